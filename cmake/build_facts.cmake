@@ -27,7 +27,7 @@ function(locklab_add_build_facts target)
   string(STRIP "${flags}" flags)
   set(output ${CMAKE_CURRENT_BINARY_DIR}/build_facts.cpp)
   file(CONFIGURE OUTPUT ${output}.in @ONLY CONTENT [[
-#include "harness/experiment/environment.h"
+#include "harness/probes/environment.h"
 
 locklab::BuildFacts locklab::build_facts() {
   return {"@PROJECT_VERSION@", "<commit>", "@CMAKE_CXX_COMPILER_ID@ @CMAKE_CXX_COMPILER_VERSION@",
@@ -44,8 +44,8 @@ locklab::BuildFacts locklab::build_facts() {
   add_custom_command(OUTPUT ${output}
     COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DTEMPLATE=${output}.in
             -DOUTPUT=${output} -P ${CMAKE_CURRENT_FUNCTION_LIST_FILE}
-    DEPENDS ${output}.in ${moves} locklab_measure locklab_verify locklab_workloads locklab_runtime
-            locklab_objects
+    DEPENDS ${output}.in ${moves} locklab_run locklab_verify locklab_workloads locklab_runtime
+            locklab_objects locklab_locking
     COMMENT "Noting the commit" VERBATIM)
   # A library of its own keeps the file out of unity builds and clang-tidy.
   locklab_library(locklab_build_facts COLD SOURCES ${output})

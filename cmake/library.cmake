@@ -2,8 +2,8 @@
 # include/, so that everything else may change.
 add_library(locklab_archive STATIC)
 add_library(locklab::locklab ALIAS locklab_archive)
-foreach(part base parallel objects runtime workloads verify elle measure schedule conformance report
-             experiment build_facts extension cli)
+foreach(part base parallel locking objects runtime workloads verify elle probes config results run
+             schedule conformance report sweep environment build_facts extension cli)
   target_sources(locklab_archive PRIVATE $<TARGET_OBJECTS:locklab_${part}>)
   add_dependencies(locklab_archive locklab_${part})
 endforeach()

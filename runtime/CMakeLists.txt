@@ -11,28 +11,33 @@ locklab_library(locklab_objects
     objects/semi_queue.cpp objects/set.cpp objects/stack.cpp objects/table.cpp
   PUBLIC locklab_base)
 
+locklab_library(locklab_locking
+  SOURCES
+    locking/compatibility.cpp locking/deadlock_policy.cpp locking/dependency_graph.cpp
+    locking/lock_manager.cpp locking/relative_conflict.cpp)
+
 locklab_library(locklab_runtime
   SOURCES
     engine/context.cpp engine/fiber.cpp engine/resources.cpp engine/thread_engine.cpp
     engine/topology.cpp engine/virtual_engine.cpp engine/worker.cpp
     storage/index.cpp storage/table.cpp
-    locking/compatibility.cpp locking/deadlock_policy.cpp locking/dependency_graph.cpp
-    locking/lock_manager.cpp locking/relative_conflict.cpp
     history/snapshot.cpp
-    protocols/protocol.cpp protocols/record_access.cpp protocols/registry.cpp
-    protocols/timestamps.cpp protocols/wait_room.cpp
+    transaction/keyed_table.cpp transaction/protocol.cpp transaction/record_access.cpp
+    transaction/session.cpp transaction/subtransaction_pool.cpp transaction/timestamps.cpp
+    transaction/transaction.cpp transaction/undo_log.cpp transaction/version_store.cpp
+    transaction/wait_room.cpp
+    protocols/registry.cpp protocols/mvto.cpp protocols/none.cpp
     protocols/affected_sets/affected_sets.cpp
     protocols/icca/icca.cpp protocols/icca/icca_transaction.cpp
     protocols/icca/serialization_graph.cpp protocols/icca/tuner.cpp
     protocols/ise/cooperative_group.cpp protocols/ise/ise.cpp protocols/ise/party.cpp
-    protocols/locking/locking_protocol.cpp protocols/locking/locking_transaction.cpp
-    protocols/locking/undo_log.cpp
+    protocols/locking/locking_family.cpp protocols/locking/locking_protocol.cpp
+    protocols/locking/locking_transaction.cpp
     protocols/optimistic/optimistic_transaction.cpp protocols/optimistic/silo.cpp
     protocols/optimistic/tictoc.cpp
-    protocols/sites/coordinator.cpp protocols/sites/distributed.cpp protocols/sites/network.cpp
-    protocols/sites/site.cpp
-    protocols/locking_family.cpp protocols/mvto.cpp protocols/none.cpp
     protocols/request_list/list_transaction.cpp protocols/request_list/request_list.cpp
     protocols/request_list/requests.cpp protocols/request_list/tree.cpp
-  PUBLIC locklab_objects locklab_parallel
+    protocols/sites/coordinator.cpp protocols/sites/distributed.cpp protocols/sites/network.cpp
+    protocols/sites/site.cpp
+  PUBLIC locklab_locking locklab_objects locklab_parallel
   PRIVATE Boost::context TBB::tbb PkgConfig::hwloc Threads::Threads)

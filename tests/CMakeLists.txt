@@ -8,16 +8,25 @@ else()
   target_link_libraries(locklab_test_main INTERFACE Catch2::Catch2WithMain)
 endif()
 
-# locklab_test(NAME SOURCES ... LIBRARIES ... [LABELS ...] [CASES filter]): an executable test.
+# locklab_test(NAME SOURCES ... LIBRARIES ... [LABELS ...] [SUBSETS tags...]): an executable test.
 # The label "threaded" puts a test under ThreadSanitizer; "slow" keeps it from all sanitizers.
+# The cases with a tag among the SUBSETS are a test of their own, NAME.TAG, with no label:
+#   virtual   long cases in virtual time, in which ThreadSanitizer has nothing to find
+#   external  cases that read $LOCKLAB_EXTERNAL_DATA, and are skipped without it
 function(locklab_test name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES;LABELS;CASES")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES;LABELS;SUBSETS")
   add_executable(${name} ${arg_SOURCES})
   target_link_libraries(${name} PRIVATE locklab_test_main ${arg_LIBRARIES})
   locklab_configure(${name})
   # The time goes into the libraries under test, so the tests themselves compile unoptimised.
   target_compile_options(${name} PRIVATE -O0)
-  add_test(NAME ${name} COMMAND ${name} ${arg_CASES})
+  set(other_cases "")
+  foreach(tag IN LISTS arg_SUBSETS)
+    string(APPEND other_cases "~[${tag}]")
+    add_test(NAME ${name}.${tag} COMMAND ${name} [${tag}])
+    set_tests_properties(${name}.${tag} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 600)
+  endforeach()
+  add_test(NAME ${name} COMMAND ${name} ${other_cases})
   set_tests_properties(${name} PROPERTIES LABELS "${arg_LABELS}" TIMEOUT 600)
 endfunction()
 
@@ -27,14 +36,17 @@ function(locklab_script_test name)
   set_tests_properties(${name} PROPERTIES LABELS slow SKIP_RETURN_CODE 77 TIMEOUT 600)
 endfunction()
 
+locklab_script_test(source_rules_test ${PROJECT_SOURCE_DIR} $<TARGET_FILE:locklab>)
+
 add_subdirectory(runtime)
 add_subdirectory(workloads)
 add_subdirectory(harness/verify)
-add_subdirectory(harness/measure)
+add_subdirectory(harness/run)
+add_subdirectory(harness/schedule)
 add_subdirectory(harness/conformance)
 add_subdirectory(harness/elle)
 add_subdirectory(harness/report)
-add_subdirectory(harness/experiment)
+add_subdirectory(harness/sweep)
 add_subdirectory(harness/extension)
 add_subdirectory(harness/cli)
 if(LOCKLAB_INSTALL)

@@ -1,7 +1,8 @@
 locklab_library(locklab_workloads
-  SOURCES bank.cpp class_mix.cpp crew.cpp given_settings.cpp graph_objects.cpp key_distribution.cpp
-          keyed.cpp nested.cpp objects.cpp phases.cpp records.cpp registry.cpp session.cpp
-          smallbank.cpp table_settings.cpp workload.cpp zipf.cpp
+  SOURCES bank.cpp graph_objects.cpp nested.cpp objects.cpp records.cpp registry.cpp smallbank.cpp
+          workload.cpp
+          common/class_mix.cpp common/given_settings.cpp common/key_distribution.cpp
+          common/phases.cpp common/table_settings.cpp common/zipf.cpp
           custom/custom.cpp custom/steps.cpp custom/tables.cpp
           tpcc/consistency.cpp tpcc/layout.cpp tpcc/population.cpp tpcc/tpcc.cpp
           tpcc/transactions.cpp

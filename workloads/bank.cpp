@@ -1,10 +1,12 @@
 // Deposits, withdrawals, transfers and audits on hot accounts.
+#include "runtime/base/setting_specs.h"
 #include "runtime/objects/types.h"
-#include "workloads/given_settings.h"
+#include "runtime/transaction/relaxation.h"
+#include "workloads/common/given_settings.h"
+#include "workloads/common/table_settings.h"
+#include "workloads/common/zipf.h"
 #include "workloads/registry.h"
-#include "workloads/table_settings.h"
 #include "workloads/workload.h"
-#include "workloads/zipf.h"
 
 namespace locklab {
 namespace {
@@ -17,11 +19,12 @@ class Bank final : public Workload {
         audit_probability_(settings.real("workload.audit_probability")),
         deposit_probability_(settings.real("workload.deposit_probability")),
         audit_length_(settings.count("workload.audit_length")),
-        group_size_(settings.count("workload.group_size")),
-        methods_(methods_named(settings.text("workload.methods"))) {
-    methods_.import_limit = settings.integer("workload.epsilon");
-    if (methods_.import_limit > 0) {
-      methods_.export_limit = settings.integer("workload.export_limit");
+        relaxation_{.methods = methods_named(settings.text("workload.methods")),
+                    .group_size = settings.count("workload.group_size")} {
+    Methods& methods = relaxation_.methods;
+    methods.import_limit = settings.integer("workload.epsilon");
+    if (methods.import_limit > 0) {
+      methods.export_limit = settings.integer("workload.export_limit");
     } else {
       warnings_ = no_effect_warnings(settings, bank_workload().settings, {"workload.export_limit"},
                                      "while workload.epsilon is 0");
@@ -36,7 +39,7 @@ class Bank final : public Workload {
   [[nodiscard]] std::unique_ptr<Program> make_program() const override {
     return std::make_unique<Teller>(*this);
   }
-  [[nodiscard]] std::size_t group_size() const override { return group_size_; }
+  [[nodiscard]] const Relaxation* relaxation() const override { return &relaxation_; }
 
  private:
   static constexpr Word kOpeningBalance = 1000;
@@ -62,7 +65,6 @@ class Bank final : public Workload {
       if (deposits || random.chance(0.5)) add(bank_.deposit_, amount);
       return Intent::Update;
     }
-    [[nodiscard]] Methods methods() const override { return bank_.methods_; }
 
     Status run(Session& session) override {
       for (Invocation& step : steps_) {
@@ -83,8 +85,7 @@ class Bank final : public Workload {
   double audit_probability_;
   double deposit_probability_;
   std::size_t audit_length_;
-  std::size_t group_size_;
-  Methods methods_;
+  Relaxation relaxation_;
   std::vector<std::string> warnings_;
   Operation balance_ = account_type().call("balance");
   Operation deposit_ = account_type().call("deposit");
@@ -94,52 +95,28 @@ class Bank final : public Workload {
 }  // namespace
 
 WorkloadInfo bank_workload() {
-  using enum SettingType;
   constexpr double kLargestLimit = 1e15;
-  return {.name = "bank",
-          .summary = "Deposits, withdrawals, transfers and audits on accounts.",
-          .settings =
-              {records_setting(),
-               pages_setting(),
-               theta_setting(),
-               {"workload.audit_probability", Real, 0.2, "The share of audits.", {}, 0, 1},
-               {"workload.audit_length", Integer, 8, "Balances that an audit reads.", {}, 1, 1e6},
-               {"workload.deposit_probability",
-                Real,
-                0.5,
-                "The share of deposits among updates. Half of the rest are transfers.",
-                {},
-                0,
-                1},
-               {"workload.methods",
-                Choice,
-                "none",
-                "The semantic methods that transactions choose, where the protocol lets them.",
-                {"none", "commutativity", "recoverability", "both"}},
-               {"workload.epsilon",
-                Integer,
-                0,
-                "The total error that an audit may import. Amounts are 1 to 100.",
-                {},
-                0,
-                kLargestLimit},
-               {"workload.export_limit",
-                Integer,
-                1'000'000,
-                "The total error that an update may export, if workload.epsilon is above 0.",
-                {},
-                0,
-                kLargestLimit},
-               {"workload.group_size",
-                Integer,
-                1,
-                "The most transactions in a cooperative group; 1 for no groups.",
-                {},
-                1,
-                1e6}},
-          .method_keys = {"workload.methods", "workload.epsilon", "workload.export_limit",
+  return {
+      .name = "bank",
+      .summary = "Deposits, withdrawals, transfers and audits on accounts.",
+      .settings =
+          {records_setting(), pages_setting(), theta_setting(),
+           share_spec("workload.audit_probability", 0.2, "The share of audits."),
+           count_spec("workload.audit_length", 8, 1, 1e6, "Balances that an audit reads."),
+           share_spec("workload.deposit_probability", 0.5,
+                      "The share of deposits among updates. Half of the rest are transfers."),
+           choice_spec(
+               "workload.methods", {"none", "commutativity", "recoverability", "both"},
+               "The semantic methods that transactions choose, where the protocol lets them."),
+           count_spec("workload.epsilon", 0, 0, kLargestLimit,
+                      "The total error that an audit may import. Amounts are 1 to 100."),
+           count_spec("workload.export_limit", 1'000'000, 0, kLargestLimit,
+                      "The total error that an update may export, if workload.epsilon is above 0."),
+           count_spec("workload.group_size", 1, 1, 1e6,
+                      "The most transactions in a cooperative group; 1 for no groups.")},
+      .relaxation_keys = {"workload.methods", "workload.epsilon", "workload.export_limit",
                           "workload.group_size"},
-          .create = [](const Settings& settings) { return std::make_unique<Bank>(settings); }};
+      .create = [](const Settings& settings) { return std::make_unique<Bank>(settings); }};
 }
 
 }  // namespace locklab

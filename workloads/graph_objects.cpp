@@ -2,12 +2,13 @@
 // Badrinath and Ramamritham, "Synchronizing Transactions on Objects".
 #include <algorithm>
 
+#include "runtime/base/setting_specs.h"
 #include "runtime/objects/airline.h"
 #include "runtime/objects/types.h"
+#include "workloads/common/table_settings.h"
+#include "workloads/common/zipf.h"
 #include "workloads/registry.h"
-#include "workloads/table_settings.h"
 #include "workloads/workload.h"
-#include "workloads/zipf.h"
 
 namespace locklab {
 namespace {
@@ -127,11 +128,8 @@ class Airlines final : public GraphObjects {
 
 std::vector<SettingSpec> graph_settings(SettingSpec own) {
   return {std::move(own),
-          {.key = "workload.query_probability",
-           .type = SettingType::Real,
-           .fallback = 0.05,
-           .description = "The chance that an operation examines all of a queue or of a class.",
-           .maximum = 1},
+          share_spec("workload.query_probability", 0.05,
+                     "The chance that an operation examines all of a queue or of a class."),
           records_setting(),
           pages_setting(),
           min_length_setting(),
@@ -145,11 +143,8 @@ WorkloadInfo semi_queue_workload() {
   return {
       .name = "semi-queue",
       .summary = "Equally many enqueues and dequeues, on queues that keep no order.",
-      .settings = graph_settings({.key = "workload.backlog",
-                                  .type = SettingType::Integer,
-                                  .fallback = 1000,
-                                  .description = "Elements in each queue at the start.",
-                                  .maximum = 1e6}),
+      .settings = graph_settings(
+          count_spec("workload.backlog", 1000, 0, 1e6, "Elements in each queue at the start.")),
       .create = [](const Settings& settings) { return std::make_unique<SemiQueues>(settings); }};
 }
 
@@ -157,11 +152,8 @@ WorkloadInfo airline_workload() {
   return {.name = "airline",
           .summary = "Reservations, seat counts and timetable changes; each record is an airline.",
           .settings = graph_settings(
-              {.key = "workload.timetable_probability",
-               .type = SettingType::Real,
-               .fallback = 0.02,
-               .description = "The chance that an update is to a flight or a class, not a seat.",
-               .maximum = 1}),
+              share_spec("workload.timetable_probability", 0.02,
+                         "The chance that an update is to a flight or a class, not a seat.")),
           .create = [](const Settings& settings) { return std::make_unique<Airlines>(settings); }};
 }
 

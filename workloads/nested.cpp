@@ -6,12 +6,13 @@
 #include <numeric>
 #include <utility>
 
+#include "runtime/base/setting_specs.h"
 #include "runtime/objects/types.h"
-#include "workloads/given_settings.h"
+#include "workloads/common/given_settings.h"
+#include "workloads/common/table_settings.h"
+#include "workloads/common/zipf.h"
 #include "workloads/registry.h"
-#include "workloads/table_settings.h"
 #include "workloads/workload.h"
-#include "workloads/zipf.h"
 
 namespace locklab {
 namespace {
@@ -22,7 +23,7 @@ constexpr int kUsualDepth = 2;
 struct NestedMix {
   explicit NestedMix(const Settings& settings)
       : table(table_of(settings, number_type())),
-        payroll(settings.is("workload.shape", "payroll")),
+        payroll(setting_is(settings, "workload.shape", "payroll")),
         depth(payroll ? 1 : settings.count("workload.depth")),
         fan_out(settings.count("workload.fan_out")),
         leaf_operations(settings.count("workload.leaf_operations")),
@@ -181,7 +182,7 @@ class Nested final : public Workload {
  public:
   explicit Nested(const Settings& settings)
       : mix_(settings),
-        always_redrawn_(mix_.failures == 1 && settings.is("clients.restart", "redraw")) {
+        always_redrawn_(mix_.failures == 1 && setting_is(settings, "clients.restart", "redraw")) {
     if (!mix_.payroll) return;
     warnings_ = no_effect_warnings(
         settings, nested_workload().settings,
@@ -217,51 +218,24 @@ class Nested final : public Workload {
 }  // namespace
 
 WorkloadInfo nested_workload() {
-  using enum SettingType;
-  return {.name = "nested",
-          .summary =
-              "Trees of subtransactions on numbers; they run in parallel where the protocol can.",
-          .settings =
-              {records_setting(),
-               pages_setting(),
-               theta_setting(),
-               write_probability_setting(),
-               {"workload.shape",
-                Choice,
-                "tree",
-                "A full tree, or a payroll: fan_out payments and then their total.",
-                {"tree", "payroll"}},
-               {"workload.depth",
-                Integer,
-                kUsualDepth,
-                "Levels of subtransactions in a tree.",
-                {},
-                0,
-                1000},
-               {"workload.fan_out", Integer, 2, "Children of each parent.", {}, 1, 1000},
-               {"workload.leaf_operations", Integer, 2, "Operations in each leaf.", {}, 1, 1000},
-               {"workload.relative_share",
-                Real,
-                0.5,
-                "The share of mutators that add or subtract.",
-                {},
-                0,
-                1},
-               {"workload.criterion_share",
-                Real,
-                0.5,
-                "The share of observers that only compare.",
-                {},
-                0,
-                1},
-               {"workload.failure_probability",
-                Real,
-                0.0,
-                "The chance that a leaf fails once after doing its work.",
-                {},
-                0,
-                1}},
-          .create = [](const Settings& settings) { return std::make_unique<Nested>(settings); }};
+  return {
+      .name = "nested",
+      .summary =
+          "Trees of subtransactions on numbers; they run in parallel where the protocol can.",
+      .settings = {records_setting(), pages_setting(), theta_setting(), write_probability_setting(),
+                   choice_spec("workload.shape", {"tree", "payroll"},
+                               "A full tree, or a payroll: fan_out payments and then their total."),
+                   count_spec("workload.depth", kUsualDepth, 0, 1000,
+                              "Levels of subtransactions in a tree."),
+                   count_spec("workload.fan_out", 2, 1, 1000, "Children of each parent."),
+                   count_spec("workload.leaf_operations", 2, 1, 1000, "Operations in each leaf."),
+                   share_spec("workload.relative_share", 0.5,
+                              "The share of mutators that add or subtract."),
+                   share_spec("workload.criterion_share", 0.5,
+                              "The share of observers that only compare."),
+                   share_spec("workload.failure_probability", 0.0,
+                              "The chance that a leaf fails once after doing its work.")},
+      .create = [](const Settings& settings) { return std::make_unique<Nested>(settings); }};
 }
 
 }  // namespace locklab

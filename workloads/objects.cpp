@@ -6,11 +6,12 @@
 #include <algorithm>
 #include <array>
 
+#include "runtime/base/setting_specs.h"
 #include "runtime/objects/types.h"
+#include "workloads/common/table_settings.h"
+#include "workloads/common/zipf.h"
 #include "workloads/registry.h"
-#include "workloads/table_settings.h"
 #include "workloads/workload.h"
-#include "workloads/zipf.h"
 
 namespace locklab {
 namespace {
@@ -158,12 +159,8 @@ WorkloadInfo objects_workload() {
                                         .fallback = "counter",
                                         .description = "The objects' type.",
                                         .words = object_type_names()},
-                                       {.key = "workload.objects_per_operation",
-                                        .type = SettingType::Integer,
-                                        .fallback = 1,
-                                        .description = "How many objects each operation works on.",
-                                        .minimum = 1,
-                                        .maximum = 64}}),
+                                       count_spec("workload.objects_per_operation", 1, 1, 64,
+                                                  "How many objects each operation works on.")}),
           .create = [](const Settings& settings) {
             const std::shared_ptr<const ObjectType> built_in(
                 std::shared_ptr<void>(), object_type_named(settings.text("workload.type")));
@@ -173,22 +170,15 @@ WorkloadInfo objects_workload() {
 }
 
 WorkloadInfo adt_workload() {
-  return {
-      .name = "adt",
-      .summary = "Four abstract operations, with a random compatibility table for each object.",
-      .settings = object_settings({{.key = "workload.commutative",
-                                    .type = SettingType::Integer,
-                                    .fallback = 2,
-                                    .description = "Commutative entries in each table of 16 (P_c).",
-                                    .maximum = 12},
-                                   {.key = "workload.recoverable",
-                                    .type = SettingType::Integer,
-                                    .fallback = 4,
-                                    .description = "Recoverable entries in each table (P_r).",
-                                    .maximum = 16}}),
-      .create = [](const Settings& settings) {
-        return std::make_unique<Objects>(settings, std::make_shared<AbstractType>(settings), 1);
-      }};
+  return {.name = "adt",
+          .summary = "Four abstract operations, with a random compatibility table for each object.",
+          .settings = object_settings({count_spec("workload.commutative", 2, 0, 12,
+                                                  "Commutative entries in each table of 16 (P_c)."),
+                                       count_spec("workload.recoverable", 4, 0, 16,
+                                                  "Recoverable entries in each table (P_r).")}),
+          .create = [](const Settings& settings) {
+            return std::make_unique<Objects>(settings, std::make_shared<AbstractType>(settings), 1);
+          }};
 }
 
 }  // namespace locklab

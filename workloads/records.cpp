@@ -1,11 +1,11 @@
 // The papers' workload: each transaction reads or blindly writes keys drawn independently.
-#include "workloads/class_mix.h"
-#include "workloads/lookahead.h"
+#include "runtime/transaction/lookahead.h"
+#include "workloads/common/class_mix.h"
+#include "workloads/common/sealed_record.h"
+#include "workloads/common/table_settings.h"
+#include "workloads/common/zipf.h"
 #include "workloads/registry.h"
-#include "workloads/sealed_record.h"
-#include "workloads/table_settings.h"
 #include "workloads/workload.h"
-#include "workloads/zipf.h"
 
 namespace locklab {
 namespace {

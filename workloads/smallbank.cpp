@@ -5,11 +5,12 @@
 #include <algorithm>
 #include <array>
 
+#include "runtime/base/setting_specs.h"
 #include "runtime/objects/types.h"
+#include "workloads/common/table_settings.h"
+#include "workloads/common/zipf.h"
 #include "workloads/registry.h"
-#include "workloads/table_settings.h"
 #include "workloads/workload.h"
-#include "workloads/zipf.h"
 
 namespace locklab {
 namespace {
@@ -19,7 +20,7 @@ class SmallBank final : public Workload {
   explicit SmallBank(const Settings& settings)
       : accounts_(table_of(settings, "accounts", sizeof(AccountImage) - sizeof(Word))),
         balances_(table_of(settings, counter_type())),
-        typed_(settings.is("workload.increments", "typed")),
+        typed_(setting_is(settings, "workload.increments", "typed")),
         customers_(accounts_.records, settings.real("workload.theta")) {
     if (accounts_.records < 2) throw BadSetting("workload.records", "a payment needs 2 customers");
   }
@@ -232,17 +233,13 @@ class SmallBank final : public Workload {
 }  // namespace
 
 WorkloadInfo smallbank_workload() {
-  return {.name = "smallbank",
-          .summary = "SmallBank's six transactions on savings and checking balances.",
-          .settings = {records_setting(),
-                       pages_setting(),
-                       theta_setting(),
-                       {"workload.increments",
-                        SettingType::Choice,
-                        "plain",
-                        "Whether balances are read and written, or are typed counters.",
-                        {"plain", "typed"}}},
-          .create = [](const Settings& settings) { return std::make_unique<SmallBank>(settings); }};
+  return {
+      .name = "smallbank",
+      .summary = "SmallBank's six transactions on savings and checking balances.",
+      .settings = {records_setting(), pages_setting(), theta_setting(),
+                   choice_spec("workload.increments", {"plain", "typed"},
+                               "Whether balances are read and written, or are typed counters.")},
+      .create = [](const Settings& settings) { return std::make_unique<SmallBank>(settings); }};
 }
 
 }  // namespace locklab

@@ -5,8 +5,9 @@
 #include <vector>
 
 #include "locklab/random.h"
-#include "workloads/phases.h"
-#include "workloads/session.h"
+#include "runtime/transaction/protocol_info.h"
+#include "runtime/transaction/session.h"
+#include "workloads/common/phases.h"
 #include "workloads/workload_info.h"
 
 namespace locklab {
@@ -22,8 +23,6 @@ class Program {
   virtual Intent draw(Random& random) = 0;
   // Of the transaction that was drawn. Asked only if the workload names classes.
   [[nodiscard]] virtual ClassId drawn_class() const { return {}; }
-  // What the transaction that was drawn chooses.
-  [[nodiscard]] virtual Methods methods() const { return {}; }
   // Runs its operations, but does not commit. It is called again after an abort.
   virtual Status run(Session& session) = 0;
 };
@@ -51,8 +50,8 @@ class Workload {
   [[nodiscard]] virtual std::size_t most_subtransactions() const { return 0; }
   // Throws BadSetting if it cannot run under a protocol that nests in this way.
   virtual void check_under(Nesting /*nesting*/) const {}
-  // The most transactions in a cooperative group, where the protocol has them.
-  [[nodiscard]] virtual std::size_t group_size() const { return 1; }
+  // What its transactions accept short of serializability; null if nothing.
+  [[nodiscard]] virtual const Relaxation* relaxation() const { return nullptr; }
 };
 
 // REQUIRES: `database` is new, and has the workload's schema.

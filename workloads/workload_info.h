@@ -16,8 +16,8 @@ struct WorkloadInfo {
   std::string name;
   std::string summary;
   std::vector<SettingSpec> settings;
-  // Of those settings that matter only under a protocol with ChosenMethods::Obeyed.
-  std::vector<std::string> method_keys;
+  // The keys of the settings that matter only under a protocol with Criterion::AsRelaxed.
+  std::vector<std::string> relaxation_keys;
   // Cheap: it loads no data. Throws BadSetting where the settings contradict each other.
   std::function<std::unique_ptr<Workload>(const Settings&)> create;
 };

@@ -4,7 +4,7 @@ if(NOT benchmark_FOUND)
 endif()
 
 add_executable(locklab-bench keys.cpp locks.cpp peer_workload.cpp)
-target_link_libraries(locklab-bench PRIVATE locklab_measure benchmark::benchmark_main)
+target_link_libraries(locklab-bench PRIVATE locklab_run benchmark::benchmark_main)
 locklab_configure(locklab-bench)
 locklab_use_jemalloc(locklab-bench)
 set_target_properties(locklab-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,7 +1,7 @@
 // The key generators.
 #include <benchmark/benchmark.h>
 
-#include "workloads/zipf.h"
+#include "workloads/common/zipf.h"
 
 namespace locklab {
 namespace {

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "runtime/engine/topology.h"
-#include "workloads/zipf.h"
+#include "workloads/common/zipf.h"
 
 namespace locklab {
 

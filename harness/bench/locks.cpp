@@ -5,6 +5,7 @@
 
 #include "harness/bench/lock_workload.h"
 #include "runtime/base/memory.h"
+#include "runtime/engine/client.h"
 #include "runtime/engine/engine.h"
 #include "runtime/engine/topology.h"
 #include "runtime/locking/lock_manager.h"

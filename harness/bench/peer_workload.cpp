@@ -5,8 +5,8 @@
 #include <array>
 #include <chrono>
 
-#include "harness/measure/resolve.h"
-#include "harness/measure/run.h"
+#include "harness/config/resolve.h"
+#include "harness/run/run.h"
 #include "locklab/random.h"
 #include "runtime/storage/table.h"
 

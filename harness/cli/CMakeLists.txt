@@ -3,8 +3,8 @@ locklab_library(locklab_cli COLD
           list_command.cpp manual_command.cpp progress.cpp report_command.cpp rerun_command.cpp
           run_command.cpp schedule_command.cpp setting_flags.cpp signal_guard.cpp sweep_job.cpp
           tables_command.cpp
-  PUBLIC locklab_measure
-  PRIVATE locklab_conformance locklab_elle locklab_experiment locklab_extension locklab_report
+  PUBLIC locklab_run
+  PRIVATE locklab_conformance locklab_elle locklab_sweep locklab_extension locklab_report
           locklab_schedule CLI11::CLI11)
 
 add_executable(locklab main.cpp)

@@ -7,10 +7,10 @@
 
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
+#include "harness/config/bad_input.h"
 #include "harness/elle/checker.h"
 #include "harness/elle/reader.h"
-#include "harness/experiment/bad_input.h"
-#include "harness/experiment/json.h"
+#include "harness/results/json.h"
 #include "runtime/base/text.h"
 #include "runtime/base/text_file.h"
 

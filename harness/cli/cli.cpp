@@ -6,9 +6,9 @@
 
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
-#include "harness/experiment/bad_input.h"
-#include "harness/experiment/environment.h"
+#include "harness/config/bad_input.h"
 #include "harness/extension/adapters.h"
+#include "harness/probes/environment.h"
 #include "runtime/base/spelling.h"
 #include "runtime/base/text_file.h"
 

@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "harness/measure/catalog.h"
+#include "harness/config/catalog.h"
 
 namespace locklab {
 

@@ -7,9 +7,9 @@
 #include "harness/cli/console.h"
 #include "harness/cli/setting_flags.h"
 #include "harness/cli/stored_results.h"
-#include "harness/experiment/bad_input.h"
-#include "harness/experiment/json.h"
+#include "harness/config/bad_input.h"
 #include "harness/report/comparison.h"
+#include "harness/results/json.h"
 
 namespace locklab {
 namespace {

@@ -4,8 +4,8 @@
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
 #include "harness/cli/setting_flags.h"
+#include "harness/config/bad_input.h"
 #include "harness/conformance/conformance.h"
-#include "harness/experiment/bad_input.h"
 #include "runtime/base/spelling.h"
 #include "runtime/objects/types.h"
 
@@ -33,6 +33,8 @@ std::vector<ConformanceCheck> checks_of(const Candidate& candidate, Seed first, 
   add("races", check_races, first, seeds);
   if (candidate.protocol.nesting == Nesting::Parallel)
     add("trees", check_nested_schedules, first, seeds);
+  if (candidate.protocol.criterion == Criterion::AsRelaxed)
+    add("relaxations", check_relaxed_schedules, first, seeds);
   return checks;
 }
 

@@ -6,11 +6,11 @@
 
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
-#include "harness/experiment/bad_input.h"
-#include "harness/experiment/bundled.h"
-#include "harness/experiment/experiment.h"
-#include "harness/experiment/json.h"
-#include "harness/experiment/setting_parser.h"
+#include "harness/config/bad_input.h"
+#include "harness/config/bundled.h"
+#include "harness/config/experiment.h"
+#include "harness/config/setting_parser.h"
+#include "harness/results/json.h"
 
 namespace locklab {
 namespace {
@@ -46,7 +46,7 @@ std::string catalog_text(const Catalog& catalog) {
   std::string text = "Protocols\n";
   for (const ProtocolInfo& protocol : catalog.protocols) {
     std::string summary = protocol.summary;
-    if (protocol.guarantee != Guarantee::Serializable) summary += " [not serializable]";
+    if (!promises_serializability(protocol.criterion)) summary += " [not serializable]";
     if (protocol.page_level == PageLevel::Required) summary += " [needs pages]";
     text += list_entry(protocol.name, summary);
   }
@@ -76,7 +76,7 @@ Json catalog_json(const Catalog& catalog) {
   }
   for (const ProtocolInfo& protocol : catalog.protocols) {
     json["protocols"].push_back({{"name", protocol.name},
-                                 {"serializable", protocol.guarantee == Guarantee::Serializable},
+                                 {"serializable", promises_serializability(protocol.criterion)},
                                  {"needs_pages", protocol.page_level == PageLevel::Required},
                                  {"description", protocol.summary},
                                  {"settings", keys_json(protocol.settings)}});

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "harness/experiment/sweep.h"
+#include "harness/sweep/sweep_runner.h"
 
 namespace locklab {
 

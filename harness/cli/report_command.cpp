@@ -4,7 +4,7 @@
 #include "harness/cli/command.h"
 #include "harness/cli/stored_results.h"
 #include "harness/cli/sweep_job.h"
-#include "harness/experiment/plan.h"
+#include "harness/sweep/sweep_plan.h"
 
 namespace locklab {
 namespace {

@@ -5,8 +5,9 @@
 #include "harness/cli/signal_guard.h"
 #include "harness/cli/stored_results.h"
 #include "harness/cli/sweep_job.h"
-#include "harness/experiment/remaining.h"
-#include "harness/experiment/result_json.h"
+#include "harness/results/result_json.h"
+#include "harness/sweep/remaining.h"
+#include "runtime/base/setting_specs.h"
 
 namespace locklab {
 namespace {
@@ -26,7 +27,7 @@ ExitStatus check_reproduced(const Rerun& rerun, std::span<const Result> stored,
   std::size_t identical = 0;
   for (std::size_t index = 0; index < stored.size(); ++index) {
     const Trial& trial = rerun.trial_of_result[index];
-    if (!stored[index].config.is("engine", "virtual") || !fresh.contains(trial)) continue;
+    if (!setting_is(stored[index].config, "engine", "virtual") || !fresh.contains(trial)) continue;
     ++deterministic;
     if (fresh[trial] == metrics_text(stored[index].measurement.metrics)) {
       ++identical;

@@ -11,12 +11,12 @@
 #include "harness/cli/setting_flags.h"
 #include "harness/cli/signal_guard.h"
 #include "harness/cli/sweep_job.h"
-#include "harness/experiment/bad_input.h"
-#include "harness/experiment/json.h"
-#include "harness/experiment/remaining.h"
-#include "harness/experiment/result_json.h"
-#include "harness/experiment/result_reader.h"
+#include "harness/config/bad_input.h"
 #include "harness/report/escape.h"
+#include "harness/results/json.h"
+#include "harness/results/result_json.h"
+#include "harness/results/result_reader.h"
+#include "harness/sweep/remaining.h"
 #include "runtime/base/text.h"
 
 namespace locklab {

@@ -10,12 +10,12 @@
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
 #include "harness/cli/setting_flags.h"
-#include "harness/experiment/bad_input.h"
-#include "harness/experiment/json.h"
-#include "harness/experiment/plan.h"
-#include "harness/experiment/setting_parser.h"
+#include "harness/config/bad_input.h"
+#include "harness/config/setting_parser.h"
+#include "harness/results/json.h"
 #include "harness/schedule/director.h"
 #include "harness/schedule/narration.h"
+#include "harness/sweep/sweep_plan.h"
 #include "runtime/base/text.h"
 
 namespace locklab {
@@ -68,9 +68,9 @@ std::vector<SweepPoint> contenders(const Catalog& catalog, const Arguments& argu
   return plan.points;
 }
 
-Json outcome_json(const Schedule& schedule, const Performance& performance) {
-  const Outcome& outcome = performance.outcome;
-  Json json{{"protocol", performance.protocol},
+Json outcome_json(const Schedule& schedule, const PlayedSchedule& one) {
+  const Outcome& outcome = one.outcome;
+  Json json{{"protocol", one.protocol},
             {"transactions", Json::object()},
             {"commit_order", Json::array()},
             {"final", Json::object()}};
@@ -104,23 +104,23 @@ void write_dot_file(const std::string& path, const std::string& graph) {
 ExitStatus execute_schedule(const Catalog& catalog, const Arguments& arguments) {
   const Schedule schedule = schedule_from(arguments);
   const std::vector<SweepPoint> points = contenders(catalog, arguments);
-  std::vector<Performance> performances;
+  std::vector<PlayedSchedule> played;
   for (const SweepPoint& point : points) {
     Stage stage(catalog.protocol(point.settings.text("protocol")), point.settings, schedule.items,
                 schedule.transactions.size());
     reading(point.label,
-            [&] { performances.push_back({point.label, play(stage, schedule, Tracing::On)}); });
+            [&] { played.push_back({point.label, play(stage, schedule, Tracing::On)}); });
   }
 
   if (const auto path = arguments.value("--dot")) {
-    write_dot_file(*path, graph_dot(schedule, performances));
+    write_dot_file(*path, graph_dot(schedule, played));
   }
-  for (const Performance& each : performances) {
+  for (const PlayedSchedule& each : played) {
     print_output(arguments.has("--json")
                      ? json_line(outcome_json(schedule, each))
                      : fmt::format("{}\n{}\n", each.protocol, trace_text(schedule, each.outcome)));
   }
-  if (!arguments.has("--json")) print_output(outcome_table(schedule, performances));
+  if (!arguments.has("--json")) print_output(outcome_table(schedule, played));
   return ExitStatus::Done;
 }
 

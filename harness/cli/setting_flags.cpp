@@ -4,8 +4,8 @@
 
 #include <array>
 
-#include "harness/experiment/bad_input.h"
-#include "harness/experiment/setting_parser.h"
+#include "harness/config/bad_input.h"
+#include "harness/config/setting_parser.h"
 
 namespace locklab {
 namespace {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "harness/cli/command.h"
-#include "harness/experiment/experiment.h"
+#include "harness/config/experiment.h"
 
 namespace locklab {
 

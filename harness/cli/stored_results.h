@@ -6,7 +6,7 @@
 
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
-#include "harness/experiment/merge.h"
+#include "harness/results/merge.h"
 
 namespace locklab {
 

@@ -8,11 +8,11 @@
 #include "harness/cli/console.h"
 #include "harness/cli/setting_flags.h"
 #include "harness/cli/signal_guard.h"
+#include "harness/config/bad_input.h"
 #include "harness/elle/export.h"
-#include "harness/experiment/bad_input.h"
-#include "harness/experiment/result_json.h"
-#include "harness/measure/run.h"
 #include "harness/report/report.h"
+#include "harness/results/result_json.h"
+#include "harness/run/run.h"
 #include "runtime/base/parallel.h"
 
 namespace locklab {

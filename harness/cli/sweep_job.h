@@ -10,8 +10,8 @@
 
 #include "harness/cli/command.h"
 #include "harness/cli/progress.h"
-#include "harness/experiment/results_file.h"
-#include "harness/experiment/sweep.h"
+#include "harness/results/results_file.h"
+#include "harness/sweep/sweep_runner.h"
 
 namespace locklab {
 

@@ -3,7 +3,7 @@
 
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
-#include "harness/experiment/bad_input.h"
+#include "harness/config/bad_input.h"
 #include "runtime/base/spelling.h"
 #include "runtime/objects/derived_tables.h"
 #include "runtime/objects/graph_type.h"

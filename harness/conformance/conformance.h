@@ -10,7 +10,7 @@
 
 #include "locklab/settings.h"
 #include "runtime/objects/object_type.h"
-#include "runtime/protocols/protocol_info.h"
+#include "runtime/transaction/protocol_info.h"
 
 namespace locklab {
 
@@ -49,7 +49,7 @@ Finding check_typed_pairs(const Candidate& candidate, const ObjectType& type,
 // Three to six transactions with timeouts and aborts: with no pages, own pages and shared pages.
 Finding check_random_schedules(const Candidate& candidate, Seed first, std::size_t count);
 
-// The same with random methods, bounds and groups. REQUIRES: the protocol has groups.
+// The same with random methods, bounds and groups. REQUIRES: it promises Criterion::AsRelaxed.
 Finding check_relaxed_schedules(const Candidate& candidate, Seed first, std::size_t count);
 
 // Random trees of subtransactions, first in step order and then running freely.

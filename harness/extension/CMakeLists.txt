@@ -1,4 +1,4 @@
 locklab_library(locklab_extension
   SOURCES catalog_with.cpp protocol_adapter.cpp run_experiment.cpp workload_adapter.cpp
-  PUBLIC locklab_measure
-  PRIVATE locklab_experiment)
+  PUBLIC locklab_run
+  PRIVATE locklab_sweep)

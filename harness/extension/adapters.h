@@ -2,7 +2,7 @@
 // interfaces inside can change, while those of the installed headers stay as they are.
 #pragma once
 
-#include "harness/measure/catalog.h"
+#include "harness/config/catalog.h"
 #include "locklab/locklab.h"
 
 namespace locklab {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
-#include "harness/experiment/bad_input.h"
-#include "harness/experiment/setting_parser.h"
+#include "harness/config/bad_input.h"
+#include "harness/config/setting_parser.h"
 #include "harness/extension/adapters.h"
 
 namespace locklab {

@@ -2,9 +2,9 @@
 #include <utility>
 
 #include "harness/extension/adapters.h"
-#include "runtime/protocols/locking/undo_log.h"
-#include "runtime/protocols/record_access.h"
-#include "runtime/protocols/wait_room.h"
+#include "runtime/transaction/record_access.h"
+#include "runtime/transaction/undo_log.h"
+#include "runtime/transaction/wait_room.h"
 
 namespace locklab {
 namespace {
@@ -37,22 +37,21 @@ class AdaptedClient final : public ext::Client {
   void store(RecordId record, Word word) override {
     Atomic<Word>& own = word_of(record);
     own.store(word);
-    room_.notify(client_, &own);
+    room_.notify(client_, own);
   }
   bool replace(RecordId record, Word expected, Word desired) override {
     Atomic<Word>& own = word_of(record);
     if (!own.replace(expected, desired)) return false;
-    room_.notify(client_, &own);
+    room_.notify(client_, own);
     return true;
   }
 
   Status wait(RecordId record, const std::function<bool(Word)>& ready) override {
     const Atomic<Word>& own = word_of(record);
     if (ready(own.load())) return Status::Ok;
-    client_.count_block();
     awaited_ = record;
-    const WaitRoom::Seat seat(room_, client_, &own);
-    const Wake wake = client_.wait([&] { return ready(own.load()); }, client_.deadline(timeout_));
+    const Wake wake =
+        room_.wait(client_, own, [&] { return ready(own.load()); }, client_.deadline(timeout_));
     awaited_.reset();
     return wake == Wake::TimedOut ? Status::Timeout : Status::Ok;
   }
@@ -65,10 +64,8 @@ class AdaptedClient final : public ext::Client {
   void stop_undo_log() { undoable_ = false; }
   void roll_back() { undo_.roll_back(access_); }
 
-  [[nodiscard]] Standing standing() const {
-    Standing standing{.awaited = awaited_};
-    access_.describe(standing);
-    return standing;
+  [[nodiscard]] WaitState wait_state() const {
+    return access_.with_page_wait({.awaited = awaited_});
   }
 
  private:
@@ -102,41 +99,40 @@ class AdaptedTransaction final : public Transaction {
                      Client& client)
       : Transaction(client),
         commits_(context.commits),
-        client_(context, room, client),
-        inner_(protocol.attach(client_)) {}
+        adapted_(context, room, client),
+        inner_(protocol.attach(adapted_)) {}
 
   void begin(const Declaration& declaration) override {
-    client_.start_undo_log();
+    adapted_.start_undo_log();
     inner_->begin(declaration.intent, declaration.submitted);
   }
   Status read(const Row& row, Image out) override { return inner_->read(row.id(), out); }
   Status write(const Row& row, ConstImage in) override { return inner_->write(row.id(), in); }
-  Status commit() override {
-    client_.stop_undo_log();
+  Status decide() override {
+    adapted_.stop_undo_log();
     return inner_->commit();
   }
-  CommitOrder finish_commit() override {
+  CommitOrder order() override {
     const std::optional<CommitOrder> own = inner_->commit_order();
-    const CommitOrder order = own ? *own : commits_.next();
-    inner_->end(ext::Ending::Committed);
-    return order;
+    return own ? *own : commits_.next();
   }
+  void release() override { inner_->end(ext::Ending::Committed); }
   void abort() override {
-    client_.roll_back();
+    adapted_.roll_back();
     inner_->end(ext::Ending::Aborted);
   }
-  [[nodiscard]] Standing standing() const override { return client_.standing(); }
+  [[nodiscard]] WaitState wait_state() const override { return adapted_.wait_state(); }
 
  private:
   CommitCounter& commits_;
-  AdaptedClient client_;
+  AdaptedClient adapted_;
   std::unique_ptr<ext::Transaction> inner_;
 };
 
 class AdaptedProtocol final : public Protocol {
  public:
   AdaptedProtocol(const ProtocolContext& context, const ext::ProtocolDefinition& definition)
-      : context_(context), inner_(definition.create(context.settings)) {}
+      : context_(context), inner_(definition.create(context.settings)), room_(context.clients) {}
 
   std::unique_ptr<Transaction> attach(Client& client) override {
     return std::make_unique<AdaptedTransaction>(context_, *inner_, room_, client);

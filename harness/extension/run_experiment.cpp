@@ -1,8 +1,8 @@
 #include <map>
 
-#include "harness/experiment/result_json.h"
-#include "harness/experiment/sweep.h"
 #include "harness/extension/adapters.h"
+#include "harness/results/result_json.h"
+#include "harness/sweep/sweep_runner.h"
 
 namespace locklab {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "harness/extension/adapters.h"
 #include "runtime/base/arithmetic.h"
-#include "workloads/table_settings.h"
+#include "workloads/common/table_settings.h"
 #include "workloads/workload.h"
 
 namespace locklab {

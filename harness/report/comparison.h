@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "harness/report/result.h"
 #include "harness/report/statistics.h"
+#include "harness/results/result.h"
 
 namespace locklab {
 

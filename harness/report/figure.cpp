@@ -20,7 +20,7 @@ struct Plotted {
 
 // The four main quantities, and each cause of aborts that occurs among the points.
 std::vector<Plotted> plotted_for(const Sweep& sweep, const Slice& slice) {
-  const std::vector<Quantity> main = main_quantities();
+  const std::vector<Quantity> main = quantities_in(Section::Main);
   const auto named = [&](std::string_view key) {
     return *std::ranges::find(main, key, &Quantity::key);
   };

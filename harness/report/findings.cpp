@@ -94,7 +94,7 @@ std::vector<std::string> verdicts(const std::vector<Contest>& contests) {
 
 std::vector<std::string> findings(const Sweep& sweep) {
   std::vector<std::string> sentences = verdicts(hold_contests(sweep));
-  const Quantity throughput = main_quantities().front();
+  const Quantity throughput = quantities_in(Section::Main).front();
   std::multimap<double, const Point*> by_mean;
   for (const Point& point : sweep.points) {
     if (const auto value = estimate(sweep, point, throughput)) by_mean.emplace(value->mean, &point);

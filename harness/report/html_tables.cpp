@@ -20,13 +20,13 @@ std::string_view cell_class(const TableColumn& column) {
 
 std::string table_row(const Sweep& sweep, const std::vector<TableColumn>& table, std::size_t row) {
   const Point& point = sweep.points[row];
-  std::string_view standing;
-  if (point.status == VerificationStatus::Off || !point.warnings.empty()) standing = "warned";
-  if (point.failed()) standing = "failed";
+  std::string_view state;
+  if (point.status == VerificationStatus::Off || !point.warnings.empty()) state = "warned";
+  if (point.failed()) state = "failed";
 
   std::string html =
       fmt::format("<tr class='{}{}'><td><span class=swatch style='background:{}'></span>{}</td>",
-                  standing, starts_group(sweep, row) ? " group" : "",
+                  state, starts_group(sweep, row) ? " group" : "",
                   series_colour(sweep.style_of(point)), html_text(table.front().cells[row]));
   for (const TableColumn& column : std::span(table).subspan(1)) {
     html += fmt::format("<td{}>{}</td>", cell_class(column), html_text(column.cells[row]));
@@ -137,7 +137,7 @@ std::string html_tables(const Sweep& sweep) {
   if (sweep.points.empty()) return "";
   std::vector<Quantity> speeds;
   std::vector<Quantity> conflicts;
-  for (const Quantity& quantity : main_quantities()) {
+  for (const Quantity& quantity : quantities_in(Section::Main)) {
     (quantity.dimension == Dimension::PerTransaction ? conflicts : speeds).push_back(quantity);
   }
   std::vector<TableColumn> headline = make_table(sweep, speeds, speeds.size());
@@ -155,7 +155,7 @@ std::string html_tables(const Sweep& sweep) {
          detail_section(
              "Utilisation",
              "Of the emulated CPUs and disks. Lateness is time overslept per time slept.", sweep,
-             resource_quantities()) +
+             quantities_in(Section::Usage)) +
          detail_section("Other metrics", "Those that a protocol or the workload keeps itself.",
                         sweep, extra_quantities(sweep)) +
          counter_sections(sweep);

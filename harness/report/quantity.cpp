@@ -9,18 +9,28 @@
 namespace locklab {
 namespace {
 
-template <class T>
-auto metric_reader(T Metrics::* member) {
-  return [member](const Measurement& run) -> std::optional<double> {
-    const Metrics& metrics = run.metrics;
-    if constexpr (std::is_same_v<T, Duration>) {
-      return in_seconds(metrics.*member);
-    } else if constexpr (std::is_integral_v<T>) {
-      return static_cast<double>(metrics.*member);
-    } else {
-      return metrics.*member;
+std::optional<double> number_of(std::optional<double> value) { return value; }
+std::optional<double> number_of(double value) { return value; }
+std::optional<double> number_of(std::uint64_t value) { return static_cast<double>(value); }
+std::optional<double> number_of(Duration value) { return in_seconds(value); }
+
+// The numbers in one section of a record's table. locate(metrics) finds the record, or gives null.
+// With a prefix, a quantity's key is that and its title.
+template <class Record, class Locate>
+std::vector<Quantity> tabulated(Section section, const std::string& prefix, Locate locate) {
+  std::vector<Quantity> quantities;
+  for_each_field<Record>([&](const auto& field) {
+    if constexpr (requires(Record record) { number_of(record.*field.member); }) {
+      if (field.section != section) return;
+      const auto read = [locate, member = field.member](const Measurement& run) {
+        const Record* record = locate(run.metrics);
+        return record == nullptr ? std::nullopt : number_of(record->*member);
+      };
+      quantities.push_back(
+          {prefix.empty() ? field.key : prefix + field.title, field.title, field.dimension, read});
     }
-  };
+  });
+  return quantities;
 }
 
 template <class Map>
@@ -34,15 +44,11 @@ std::set<std::string> names_in(const Sweep& sweep, Map Metrics::* member) {
   return names;
 }
 
-// Reads from the class or phase of this name.
-template <class Part, class Read>
-auto part_reader(std::vector<Part> Metrics::* parts, const std::string& name, Read read) {
-  return [=](const Measurement& run) -> std::optional<double> {
-    const Metrics& metrics = run.metrics;
-    const auto found = std::ranges::find(metrics.*parts, name, &Part::name);
-    if (found == (metrics.*parts).end()) return std::nullopt;
-    return std::invoke(read, *found);
-  };
+// The class or phase of this name, or null.
+template <class Part>
+const Part* part_named(const std::vector<Part>& parts, const std::string& name) {
+  const auto found = std::ranges::find(parts, name, &Part::name);
+  return found == parts.end() ? nullptr : &*found;
 }
 
 template <class Part>
@@ -60,16 +66,8 @@ std::vector<std::string> part_names(const Sweep& sweep, std::vector<Part> Metric
 
 }  // namespace
 
-std::vector<Quantity> main_quantities() {
-  using enum Dimension;
-  return {{"throughput", "throughput", Rate, metric_reader(&Metrics::throughput)},
-          {"response_mean", "response", Time, metric_reader(&Metrics::response_mean)},
-          {"response_p50", "p50", Time, metric_reader(&Metrics::response_p50)},
-          {"response_p99", "p99", Time, metric_reader(&Metrics::response_p99)},
-          {"response_max", "max", Time, metric_reader(&Metrics::response_max)},
-          {"blocking_ratio", "blocks", PerTransaction, metric_reader(&Metrics::blocking_ratio)},
-          {"restart_ratio", "restarts", PerTransaction, metric_reader(&Metrics::restart_ratio)},
-          {"r_abort_ratio", "r-aborts", PerTransaction, metric_reader(&Metrics::r_abort_ratio)}};
+std::vector<Quantity> quantities_in(Section section) {
+  return tabulated<Metrics>(section, "", [](const Metrics& metrics) { return &metrics; });
 }
 
 std::vector<Quantity> abort_quantities(const Sweep& sweep) {
@@ -84,16 +82,8 @@ std::vector<Quantity> abort_quantities(const Sweep& sweep) {
     };
     quantities.push_back({"abort_ratio." + cause, cause, Dimension::PerTransaction, read});
   }
-  quantities.push_back({"most_restarts", "most restarts of one", Dimension::Plain,
-                        metric_reader(&Metrics::most_restarts)});
+  std::ranges::move(quantities_in(Section::Aborts), std::back_inserter(quantities));
   return quantities;
-}
-
-std::vector<Quantity> resource_quantities() {
-  using enum Dimension;
-  return {{"cpu_utilisation", "CPUs busy", Share, metric_reader(&Metrics::cpu_utilisation)},
-          {"disk_utilisation", "disks busy", Share, metric_reader(&Metrics::disk_utilisation)},
-          {"timer_lateness", "timers late by", Share, metric_reader(&Metrics::timer_lateness)}};
 }
 
 std::vector<Quantity> extra_quantities(const Sweep& sweep) {
@@ -111,15 +101,9 @@ std::vector<Quantity> extra_quantities(const Sweep& sweep) {
 }
 
 std::vector<Quantity> time_quantities() {
-  std::vector<Quantity> quantities;
-  for (const auto& part : kTimeParts) {
-    const auto read = [part](const Measurement& run) -> std::optional<double> {
-      if (!run.metrics.time) return std::nullopt;
-      return (*run.metrics.time).*part.second;
-    };
-    quantities.push_back({std::string("time.") + part.first, part.first, Dimension::Time, read});
-  }
-  return quantities;
+  return tabulated<TimeProfile>(Section::Main, "time.", [](const Metrics& metrics) {
+    return metrics.time ? &*metrics.time : nullptr;
+  });
 }
 
 std::vector<Quantity> counter_quantities(const Sweep& sweep) {
@@ -150,19 +134,11 @@ Quantity response_quantile(double fraction) {
 }
 
 std::map<std::string, std::vector<Quantity>> class_quantities(const Sweep& sweep) {
-  using enum Dimension;
   std::map<std::string, std::vector<Quantity>> quantities;
   for (const std::string& name : part_names(sweep, &Metrics::classes)) {
-    const auto add = [&](const char* title, Dimension dimension,
-                         double (*read)(const ClassMetrics&)) {
-      quantities[name].push_back({"class." + name + '.' + title, title, dimension,
-                                  part_reader(&Metrics::classes, name, read)});
-    };
-    add("completed", Plain, [](const ClassMetrics& c) { return static_cast<double>(c.completed); });
-    add("throughput", Rate, [](const ClassMetrics& c) { return c.throughput; });
-    add("response", Time, [](const ClassMetrics& c) { return in_seconds(c.response_mean); });
-    add("p99", Time, [](const ClassMetrics& c) { return in_seconds(c.response_p99); });
-    add("restarts", Plain, [](const ClassMetrics& c) { return static_cast<double>(c.restarts); });
+    quantities[name] = tabulated<ClassMetrics>(
+        Section::Main, "class." + name + '.',
+        [name](const Metrics& metrics) { return part_named(metrics.classes, name); });
   }
   return quantities;
 }
@@ -170,8 +146,11 @@ std::map<std::string, std::vector<Quantity>> class_quantities(const Sweep& sweep
 std::vector<Quantity> phase_quantities(const Sweep& sweep) {
   std::vector<Quantity> quantities;
   for (const std::string& name : part_names(sweep, &Metrics::phases)) {
-    quantities.push_back({"phase." + name, name, Dimension::Rate,
-                          part_reader(&Metrics::phases, name, &SpanMetrics::throughput)});
+    const auto read = [name](const Measurement& run) {
+      const SpanMetrics* phase = part_named(run.metrics.phases, name);
+      return phase == nullptr ? std::nullopt : number_of(phase->throughput);
+    };
+    quantities.push_back({"phase." + name, name, Dimension::Rate, read});
   }
   return quantities;
 }

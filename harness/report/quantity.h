@@ -11,10 +11,9 @@
 #include <vector>
 
 #include "harness/report/sweep.h"
+#include "harness/results/metric_table.h"
 
 namespace locklab {
-
-enum class Dimension : std::uint8_t { Rate, Time, PerTransaction, Share, Size, Plain };
 
 struct Quantity {
   std::string key;    // in summary.csv
@@ -23,16 +22,15 @@ struct Quantity {
   std::function<std::optional<double>(const Measurement&)> read;  // times in seconds
 };
 
-// Throughput, response times, and the blocking, restart and r-abort ratios.
-std::vector<Quantity> main_quantities();
+// The numbers that the table of metrics puts in this section. Throughput is the first of Main.
+std::vector<Quantity> quantities_in(Section section);
 std::vector<Quantity> abort_quantities(const Sweep& sweep);
-std::vector<Quantity> resource_quantities();
-// The protocols' and the workloads' own.
+// The figures that protocols and workloads keep themselves.
 std::vector<Quantity> extra_quantities(const Sweep& sweep);
 
 // Seconds for each completed transaction, by what they were spent on.
 std::vector<Quantity> time_quantities();
-// Those for each completed transaction, and then the sizes.
+// The counts for each completed transaction, and then the sizes.
 std::vector<Quantity> counter_quantities(const Sweep& sweep);
 // The response time below which this fraction of them lie.
 Quantity response_quantile(double fraction);

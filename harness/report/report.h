@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "harness/report/result.h"
+#include "harness/results/result.h"
 
 namespace locklab {
 

@@ -21,8 +21,9 @@ std::vector<std::string> csv_keys(const Sweep& sweep) {
 
 std::vector<Quantity> csv_quantities(const Sweep& sweep) {
   std::vector<Quantity> all;
-  for (const auto& group : {main_quantities(), abort_quantities(sweep), resource_quantities(),
-                            extra_quantities(sweep), phase_quantities(sweep)}) {
+  for (const auto& group :
+       {quantities_in(Section::Main), abort_quantities(sweep), quantities_in(Section::Usage),
+        extra_quantities(sweep), phase_quantities(sweep)}) {
     all.insert(all.end(), group.begin(), group.end());
   }
   for (const auto& [name, group] : class_quantities(sweep)) {

@@ -72,8 +72,9 @@ VerificationStatus joint_status(const Point& point) {
   };
   if (any(VerificationStatus::Failed)) return VerificationStatus::Failed;
   // One companion run vouches for every repetition.
-  const bool passed = point.config.is("verify", "companion") ? any(VerificationStatus::Passed)
-                                                             : !any(VerificationStatus::Off);
+  const bool passed = point.setting("verify") == SettingValue("companion")
+                          ? any(VerificationStatus::Passed)
+                          : !any(VerificationStatus::Off);
   return passed ? VerificationStatus::Passed : VerificationStatus::Off;
 }
 

@@ -8,8 +8,8 @@
 #include <string_view>
 #include <vector>
 
-#include "harness/report/result.h"
 #include "harness/report/statistics.h"
+#include "harness/results/result.h"
 
 namespace locklab {
 

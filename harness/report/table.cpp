@@ -195,7 +195,7 @@ std::string terminal_table(const Sweep& sweep) {
   constexpr std::size_t kHeaderLines = 3;
   // A terminal is too narrow for every figure and margin.
   constexpr std::size_t kWithMargins = 2;
-  std::vector<Quantity> quantities = main_quantities();
+  std::vector<Quantity> quantities = quantities_in(Section::Main);
   std::erase_if(quantities, [](const Quantity& shown) { return shown.key == "response_max"; });
   std::vector<std::string> lines(kHeaderLines + sweep.points.size());
   std::vector<TableColumn> table = make_table(sweep, quantities, kWithMargins);

@@ -23,7 +23,7 @@ class Director {
   Outcome play() && {
     Stage::Listener listener;
     if (tracing_ == Tracing::On) {
-      listener = [this](std::size_t step, const Standing& standing) { trace(step, standing); };
+      listener = [this](std::size_t step, const WaitState& state) { trace(step, state); };
     }
     stage_.open(schedule_, outcome_, std::move(listener));
     for (std::size_t step = 0; step < schedule_.steps.size(); ++step) {
@@ -74,7 +74,7 @@ class Director {
     if (tracing_ == Tracing::Off) return;
     if (awaits_group(step)) return note({Kind::AwaitsGroup, step});
     blocked_.push_back(step);
-    note({.kind = Kind::Waits, .step = step, .others = roles(stage_.standing(client).waits_for)});
+    note({.kind = Kind::Waits, .step = step, .others = roles(stage_.wait_state(client).waits_for)});
   }
 
   void run_held_back() {
@@ -141,25 +141,25 @@ class Director {
       TransactionOutcome& outcome = outcome_.transactions[transaction];
       outcome.follows.clear();
       if (outcome.ended() || !client_of_[transaction]) continue;
-      const Standing standing = stage_.standing(*client_of_[transaction]);
-      outcome.waits_for = roles(standing.waits_for);
-      outcome.follows = roles(standing.follows);
+      const WaitState state = stage_.wait_state(*client_of_[transaction]);
+      outcome.waits_for = roles(state.waits_for);
+      outcome.follows = roles(state.follows);
     }
   }
 
-  void trace(std::size_t step, const Standing& standing) {
+  void trace(std::size_t step, const WaitState& state) {
     TransactionOutcome& outcome = outcome_of(step);
     if (outcome.fate == Fate::Committed) return note({Kind::Committed, step});
     if (outcome.fate == Fate::PseudoCommitted) {
-      return note({.kind = Kind::PseudoCommitted, .step = step, .others = roles(standing.follows)});
+      return note({.kind = Kind::PseudoCommitted, .step = step, .others = roles(state.follows)});
     }
     if (outcome.fate == Fate::Aborted) {
-      return note({Kind::Aborted, step, 0, outcome.cause, roles(standing.cycle)});
+      return note({Kind::Aborted, step, 0, outcome.cause, roles(state.cycle)});
     }
     Happening ran{std::erase(blocked_, step) != 0 ? Kind::Resumed : Kind::Ran, step};
     const StepKind kind = schedule_.steps[step].kind;
     if (kind == StepKind::Read || kind == StepKind::Apply) ran.value = outcome.reads.back();
-    for (const std::size_t other : roles(standing.follows)) {
+    for (const std::size_t other : roles(state.follows)) {
       if (std::count(outcome.follows.begin(), outcome.follows.end(), other) != 0) continue;
       outcome.follows.push_back(other);
       ran.others.push_back(other);

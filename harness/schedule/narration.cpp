@@ -192,29 +192,30 @@ std::string trace_text(const Schedule& schedule, const Outcome& outcome) {
   return aligned(rows);
 }
 
-std::string outcome_table(const Schedule& schedule, std::span<const Performance> performances) {
+std::string outcome_table(const Schedule& schedule, std::span<const PlayedSchedule> played) {
   TextRows rows;
   const auto add_row = [&](std::string heading, const auto& cell) {
     rows.push_back({std::move(heading)});
-    for (const Performance& performance : performances) rows.back().push_back(cell(performance));
+    for (const PlayedSchedule& one : played) rows.back().push_back(cell(one));
   };
-  add_row("", [](const Performance& each) { return each.protocol; });
+  add_row("", [](const PlayedSchedule& each) { return each.protocol; });
   for (std::size_t index = 0; index < schedule.transactions.size(); ++index) {
-    add_row(names(schedule, {index}),
-            [&](const Performance& each) { return fate_text(each.outcome.transactions[index]); });
+    add_row(names(schedule, {index}), [&](const PlayedSchedule& each) {
+      return fate_text(each.outcome.transactions[index]);
+    });
   }
   add_row("commit order",
-          [&](const Performance& each) { return names(schedule, each.outcome.commit_order); });
-  add_row("final", [&](const Performance& each) { return final_text(schedule, each.outcome); });
+          [&](const PlayedSchedule& each) { return names(schedule, each.outcome.commit_order); });
+  add_row("final", [&](const PlayedSchedule& each) { return final_text(schedule, each.outcome); });
   add_row("as if serial",
-          [&](const Performance& each) { return serial_order_text(schedule, each.outcome); });
+          [&](const PlayedSchedule& each) { return serial_order_text(schedule, each.outcome); });
   return aligned(rows);
 }
 
-std::string graph_dot(const Schedule& schedule, std::span<const Performance> performances) {
+std::string graph_dot(const Schedule& schedule, std::span<const PlayedSchedule> played) {
   std::string text = "digraph schedule {\n";
-  for (std::size_t graph = 0; graph < performances.size(); ++graph) {
-    const auto& [protocol, outcome] = performances[graph];
+  for (std::size_t graph = 0; graph < played.size(); ++graph) {
+    const auto& [protocol, outcome] = played[graph];
     text += fmt::format("  subgraph cluster_{} {{\n    label=\"{}\";\n", graph, protocol);
     for (std::size_t index = 0; index < outcome.transactions.size(); ++index) {
       text += fmt::format("    n{}_{} [label=\"T{}\\n{}\"];\n", graph, index,

@@ -9,7 +9,7 @@
 
 namespace locklab {
 
-struct Performance {
+struct PlayedSchedule {
   std::string protocol;
   Outcome outcome;
 };
@@ -19,8 +19,8 @@ std::string_view name_of(Fate fate);
 // A line for everything that happened, in order.
 std::string trace_text(const Schedule& schedule, const Outcome& outcome);
 // A column for each protocol.
-std::string outcome_table(const Schedule& schedule, std::span<const Performance> performances);
+std::string outcome_table(const Schedule& schedule, std::span<const PlayedSchedule> played);
 // Graphviz DOT: who still waits for or depends on whom, and the cycles that were broken.
-std::string graph_dot(const Schedule& schedule, std::span<const Performance> performances);
+std::string graph_dot(const Schedule& schedule, std::span<const PlayedSchedule> played);
 
 }  // namespace locklab

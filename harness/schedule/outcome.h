@@ -20,7 +20,7 @@ struct TransactionOutcome {
   bool waited = false;        // in a read or write
   std::vector<std::size_t> waits_for;
   std::vector<std::size_t> follows;  // live transactions that it must commit after
-  Value import_limit = 0;            // as declared, where the protocol takes methods
+  Value import_limit = 0;            // as declared, if the protocol's criterion allows one
 
   [[nodiscard]] bool ended() const { return fate == Fate::Committed || fate == Fate::Aborted; }
   [[nodiscard]] bool will_commit() const {

@@ -10,8 +10,8 @@
 #include <string_view>
 #include <vector>
 
-#include "runtime/history/methods.h"
 #include "runtime/objects/object_type.h"
+#include "runtime/transaction/relaxation.h"
 
 namespace locklab {
 

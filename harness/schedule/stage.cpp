@@ -54,8 +54,7 @@ Settings without_timeout(Settings settings) {
 Stage::Stage(const ProtocolInfo& protocol, Settings settings, const std::vector<Item>& items,
              std::size_t clients, StageOptions options)
     : relies_on_timeouts_(has_timeout(protocol, settings)),
-      nesting_(protocol.nesting),
-      chosen_methods_(protocol.chosen_methods),
+      criterion_(protocol.criterion),
       database_(lay_out(items, options.pages, records_)),
       substrate_(protocol, without_timeout(std::move(settings)), database_, resources_, clients,
                  options.engine.shuffle.value_or(Seed{1}), nullptr),
@@ -64,8 +63,9 @@ Stage::Stage(const ProtocolInfo& protocol, Settings settings, const std::vector<
     Fiber& fiber = engine_->spawn({}, [this, index](Fiber& /*own*/) { act(actors_[index]); });
     Actor& actor = actors_.emplace_back(static_cast<ClientId>(index), fiber);
     actor.transaction = substrate_.protocol().attach(actor.client);
+    actor.nesting = capability<Subtransactions>(*actor.transaction);
   }
-  substrate_.spawn_servers(*engine_, 1);
+  substrate_.start_servers(*engine_, 1);
   alarm_clock_ = &engine_->spawn({}, [this](Fiber& fiber) {
     for (;; fiber.park()) {
       for (const auto& [group, kind] : std::exchange(group_endings_, {}))
@@ -81,8 +81,10 @@ Stage::Stage(const ProtocolInfo& protocol, Settings settings, const std::vector<
 void Stage::open(const Schedule& schedule, Outcome& outcome, Listener listener) {
   groups_.clear();
   for (const std::string& name : schedule.groups) {
-    if (!groups_.emplace_back(substrate_.protocol().begin_group()))
+    auto* cooperation = capability<Cooperation>(*actors_.front().transaction);
+    if (cooperation == nullptr)
       throw BadSchedule("this protocol has no cooperative groups, so nobody can join " + name);
+    groups_.push_back(cooperation->begin_group());
   }
   schedule_ = &schedule;
   outcome_ = &outcome;
@@ -98,7 +100,7 @@ void Stage::open(const Schedule& schedule, Outcome& outcome, Listener listener) 
   }
   closing_ = false;
   if (schedule.parents.empty()) return;
-  if (nesting_ != Nesting::Parallel) throw BadSchedule("this protocol has no subtransactions");
+  if (actors_.front().nesting == nullptr) throw BadSchedule("this protocol has no subtransactions");
   for (std::size_t index = 0; index < schedule.transactions.size(); ++index) {
     if (schedule.parents.contains(index)) continue;
     begin(actors_[index], index);

@@ -10,7 +10,8 @@
 
 #include "harness/schedule/outcome.h"
 #include "runtime/engine/engine.h"
-#include "runtime/protocols/substrate.h"
+#include "runtime/transaction/commit_pipeline.h"
+#include "runtime/transaction/substrate.h"
 
 namespace locklab {
 
@@ -24,7 +25,7 @@ struct StageOptions {
 class Stage {
  public:
   // Called on the client's fiber as soon as a step has had its effect; twice for a pseudo-commit.
-  using Listener = std::function<void(std::size_t step, const Standing& standing)>;
+  using Listener = std::function<void(std::size_t step, const WaitState& state)>;
 
   // The items' pages and types matter here. Waits never time out by themselves: see expire().
   Stage(const ProtocolInfo& protocol, Settings settings, const std::vector<Item>& items,
@@ -55,8 +56,8 @@ class Stage {
   [[nodiscard]] std::optional<std::size_t> current_step(std::size_t client) const {
     return actors_[client].current;
   }
-  [[nodiscard]] Standing standing(std::size_t client) const {
-    return actors_[client].transaction->standing();
+  [[nodiscard]] WaitState wait_state(std::size_t client) const {
+    return actors_[client].transaction->wait_state();
   }
 
  private:
@@ -65,6 +66,8 @@ class Stage {
 
     Client client;
     std::unique_ptr<Transaction> transaction;
+    Subtransactions* nesting = nullptr;  // null if the protocol has none
+    CommitPipeline pipeline;
     std::deque<std::size_t> cues;
     std::optional<std::size_t> current;
     std::optional<std::size_t> playing;  // the transaction that it has begun and not ended
@@ -83,15 +86,15 @@ class Stage {
   void await_children(Actor& actor);
   void abort(Actor& actor);
   void leave(Actor& actor);
-  Status attempt(Actor& actor, const Step& step);
+  Status attempt(Actor& actor, std::size_t index);
+  Status commit(Actor& actor, std::size_t index);
   void tell(const Actor& actor, std::size_t step) const;
   void send(Actor& actor, std::function<void()> errand);
   bool end_one_unfinished();
   [[nodiscard]] std::optional<std::string> find_leftover() const;
 
   bool relies_on_timeouts_;
-  Nesting nesting_;
-  ChosenMethods chosen_methods_;
+  Criterion criterion_;
   bool closing_ = false;
   std::vector<RecordId> records_;  // by item
   Database database_;

@@ -44,7 +44,7 @@ void Stage::perform(Actor& actor, std::size_t index) {
   actor.latest_step = index;
   await_children(actor);
   if (closing_ && step.kind == StepKind::Commit) return;  // close() aborts it instead
-  outcome.cause = attempt(actor, step);
+  outcome.cause = attempt(actor, index);
   if (actor.group != nullptr && step.touches_item()) outcome_->group_operations.push_back(index);
 
   if (outcome.cause != Status::Ok || step.kind == StepKind::Abort) {
@@ -52,11 +52,6 @@ void Stage::perform(Actor& actor, std::size_t index) {
     tell(actor, index);
     abort(actor);
   } else if (step.kind == StepKind::Commit) {
-    if (actor.transaction->pseudo_committed()) {
-      outcome.fate = Fate::PseudoCommitted;
-      tell(actor, index);
-    }
-    actor.transaction->finish_commit();
     outcome.fate = Fate::Committed;
     if (!schedule_->parents.contains(step.transaction))
       outcome_->commit_order.push_back(step.transaction);
@@ -78,18 +73,32 @@ bool Stage::begin(Actor& actor, std::size_t transaction) {
   };
   const bool updates = std::any_of(schedule_->steps.begin(), schedule_->steps.end(), writes);
   actor.playing = transaction;
+  const Relaxation relaxation{terms.methods, actor.group};
   actor.transaction->begin({.intent = updates ? Intent::Update : Intent::ReadOnly,
                             .submitted = Instant(Duration(transaction)),
-                            .methods = terms.methods,
-                            .group = actor.group});
-  if (!updates && chosen_methods_ == ChosenMethods::Obeyed)
+                            .relaxation = &relaxation});
+  if (!updates && criterion_ == Criterion::AsRelaxed)
     outcome_->transactions[transaction].import_limit = terms.methods.import_limit;
   return true;
 }
 
-Status Stage::attempt(Actor& actor, const Step& step) {
+Status Stage::commit(Actor& actor, std::size_t index) {
+  const std::size_t transaction = schedule_->steps[index].transaction;
+  if (schedule_->parents.contains(transaction)) return actor.nesting->commit_to_parent();
+  const auto acknowledge = [&] {
+    if (!actor.transaction->pseudo_committed()) return;
+    // A member that waits only for the rest of its group commits at the same moment as they do.
+    if (actor.group != nullptr && actor.transaction->wait_state().follows.empty()) return;
+    outcome_->transactions[transaction].fate = Fate::PseudoCommitted;
+    tell(actor, index);
+  };
+  return actor.pipeline.commit(*actor.transaction, acknowledge).status;
+}
+
+Status Stage::attempt(Actor& actor, std::size_t index) {
+  const Step& step = schedule_->steps[index];
   if (step.kind == StepKind::Abort || step.kind == StepKind::Begin) return Status::Ok;
-  if (step.kind == StepKind::Commit) return actor.transaction->commit();
+  if (step.kind == StepKind::Commit) return commit(actor, index);
   const Row row = database_.row(records_[step.item]);
   if (step.kind == StepKind::Apply) {
     Call call{row, step.operation, Version{++versions_}};
@@ -107,12 +116,12 @@ Status Stage::attempt(Actor& actor, const Step& step) {
 }
 
 void Stage::tell(const Actor& actor, std::size_t step) const {
-  if (listener_) listener_(step, actor.transaction->standing());
+  if (listener_) listener_(step, actor.transaction->wait_state());
 }
 
 void Stage::begin_tree(std::size_t transaction) {
   for (const std::size_t child : schedule_->children_of(transaction)) {
-    actors_[transaction].transaction->fork(*actors_[child].transaction);
+    actors_[transaction].nesting->fork(*actors_[child].nesting);
     actors_[child].playing = child;
     begin_tree(child);
   }
@@ -128,7 +137,7 @@ void Stage::await_children(Actor& actor) {
 void Stage::abort(Actor& actor) {
   actor.transaction->abort();
   std::vector<std::size_t> family{actor.playing.value_or(0)};
-  if (schedule_->parents.contains(family.front())) actor.transaction->forgo();
+  if (schedule_->parents.contains(family.front())) actor.nesting->forgo();
   for (const auto& [child, parent] : schedule_->parents) {
     if (std::count(family.begin(), family.end(), parent) == 0) continue;
     family.push_back(child);

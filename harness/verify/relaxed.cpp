@@ -17,14 +17,14 @@ class RelaxedReplay {
   explicit RelaxedReplay(const Commits& commits)
       : commits_(commits), model_(commits), errors_(commits.size()) {
     for (Node transaction = 0; transaction < commits.size(); ++transaction) {
-      const GroupId group = commits.record_of(transaction).group;
+      const GroupId group = commits.record_of(transaction).group.id;
       if (group != GroupId::None) groups_[group].push_back(transaction);
     }
   }
 
-  RelaxedVerdict run() && {
+  RelaxedFindings run() && {
     for (Node transaction = 0; transaction < commits_.size(); ++transaction) {
-      const GroupId group = commits_.record_of(transaction).group;
+      const GroupId group = commits_.record_of(transaction).group.id;
       if (group == GroupId::None) {
         replay_unit({&transaction, 1});
       } else if (const std::vector<Node>& members = groups_[group]; members[0] == transaction) {
@@ -32,15 +32,15 @@ class RelaxedReplay {
         replay_unit(members);
       }
     }
-    model_.compare_final_states(verdict_.problems);
+    model_.compare_final_states(findings_.problems);
     replay_records();
     const bool has_queries = check_errors();
-    verdict_.criterion = fmt::format("{}{}serializability", groups_.empty() ? "" : "cooperative ",
-                                     has_queries ? "epsilon " : "");
+    findings_.criterion = fmt::format("{}{}serializability", groups_.empty() ? "" : "cooperative ",
+                                      has_queries ? "epsilon " : "");
     if (!groups_.empty()) {
-      verdict_.figures["group_size_mean"] = members_ / static_cast<double>(groups_.size());
+      findings_.figures["group_size_mean"] = members_ / static_cast<double>(groups_.size());
     }
-    return std::move(verdict_);
+    return std::move(findings_);
   }
 
  private:
@@ -48,14 +48,14 @@ class RelaxedReplay {
     members_ += static_cast<double>(members.size());
     for (const Node member : members) {
       const CommittedTransaction& record = commits_.record_of(member);
-      if (record.group_size != members.size()) {
-        verdict_.problems.add([&] {
+      if (record.group.size != members.size()) {
+        findings_.problems.add([&] {
           return fmt::format("broken group: {} is one of {} members, but {} committed",
-                             commits_.name(member), record.group_size, members.size());
+                             commits_.name(member), record.group.size, members.size());
         });
       }
       if (record.event_count == 0) continue;
-      verdict_.problems.add([&] {
+      findings_.problems.add([&] {
         return fmt::format(
             "unverifiable group: {} made plain reads or writes, whose order among the members is "
             "not recorded",
@@ -78,7 +78,7 @@ class RelaxedReplay {
     for (const auto& [call, member] : calls_) {
       if (commits_.record_of(member).import_limit == 0 ||
           model_.type_of(*call).mutates(call->operation)) {
-        model_.replay(member, *call, verdict_.problems);
+        model_.replay(member, *call, findings_.problems);
       } else {
         errors_[member] += std::abs(static_cast<double>(call->result) -
                                     static_cast<double>(model_.observe(*call)));
@@ -88,7 +88,7 @@ class RelaxedReplay {
 
   void replay_records() {
     replay(commits_, order_, ReplayExtent::Whole, [&](const Mismatch& mismatch) {
-      verdict_.problems.add([&] {
+      findings_.problems.add([&] {
         return fmt::format(
             "wrong record: {} differs from the serial replay {}", record_name(mismatch.record),
             mismatch.reader ? "in " + commits_.name(*mismatch.reader) : "at the end");
@@ -109,17 +109,17 @@ class RelaxedReplay {
       raise("epsilon_bound", limit);
       raise("epsilon_error_max", error);
       if (error <= limit) continue;
-      verdict_.problems.add([&] {
+      findings_.problems.add([&] {
         return fmt::format("too much error: {} saw {}, but its import limit is {}",
                            commits_.name(transaction), error, limit);
       });
     }
-    if (queries > 0) verdict_.figures["epsilon_error_mean"] = total / queries;
+    if (queries > 0) findings_.figures["epsilon_error_mean"] = total / queries;
     return queries > 0;
   }
 
   void raise(const char* figure, double value) {
-    double& largest = verdict_.figures[figure];
+    double& largest = findings_.figures[figure];
     largest = std::max(largest, value);
   }
 
@@ -130,16 +130,16 @@ class RelaxedReplay {
   std::vector<double> errors_;  // by transaction
   std::vector<Node> order_;
   std::vector<std::pair<const CallEvent*, Node>> calls_;
-  RelaxedVerdict verdict_;
+  RelaxedFindings findings_;
 };
 
 }  // namespace
 
-std::optional<RelaxedVerdict> check_relaxed(const Commits& commits) {
+std::optional<RelaxedFindings> check_relaxed(const Commits& commits) {
   for (const ClientHistory& client : commits.history().clients) {
     for (std::size_t index = 0; index < client.transactions.size(); ++index) {
       const CommittedTransaction& record = client.transactions[index];
-      if (record.group != GroupId::None || record.import_limit != 0)
+      if (record.group.id != GroupId::None || record.import_limit != 0)
         return RelaxedReplay(commits).run();
     }
   }

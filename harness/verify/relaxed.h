@@ -13,13 +13,13 @@
 
 namespace locklab {
 
-struct RelaxedVerdict {
+struct RelaxedFindings {
   Problems problems;
   std::string criterion;
   std::map<std::string, double> figures;
 };
 
-// Nothing if no transaction chose either.
-std::optional<RelaxedVerdict> check_relaxed(const Commits& commits);
+// Returns nothing if no transaction chose either, so that plain serializability applies.
+std::optional<RelaxedFindings> check_relaxed(const Commits& commits);
 
 }  // namespace locklab

@@ -73,11 +73,11 @@ Problems replay_in_dependency_order(const Commits& commits) {
 
 }  // namespace
 
-Verification verify(const History& history) {
+Verification verify(const History& history, Criterion criterion) {
   const Commits commits(history);
   Problems problems = commits.malformations();
-  std::optional<RelaxedVerdict> relaxed;
-  if (problems.empty()) relaxed = check_relaxed(commits);
+  std::optional<RelaxedFindings> relaxed;
+  if (problems.empty() && criterion == Criterion::AsRelaxed) relaxed = check_relaxed(commits);
   if (relaxed) {
     problems = relaxed->problems;
   } else if (problems.empty() && !replays_in_commit_order(commits)) {

@@ -1,12 +1,12 @@
-// Decides from a history alone whether a run was serializable, or met the weaker criteria that its
-// transactions chose.
+// Decides from a history alone whether a run met the criterion that its protocol promises.
 #pragma once
 
 #include "harness/verify/verification.h"
+#include "runtime/history/criterion.h"
 #include "runtime/history/history.h"
 
 namespace locklab {
 
-Verification verify(const History& history);
+Verification verify(const History& history, Criterion criterion);
 
 }  // namespace locklab

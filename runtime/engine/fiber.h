@@ -3,9 +3,7 @@
 // Thread safety: call every member from the fiber itself. Between runs of the virtual engine, its
 // thread may also call wake() and expire().
 //
-// 1. A wake-up that finds the fiber running or sleeping is kept, and ends its next park at once.
-// 2. So a park may end early: wait in a loop on the condition.
-// 3. What the waker wrote before wake() is visible after the park that it ends.
+// Parks and wake-ups keep the rules of a Waiter. A wake-up during a sleep is kept too.
 #pragma once
 
 #include <array>
@@ -16,12 +14,11 @@
 
 #include "locklab/types.h"
 #include "runtime/engine/context.h"
+#include "runtime/locking/waiter.h"
 
 namespace locklab {
 
 class Worker;
-
-enum class Wake : std::uint8_t { Woken, TimedOut };
 
 // A reading of the engine's finest clock. It never runs backwards, on any worker.
 enum class Tick : std::uint64_t {};

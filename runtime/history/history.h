@@ -7,7 +7,6 @@
 
 #include "locklab/types.h"
 #include "runtime/history/log.h"
-#include "runtime/history/methods.h"
 #include "runtime/objects/object_type.h"
 #include "runtime/storage/index.h"
 
@@ -46,6 +45,14 @@ struct ScanEvent {
   std::uint32_t rows = 0;
 };
 
+// Names a cooperative group within one run.
+enum class GroupId : std::uint64_t { None };
+
+struct Membership {
+  GroupId id{};
+  std::uint32_t size = 0;
+};
+
 struct CommittedTransaction {
   std::uint64_t first_event = 0;  // into the client's events
   std::uint32_t event_count = 0;
@@ -56,9 +63,8 @@ struct CommittedTransaction {
   std::uint32_t call_count = 0;
   std::uint32_t scan_count = 0;
   std::uint64_t first_scan = 0;
-  std::uint32_t group_size = 0;
-  GroupId group{};
-  Value import_limit = 0;  // as declared, where the protocol takes methods
+  Membership group;
+  Value import_limit = 0;  // as declared, whether or not its protocol grants it
 };
 
 enum class PageStep : std::uint8_t { Fetch, Store };

@@ -8,7 +8,7 @@ namespace locklab {
 
 bool Locker::older_than(const Locker& other) const {
   const auto age = [](const Locker& locker) {
-    return std::tuple(locker.submitted_.load(std::memory_order_relaxed), locker.client_.id());
+    return std::tuple(locker.submitted_.load(std::memory_order_relaxed), locker.waiter_.id());
   };
   return age(*this) < age(other);
 }
@@ -24,7 +24,7 @@ void Locker::arbitrate(Locker& waiter, Locker& holder) {
   const bool wounds = policy_.deadlocks == DeadlockPolicy::WoundWait && waiter.older_than(holder);
   if (!wounds && waiter.may_wait_for(holder)) return;
   const Locker& loser = wounds ? holder : waiter;
-  if (graph_.doom(loser.self_)) to_wake_.push_back(&loser.client_);
+  if (graph_.doom(loser.self_)) to_wake_.push_back(&loser.waiter_);
 }
 
 Status Locker::cause_of_doom() const {
@@ -56,7 +56,7 @@ bool Locker::break_cycles(VictimChoice choice) {
     Locker& loser = victim == self_ ? *this : *lockers_[raw(victim.client())];
     loser.remember(cycle);
     if (victim == self_) return true;
-    client_.wake(loser.client_);
+    waiter_.wake(loser.waiter_);
   }
 }
 
@@ -64,7 +64,7 @@ void Locker::remember(const std::vector<TransactionRef>& cycle) {
   const LatchGuard guard(cycle_latch_);
   last_cycle_.clear();
   for (const TransactionRef member : cycle) last_cycle_.push_back(member.client());
-  std::rotate(last_cycle_.begin(), std::find(last_cycle_.begin(), last_cycle_.end(), client_.id()),
+  std::rotate(last_cycle_.begin(), std::find(last_cycle_.begin(), last_cycle_.end(), waiter_.id()),
               last_cycle_.end());
 }
 

@@ -40,9 +40,9 @@ bool DependencyGraph::any_edge(SlotType& source, const Visitor& visit) {
   return false;
 }
 
-TransactionRef DependencyGraph::attach(Client& client) {
-  const TransactionRef first(client.id(), 0);
-  slot(first).client = &client;
+TransactionRef DependencyGraph::attach(Waiter& waiter) {
+  const TransactionRef first(waiter.id(), 0);
+  slot(first).waiter = &waiter;
   return first;
 }
 
@@ -147,7 +147,7 @@ bool DependencyGraph::watch(TransactionRef self, TransactionRef predecessor) {
 void DependencyGraph::await_predecessors(TransactionRef self) {
   Slot& own = slot(self);
   any_edge(own, [&](const auto& edge) {
-    if (watch(self, edge.load())) own.client->wait([&] { return !own.watching.load(); });
+    if (watch(self, edge.load())) own.waiter->wait([&] { return !own.watching.load(); });
     return false;
   });
 }
@@ -163,7 +163,7 @@ TransactionRef DependencyGraph::end(TransactionRef self) {
     // Once released, it may join another stack and overwrite its link.
     watcher = dependent.next_watcher.load(std::memory_order_relaxed);
     dependent.watching.store(false);
-    own.client->wake(*dependent.client);
+    own.waiter->wake(*dependent.waiter);
   }
   return next;
 }

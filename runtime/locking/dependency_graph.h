@@ -46,7 +46,7 @@
 #include <vector>
 
 #include "runtime/base/sync.h"
-#include "runtime/engine/client.h"
+#include "runtime/locking/waiter.h"
 
 namespace locklab {
 
@@ -77,7 +77,7 @@ class DependencyGraph {
   explicit DependencyGraph(std::size_t clients) : slots_(clients) {}
 
   // Owner, before anything else. Returns its first transaction.
-  TransactionRef attach(Client& client);
+  TransactionRef attach(Waiter& waiter);
 
   // REQUIRES: invariants 2 and 4.
   void add_edge(TransactionRef from, TransactionRef to);
@@ -125,7 +125,7 @@ class DependencyGraph {
     Atomic<bool> awaited;   // some edge may point here; if none does, it is in no cycle
     Atomic<bool> watching;  // it is on a predecessor's stack
     Atomic<std::uint64_t> next_watcher;
-    Client* client = nullptr;
+    Waiter* waiter = nullptr;
     EdgeBlock edges;
     std::vector<std::unique_ptr<EdgeBlock>> more_edges;  // the edge writer's
   };

@@ -9,15 +9,15 @@ bool is_waiting(const LockRequest& request) {
 
 }  // namespace
 
-Locker::Locker(LockManager& manager, Client& client)
+Locker::Locker(LockManager& manager, Waiter& waiter)
     : policy_(manager.policy),
       preemptible_(policy_.deadlocks == DeadlockPolicy::WoundWait ||
                    policy_.victim != VictimChoice::Requester),
       graph_(manager.graph),
       lockers_(manager.lockers),
-      client_(client),
-      self_(graph_.attach(client)) {
-  manager.lockers[raw(client.id())] = this;
+      waiter_(waiter),
+      self_(graph_.attach(waiter)) {
+  manager.lockers[raw(waiter.id())] = this;
 }
 
 // `place` is where `other` stands relative to `request`.
@@ -65,10 +65,10 @@ bool Locker::grantable(const LockQueue& queue, const LockRequest& request) {
 }
 
 void Locker::add_edge(Locker& waiter, Locker& holder) {
-  if (waiter.edge_latch_ == nullptr) {
+  if (waiter.group_ == nullptr) {
     graph_.add_edge(waiter.self_, holder.self_);
   } else {
-    const LatchGuard guard(*waiter.edge_latch_);
+    const LatchGuard guard(waiter.group_->edge_latch);
     graph_.add_edge(waiter.self_, holder.self_);
   }
   arbitrate(waiter, holder);
@@ -108,7 +108,7 @@ void Locker::grant(const LockQueue& queue, LockRequest& request) {
 void Locker::grant_waiters(const LockQueue& queue) {
   for (LockRequest& request : queue) {
     if (!is_waiting(request) || !grantable(queue, request)) continue;
-    to_wake_.push_back(&request.owner->client_);
+    to_wake_.push_back(&request.owner->waiter_);
     grant(queue, request);
   }
 }
@@ -145,27 +145,22 @@ Status Locker::acquire_contended(LockRequest& request) {
   }
   const Admission admission = enqueue(request);
   wake_others();
-  if (admission == Admission::Queued) {
-    blocked_.store(true);
-    const Status status = await_grant(request);
-    blocked_.store(false, std::memory_order_release);
-    return status;
-  }
+  if (admission == Admission::Queued) return await_grant(request);
   return admission == Admission::Granted ? Status::Ok : Status::Conflict;
 }
 
-void Locker::insist(Atomic<Word>& queue, const ConflictRule& rule, Mode mode) {
+void Locker::acquire_without_abort(Atomic<Word>& queue, const ConflictRule& rule, Mode mode) {
   LockRequest& request = make_request(queue, rule, mode, nullptr);
-  if (enqueue(request) == Admission::Queued) client_.wait([&] { return !is_waiting(request); });
+  if (enqueue(request) == Admission::Queued) waiter_.wait([&] { return !is_waiting(request); });
 }
 
 Status Locker::await_grant(LockRequest& request) {
-  client_.count_block();
+  waiter_.count_block();
   if (policy_.deadlocks == DeadlockPolicy::Detect) break_cycles(policy_.victim);
   const auto settled = [&] { return !is_waiting(request) || graph_.doomed(self_); };
   if (policy_.deadlocks == DeadlockPolicy::Impossible) {
-    client_.wait(settled);
-  } else if (client_.wait(settled, client_.deadline(policy_.timeout)) == Wake::TimedOut) {
+    waiter_.wait(settled);
+  } else if (waiter_.wait(settled, waiter_.deadline(policy_.timeout)) == Wake::TimedOut) {
     return withdraw(request, Status::Timeout);
   }
   return graph_.doomed(self_) ? withdraw(request, cause_of_doom()) : Status::Ok;
@@ -185,15 +180,26 @@ Status Locker::withdraw(LockRequest& request, Status cause) {
 }
 
 Status Locker::seal() {
-  if (has_predecessor() && break_cycles(VictimChoice::Requester)) return Status::DependencyCycle;
-  return seal_without_search();
-}
-
-Status Locker::seal_without_search() {
+  if (policy_.dependency_cycles == DependencyCycles::Detect && has_predecessor() &&
+      break_cycles(VictimChoice::Requester)) {
+    return Status::DependencyCycle;
+  }
   return !preemptible_ || graph_.seal(self_) ? Status::Ok : cause_of_doom();
 }
 
-[[gnu::always_inline]] inline void Locker::release_requests(TransactionRef next) {
+void Locker::join(LockGroup& group) {
+  if (group.leader == nullptr) {
+    group.leader = this;
+    group.transaction = self_;
+  }
+  own_ = std::exchange(self_, group.transaction);
+  group_ = &group;
+}
+
+// The end comes first, or those who are then granted would find a live edge to this transaction.
+void Locker::release_all() {
+  const bool follower = group_ != nullptr && group_->leader != this;
+  const TransactionRef next = follower ? own_ : graph_.end(self_);
   for (LockRequest* request = latest_; request != nullptr; request = request->earlier) {
     if (LockQueue::try_leave_alone(*request->queue, *request)) continue;
     {
@@ -204,21 +210,17 @@ Status Locker::seal_without_search() {
     wake_others();
   }
   self_ = next;
+  group_ = nullptr;
   latest_ = nullptr;
   arena_.reset();
 }
-
-// The end comes first, or those who are then granted would find a live edge to this transaction.
-void Locker::release_all() { release_requests(graph_.end(self_)); }
-
-void Locker::leave() { release_requests(own_); }
 
 std::vector<ClientId> Locker::blockers() const {
   std::vector<ClientId> clients;
   if (latest_ == nullptr || !is_waiting(*latest_)) return clients;
   any_related(LockQueue(*latest_->queue), *latest_, Compatibility::Conflicts,
               [&](const LockRequest& other) {
-                clients.push_back(other.owner->client_.id());
+                clients.push_back(other.owner->waiter_.id());
                 return false;
               });
   return clients;

@@ -19,7 +19,6 @@
 
 #include "locklab/status.h"
 #include "runtime/base/arena.h"
-#include "runtime/engine/client.h"
 #include "runtime/locking/dependency_graph.h"
 #include "runtime/locking/lock_request.h"
 
@@ -38,11 +37,15 @@ enum class DeadlockPolicy : std::uint8_t {
 
 enum class VictimChoice : std::uint8_t { Requester, Youngest, LeastWork };
 
+// A cycle of commit dependencies is closed by no wait, so it can only be found at a commit.
+enum class DependencyCycles : std::uint8_t { Detect, LeftToCaller };
+
 struct LockPolicy {
   DeadlockPolicy deadlocks = DeadlockPolicy::Detect;
   VictimChoice victim = VictimChoice::Requester;
   GrantOrder grant = GrantOrder::Fifo;
   WaitLimit timeout;
+  DependencyCycles dependency_cycles = DependencyCycles::Detect;
 };
 
 // What the lockers of one level share.
@@ -55,27 +58,41 @@ struct LockManager {
   std::vector<Locker*> lockers;  // by client
 };
 
+// Several lockers that are one transaction in the graph, as PostgreSQL's parallel workers are. The
+// first to begin is the leader. Each member searches for cycles before it waits and when it seals.
+// REQUIRES: members begin one at a time; their requests commute; victims are requesters; and the
+// leader is the first to release, once all the members are idle.
+struct LockGroup {
+  const Locker* leader = nullptr;
+  TransactionRef transaction;
+  Latch edge_latch;  // the transaction's edges have several writers
+};
+
 // The locks of one client's current transaction; at the page level, of its current operation.
 class alignas(kCacheLine) Locker {
  public:
-  Locker(LockManager& manager, Client& client);
+  Locker(LockManager& manager, Waiter& waiter);
   Locker(const Locker&) = delete;
   Locker& operator=(const Locker&) = delete;
 
-  // Gives the next transaction its age, for the policies that go by it.
-  void begin(Instant submitted) { submitted_.store(submitted, std::memory_order_relaxed); }
+  // Gives the next transaction its age, for the policies that go by it. A group must last until
+  // release_all() returns. REQUIRES: the locker holds nothing.
+  void begin(Instant submitted, LockGroup* group = nullptr) {
+    submitted_.store(submitted, std::memory_order_relaxed);
+    if (group != nullptr) join(*group);
+  }
 
   // Blocks until granted; the request is then latest(). Anything but Ok obliges the caller to
   // abort.
   [[gnu::always_inline]] Status acquire(Atomic<Word>& queue, const ConflictRule& rule, Mode mode,
-                                        const Claim* claim = nullptr) {
+                                        const LockDetail* detail = nullptr) {
     if (preemptible_ && graph_.doomed(self_)) return cause_of_doom();
-    LockRequest& request = make_request(queue, rule, mode, claim);
+    LockRequest& request = make_request(queue, rule, mode, detail);
     return LockQueue::try_join_empty(queue, request) ? Status::Ok : acquire_contended(request);
   }
-  // Waits whatever the policy says. REQUIRES: it holds nothing, so that it closes no cycle; and
-  // victims are requesters.
-  void insist(Atomic<Word>& queue, const ConflictRule& rule, Mode mode);
+  // Waits whatever the policy says. REQUIRES: the locker holds nothing, so that it closes no cycle;
+  // and victims are requesters.
+  void acquire_without_abort(Atomic<Word>& queue, const ConflictRule& rule, Mode mode);
   [[nodiscard]] LockRequest& latest() const { return *latest_; }
 
   // Runs `effect` under the queue's latch, and marks the operation completed. Needed only under a
@@ -94,36 +111,23 @@ class alignas(kCacheLine) Locker {
 
   // Promises the commit, unless that would leave a cycle that nobody could break.
   Status seal();
-  // For a caller that finds those cycles itself, and aborts if it does.
-  Status seal_without_search();
-  // Once sealed: whether it is only pseudo-committed, and the wait for that to end.
+  // A sealed transaction is only pseudo-committed for as long as it has a predecessor.
   [[nodiscard]] bool has_predecessor() const { return graph_.has_predecessor(self_); }
   void await_predecessors() { graph_.await_predecessors(self_); }
 
-  // Tells searches that this transaction is about to abort, so that it costs nobody else's life.
+  // Tells searches that this transaction is about to abort, so that no other transaction is aborted
+  // for a cycle through it.
   void give_up() { graph_.doom(self_); }
   // Ends the transaction.
   void release_all();
 
-  // Others may ask under the latch of a queue that holds one of its requests.
+  // Other lockers may ask for this under the latch of a queue that holds one of its requests.
   [[nodiscard]] TransactionRef self() const { return self_; }
-  // Anyone may ask. True from before the search for a deadlock until the wait is over.
-  [[nodiscard]] bool blocked() const { return blocked_.load(); }
-
-  // Several lockers may be one transaction in the graph: that of the first to join. Each searches
-  // before it waits and when it seals. Once all are idle the first calls release_all(), and then
-  // the others leave(). REQUIRES: it holds nothing; victims are requesters; their requests commute.
-  void join(TransactionRef shared, Latch& edge_latch) {
-    own_ = std::exchange(self_, shared);
-    edge_latch_ = &edge_latch;
-  }
-  void leave();
-  void stand_alone() { edge_latch_ = nullptr; }
 
   // Memory that lasts as long as the locks.
   Arena& arena() { return arena_; }
 
-  // For people, when no fiber is running.
+  // These describe its waits for a report. REQUIRES: no other locker is in use.
   [[nodiscard]] std::vector<ClientId> blockers() const;
   [[nodiscard]] std::vector<ClientId> predecessors() const { return graph_.predecessors(self_); }
   [[nodiscard]] std::vector<ClientId> last_cycle() const;
@@ -133,8 +137,8 @@ class alignas(kCacheLine) Locker {
   enum class Admission : std::uint8_t { Granted, Queued, Refused };
 
   [[gnu::always_inline]] LockRequest& make_request(Atomic<Word>& queue, const ConflictRule& rule,
-                                                   Mode mode, const Claim* claim) {
-    latest_ = &arena_.make<LockRequest>(this, latest_, &queue, &rule, claim, mode);
+                                                   Mode mode, const LockDetail* detail) {
+    latest_ = &arena_.make<LockRequest>(this, latest_, &queue, &rule, detail, mode);
     return *latest_;
   }
   Status acquire_contended(LockRequest& request);
@@ -158,14 +162,14 @@ class alignas(kCacheLine) Locker {
                    const Visitor& visit) const;
   [[nodiscard]] bool obstructed(const LockQueue& queue, const LockRequest& request) const;
   bool grantable(const LockQueue& queue, const LockRequest& request);
-  void release_requests(TransactionRef next);
+  void join(LockGroup& group);
   void add_edge(Locker& waiter, Locker& holder);
   void add_edges(const LockQueue& queue, const LockRequest& request, Compatibility kind);
   void note_overtaking(const LockQueue& queue, const LockRequest& request, LockState outcome);
   void grant(const LockQueue& queue, LockRequest& request);
   void grant_waiters(const LockQueue& queue);
   void wake_others() {
-    for (const Client* client : to_wake_) client_.wake(*client);
+    for (const Waiter* other : to_wake_) waiter_.wake(*other);
     to_wake_.clear();
   }
 
@@ -173,19 +177,18 @@ class alignas(kCacheLine) Locker {
   bool preemptible_;  // whether another transaction can doom this one
   DependencyGraph& graph_;
   const std::vector<Locker*>& lockers_;
-  Client& client_;
+  Waiter& waiter_;
   Atomic<Instant> submitted_;
   Atomic<std::uint32_t> work_;  // its requests, counted when it last met another
   TransactionRef self_;         // others read it under the latch of a queue that holds our request
-  Atomic<bool> blocked_;
   Arena arena_;
   LockRequest* latest_ = nullptr;
-  std::vector<Client*> to_wake_;  // once the latch is released
+  std::vector<Waiter*> to_wake_;  // once the latch is released
   DependencyGraph::Search search_;
   mutable Latch cycle_latch_;
   std::vector<ClientId> last_cycle_ LOCKLAB_GUARDED_BY(cycle_latch_);
-  TransactionRef own_;           // while self_ is shared
-  Latch* edge_latch_ = nullptr;  // of a shared transaction, whose edges have several writers
+  LockGroup* group_ = nullptr;
+  TransactionRef own_;  // what self_ goes back to when the locker leaves a group
   std::vector<const LockRequest*> obstacles_;
 };
 

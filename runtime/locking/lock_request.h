@@ -3,14 +3,18 @@
 
 #include <cstdint>
 
+#include "runtime/base/latched_list.h"
 #include "runtime/base/sync.h"
 #include "runtime/locking/compatibility.h"
-#include "runtime/storage/latched_list.h"
 
 namespace locklab {
 
 class Locker;
-struct Claim;
+
+// A rule that needs more than a mode derives its description of an operation from this.
+struct LockDetail {};
+// Whoever holds a request may hang something derived from this on it.
+struct LockAttachment {};
 
 enum class LockState : std::uint8_t {
   Granted,    // the operation is in progress
@@ -23,12 +27,12 @@ struct LockRequest {
   LockRequest* earlier = nullptr;  // of the same owner
   Atomic<Word>* queue = nullptr;
   const ConflictRule* rule = nullptr;
-  const Claim* claim = nullptr;  // for rules that need more than the mode
+  const LockDetail* detail = nullptr;
   Mode mode{};
-  bool converting = false;      // its owner already held the object when it asked
-  Atomic<LockState> state{};    // written under the latch; its owner also reads it without
-  LockRequest* next = nullptr;  // in the queue
-  void* attachment = nullptr;   // the protocol's, under the latch
+  bool converting = false;               // its owner already held the object when it asked
+  Atomic<LockState> state{};             // written under the latch; its owner also reads it without
+  LockRequest* next = nullptr;           // in the queue
+  LockAttachment* attachment = nullptr;  // read and written under the latch
 };
 
 // Waiting requests stand in the order in which they are to be granted, and completed ones in the

@@ -1,13 +1,13 @@
 // No concurrency control at all: the control that shows that the verifier fails a bad run.
-#include "runtime/protocols/record_access.h"
 #include "runtime/protocols/registry.h"
+#include "runtime/transaction/record_access.h"
 
 namespace locklab {
 namespace {
 
 class UncontrolledTransaction final : public Transaction {
  public:
-  UncontrolledTransaction(const ProtocolContext& context, Client& client)
+  UncontrolledTransaction(const ProtocolContext& context, std::size_t /*clients*/, Client& client)
       : Transaction(client), commits_(context.commits), access_(context, client, PageLocking{}) {}
 
   void begin(const Declaration& /*declaration*/) override {
@@ -30,8 +30,9 @@ class UncontrolledTransaction final : public Transaction {
     return Status::Ok;
   }
 
-  Status commit() override { return Status::Ok; }
-  CommitOrder finish_commit() override { return commits_.next(); }
+  Status decide() override { return Status::Ok; }
+  CommitOrder order() override { return commits_.next(); }
+  void release() override {}
 
   void abort() override {
     for (; !undo_.empty(); undo_.pop_back()) {
@@ -52,24 +53,13 @@ class UncontrolledTransaction final : public Transaction {
   std::vector<Undo> undo_;
 };
 
-class Uncontrolled final : public Protocol {
- public:
-  explicit Uncontrolled(const ProtocolContext& context) : context_(context) {}
-  std::unique_ptr<Transaction> attach(Client& client) override {
-    return std::make_unique<UncontrolledTransaction>(context_, client);
-  }
-
- private:
-  const ProtocolContext& context_;
-};
-
 }  // namespace
 
 ProtocolInfo none_protocol() {
   return {.name = "none",
           .summary = "No control at all. It shows that the verifier fails a bad run.",
-          .guarantee = Guarantee::None,
-          .create = factory_of<Uncontrolled>()};
+          .criterion = Criterion::None,
+          .create = factory_of<SimpleProtocol<UncontrolledTransaction, std::size_t>>()};
 }
 
 }  // namespace locklab

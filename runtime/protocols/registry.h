@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "runtime/protocols/protocol.h"
+#include "runtime/transaction/protocol.h"
 
 namespace locklab {
 

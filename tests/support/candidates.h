@@ -15,7 +15,7 @@ enum class Variants : std::uint8_t { Defaults, All };
 inline std::vector<Candidate> serializable_candidates(Variants variants) {
   std::vector<Candidate> candidates;
   for (const ProtocolInfo& protocol : builtin_protocols()) {
-    if (protocol.guarantee == Guarantee::None) continue;
+    if (!promises_serializability(protocol.criterion)) continue;
     for (const Candidate& variant : variants_of(protocol)) {
       candidates.push_back(variant);
       if (variants == Variants::Defaults) break;

@@ -3,6 +3,7 @@
 
 #include <deque>
 
+#include "runtime/engine/client.h"
 #include "runtime/engine/engine.h"
 #include "runtime/locking/lock_manager.h"
 

@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "harness/measure/resolve.h"
-#include "harness/measure/run.h"
+#include "harness/config/resolve.h"
+#include "harness/run/run.h"
 
 namespace locklab {
 

@@ -2,11 +2,11 @@
 #include <algorithm>
 #include <set>
 
-#include "workloads/class_mix.h"
+#include "workloads/common/class_mix.h"
+#include "workloads/common/given_settings.h"
+#include "workloads/common/sealed_record.h"
 #include "workloads/custom/steps.h"
-#include "workloads/given_settings.h"
 #include "workloads/registry.h"
-#include "workloads/sealed_record.h"
 #include "workloads/workload.h"
 
 namespace locklab {

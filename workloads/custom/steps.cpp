@@ -9,7 +9,7 @@
 
 #include "runtime/base/spelling.h"
 #include "runtime/base/text.h"
-#include "workloads/table_settings.h"
+#include "workloads/common/table_settings.h"
 
 namespace locklab {
 namespace {

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "workloads/common/key_distribution.h"
 #include "workloads/custom/tables.h"
-#include "workloads/key_distribution.h"
 
 namespace locklab {
 

@@ -5,10 +5,11 @@
 #include <algorithm>
 #include <bit>
 
+#include "runtime/base/setting_specs.h"
 #include "runtime/objects/types.h"
-#include "workloads/given_settings.h"
-#include "workloads/key_distribution.h"
-#include "workloads/table_settings.h"
+#include "workloads/common/given_settings.h"
+#include "workloads/common/key_distribution.h"
+#include "workloads/common/table_settings.h"
 
 namespace locklab {
 namespace {
@@ -36,7 +37,7 @@ Settings seen_by_table(const Settings& settings, const std::string& prefix) {
 
 TableSpec stored_as(const Settings& own, const std::string& name, const std::string& prefix) {
   const bool typed = own.has(prefix + "type");
-  const bool indexed = own.has(prefix + "index") && !own.is(prefix + "index", "none");
+  const bool indexed = own.has(prefix + "index") && !setting_is(own, prefix + "index", "none");
   if (typed && indexed) throw BadSetting(prefix + "index", "a table with a type has no index");
   if (typed && own.has(prefix + "record_size")) {
     throw BadSetting(prefix + "record_size", "the table's type fixes its size; give one of them");
@@ -51,7 +52,7 @@ TableSpec stored_as(const Settings& own, const std::string& name, const std::str
   }
   spec.name = name;
   if (indexed) {
-    spec.indexing = own.is(prefix + "index", "hash") ? Indexing::Hash : Indexing::Ordered;
+    spec.indexing = setting_is(own, prefix + "index", "hash") ? Indexing::Hash : Indexing::Ordered;
   }
   return spec;
 }
@@ -97,11 +98,8 @@ std::vector<SettingSpec> custom_table_settings() {
        .type = SettingType::Choice,
        .description = "Inserts and deletes need an index, and scans an ordered one. Default: none.",
        .words = {"none", "hash", "ordered"}},
-      {.key = "table.*.keys",
-       .type = SettingType::Integer,
-       .description = "Keys that an indexed table's records are spread over. Default: one each.",
-       .minimum = 1,
-       .maximum = records_setting().maximum},
+      count_spec("table.*.keys", {}, 1, records_setting().maximum,
+                 "Keys that an indexed table's records are spread over. Default: one each."),
       {.key = "table.*.distribution",
        .type = SettingType::Choice,
        .description = "How steps draw the table's keys, unless they say. Default: zipf.",

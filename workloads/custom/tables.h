@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "locklab/settings.h"
-#include "workloads/keyed.h"
+#include "runtime/transaction/keyed_table.h"
 
 namespace locklab {
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "runtime/base/arithmetic.h"
+#include "runtime/base/setting_specs.h"
 #include "runtime/objects/types.h"
 
 namespace locklab::tpcc {
@@ -76,7 +77,7 @@ Layout::Layout(const Settings& settings)
       warehouses(static_cast<Id>(settings.count("workload.warehouses"))),
       customers(static_cast<Id>(settings.count("workload.customers"))),
       items(static_cast<Id>(settings.count("workload.items"))),
-      typed(settings.is("workload.increments", "typed")) {
+      typed(setting_is(settings, "workload.increments", "typed")) {
   Random random(seed, Stream::Loading, 0);
   const auto non_uniform = [&](Id mask, Id count) {
     return NonUniform{mask, static_cast<Id>(random.between(0, mask)), count};

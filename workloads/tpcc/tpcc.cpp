@@ -1,9 +1,10 @@
 // The TPC-C workload: its settings, and the terminals that draw its inputs.
 #include <atomic>
 
-#include "workloads/given_settings.h"
+#include "runtime/base/setting_specs.h"
+#include "workloads/common/given_settings.h"
+#include "workloads/common/table_settings.h"
 #include "workloads/registry.h"
-#include "workloads/table_settings.h"
 #include "workloads/tpcc/consistency.h"
 #include "workloads/tpcc/population.h"
 #include "workloads/tpcc/transactions.h"
@@ -129,7 +130,8 @@ class Wholesaler final : public Workload {
  public:
   explicit Wholesaler(const Settings& settings)
       : layout_(settings),
-        habits_{settings.is("workload.mix", "full"), settings.real("workload.rollback_probability"),
+        habits_{setting_is(settings, "workload.mix", "full"),
+                settings.real("workload.rollback_probability"),
                 settings.real("workload.remote_item_probability"),
                 settings.real("workload.remote_payment_probability")} {
     if (layout_.warehouses > 1) return;
@@ -169,65 +171,28 @@ class Wholesaler final : public Workload {
 namespace locklab {
 
 WorkloadInfo tpcc_workload() {
-  using enum SettingType;
   SettingSpec pages = pages_setting();
   pages.description =
       "Pages of the stock table; the other tables get as many rows a page. 0: there is no page "
       "level.";
   return {.name = "tpcc",
           .summary = "TPC-C's five transactions, with inserts and deletes.",
-          .settings = {{"workload.warehouses",
-                        Integer,
-                        1,
-                        "Terminals are dealt to them in turn.",
-                        {},
-                        1,
-                        10'000},
-                       {"workload.customers",
-                        Integer,
-                        3000,
-                        "Customers, and loaded orders, in a district.",
-                        {},
-                        3,
-                        3000},
-                       {"workload.items",
-                        Integer,
-                        100'000,
-                        "Items, and stock rows in a warehouse.",
-                        {},
-                        1,
-                        100'000},
-                       {"workload.mix",
-                        Choice,
-                        "full",
-                        "All five transactions, or half NewOrder and half Payment.",
-                        {"full", "new-order-payment"}},
-                       {"workload.increments",
-                        Choice,
-                        "plain",
-                        "Whether year-to-date totals are columns, or typed counters.",
-                        {"plain", "typed"}},
-                       {"workload.rollback_probability",
-                        Real,
-                        0.01,
-                        "The share of orders that name an unknown item.",
-                        {},
-                        0,
-                        1},
-                       {"workload.remote_item_probability",
-                        Real,
-                        0.01,
-                        "The share of order lines that another warehouse supplies.",
-                        {},
-                        0,
-                        1},
-                       {"workload.remote_payment_probability",
-                        Real,
-                        0.15,
-                        "The share of payments by another warehouse's customer.",
-                        {},
-                        0,
-                        1},
+          .settings = {count_spec("workload.warehouses", 1, 1, 10'000,
+                                  "Terminals are dealt to them in turn."),
+                       count_spec("workload.customers", 3000, 3, 3000,
+                                  "Customers, and loaded orders, in a district."),
+                       count_spec("workload.items", 100'000, 1, 100'000,
+                                  "Items, and stock rows in a warehouse."),
+                       choice_spec("workload.mix", {"full", "new-order-payment"},
+                                   "All five transactions, or half NewOrder and half Payment."),
+                       choice_spec("workload.increments", {"plain", "typed"},
+                                   "Whether year-to-date totals are columns, or typed counters."),
+                       share_spec("workload.rollback_probability", 0.01,
+                                  "The share of orders that name an unknown item."),
+                       share_spec("workload.remote_item_probability", 0.01,
+                                  "The share of order lines that another warehouse supplies."),
+                       share_spec("workload.remote_payment_probability", 0.15,
+                                  "The share of payments by another warehouse's customer."),
                        pages},
           .create = [](const Settings& settings) {
             return std::make_unique<tpcc::Wholesaler>(settings);

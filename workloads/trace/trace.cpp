@@ -2,10 +2,10 @@
 #include <algorithm>
 
 #include "runtime/base/text_file.h"
-#include "workloads/lookahead.h"
+#include "runtime/transaction/lookahead.h"
+#include "workloads/common/sealed_record.h"
+#include "workloads/common/table_settings.h"
 #include "workloads/registry.h"
-#include "workloads/sealed_record.h"
-#include "workloads/table_settings.h"
 #include "workloads/trace/trace_file.h"
 #include "workloads/workload.h"
 

@@ -5,8 +5,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include "runtime/base/setting_specs.h"
 #include "runtime/base/text_file.h"
-#include "workloads/table_settings.h"
+#include "workloads/common/table_settings.h"
 #include "workloads/ycsb/property_reader.h"
 
 namespace locklab {
@@ -146,12 +147,7 @@ std::vector<SettingSpec> ycsb_settings() {
            .description = "How keys are chosen. zipfian is YCSB's scrambled one; zipf is plain, "
                           "with workload.theta.",
            .words = key_distribution_names()},
-          {.key = "workload.operations",
-           .type = SettingType::Integer,
-           .fallback = 1,
-           .description = "YCSB operations in a transaction.",
-           .minimum = 1,
-           .maximum = 1e6},
+          count_spec("workload.operations", 1, 1, 1e6, "YCSB operations in a transaction."),
           records,
           theta,
           pages_setting(),

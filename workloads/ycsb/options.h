@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "locklab/settings.h"
-#include "workloads/key_distribution.h"
+#include "workloads/common/key_distribution.h"
 
 namespace locklab {
 

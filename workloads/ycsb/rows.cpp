@@ -2,8 +2,8 @@
 
 #include <bit>
 
-#include "workloads/sealed_record.h"
-#include "workloads/table_settings.h"
+#include "workloads/common/sealed_record.h"
+#include "workloads/common/table_settings.h"
 
 namespace locklab {
 namespace {

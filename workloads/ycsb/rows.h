@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "workloads/keyed.h"
+#include "runtime/transaction/keyed_table.h"
 #include "workloads/ycsb/options.h"
 
 namespace locklab {

@@ -38,8 +38,8 @@ class AffectedSetRule final : public ConflictRule {
  public:
   [[nodiscard]] Compatibility between(const LockRequest& requested,
                                       const LockRequest& held) const override {
-    const auto& first = static_cast<const VertexClaim&>(*requested.claim);
-    const auto& second = static_cast<const VertexClaim&>(*held.claim);
+    const auto& first = static_cast<const VertexClaim&>(*requested.detail);
+    const auto& second = static_cast<const VertexClaim&>(*held.detail);
     if (first.vertex != second.vertex) return Compatibility::Commutes;
     const MatrixEntry entry = static_cast<const GraphType&>(*first.type)
                                   .entry(first.operation.code, second.operation.code);
@@ -77,7 +77,7 @@ class AffectedSetsProtocol final : public LockingProtocol {
 class AffectedSetsTransaction final : public LockingTransaction {
  public:
   AffectedSetsTransaction(AffectedSetsProtocol& protocol, Client& client)
-      : LockingTransaction(protocol, client), protocol_(protocol), client_(client) {}
+      : LockingTransaction(protocol, client), protocol_(protocol) {}
 
   // One call at a time, so that a second choice is made before the later calls run.
   Status apply(std::span<Call> calls) override {
@@ -100,13 +100,9 @@ class AffectedSetsTransaction final : public LockingTransaction {
     const GraphOperation& specification = graph_->specification(call.operation);
     const GraphPath path = graph_->path_of(call.operation);
     const auto part_at = [&](std::size_t depth) -> VertexClaim& {
-      auto& part = locker().arena().make<VertexClaim>();
-      part.type = graph_;
-      part.object = call.row.key;
-      part.operation = call.operation;
-      part.vertex = {call.row.id(), depth, path[depth]};
-      part.touch = specification.touch_at(depth);
-      return part;
+      return locker().arena().make<VertexClaim>(Claim(*graph_, call.row.key, call.operation),
+                                                GraphVertex{call.row.id(), depth, path[depth]},
+                                                specification.touch_at(depth));
     };
     root_ = &part_at(0);
     if (attempt_ == Attempt::OnAllChildren) root_->touch.reach = Reach::AllChildren;
@@ -159,7 +155,7 @@ class AffectedSetsTransaction final : public LockingTransaction {
          other = other->next) {
       if (other->owner != request.owner &&
           other->state.load(std::memory_order_relaxed) != LockState::Waiting) {
-        uncommitted_.push_back(other->claim->operation);
+        uncommitted_.push_back(claim_of(*other)->operation);
       }
     }
     const std::optional<Value> choice = graph_->choose(state, uncommitted_);
@@ -169,7 +165,6 @@ class AffectedSetsTransaction final : public LockingTransaction {
   }
 
   AffectedSetsProtocol& protocol_;
-  Client& client_;
   AffectedSetRule rule_;
   // Of the current call.
   const GraphType* graph_ = nullptr;  // null if its type has no graph

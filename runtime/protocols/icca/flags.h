@@ -4,9 +4,9 @@
 #include <cstdint>
 
 #include "runtime/base/arena.h"
+#include "runtime/base/latched_list.h"
 #include "runtime/engine/client.h"
 #include "runtime/protocols/icca/serialization_graph.h"
-#include "runtime/storage/latched_list.h"
 #include "runtime/storage/table.h"
 
 namespace locklab::icca {

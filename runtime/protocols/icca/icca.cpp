@@ -1,7 +1,9 @@
 // ICCA's mappings from transactions to techniques, and its entry in the registry.
+#include "runtime/base/setting_specs.h"
 #include "runtime/protocols/icca/icca_transaction.h"
 #include "runtime/protocols/icca/tuner.h"
 #include "runtime/protocols/registry.h"
+#include "runtime/transaction/capabilities.h"
 
 namespace locklab {
 namespace {
@@ -51,22 +53,29 @@ std::unique_ptr<icca::Mapping> mapping_named(const std::string& name, Random ran
   return std::make_unique<FixedMapping>(Techniques{Certify, Certify}, Techniques{Lock, Certify});
 }
 
-class Icca final : public Protocol {
+class Icca final : public Protocol, public TechniqueReport {
  public:
-  explicit Icca(const ProtocolContext& context) : context_(context) {
-    if (context.settings.is("icca.mapping", "adaptive"))
+  explicit Icca(const ProtocolContext& context)
+      : context_(context), transactions_(context.clients) {
+    if (setting_is(context.settings, "icca.mapping", "adaptive"))
       tuner_ = std::make_unique<icca::Tuner>(context.clients);
   }
 
   std::unique_ptr<Transaction> attach(Client& client) override {
     const Random random(context_.seed, Stream::Protocol, raw(client.id()));
-    return std::make_unique<icca::IccaTransaction>(
+    auto transaction = std::make_unique<icca::IccaTransaction>(
         context_, graph_, client,
         tuner_ ? icca::adaptive_mapping(*tuner_, client.fiber())
                : mapping_named(context_.settings.text("icca.mapping"), random));
+    transactions_[raw(client.id())] = transaction.get();
+    return transaction;
   }
-  [[nodiscard]] std::vector<std::string> techniques() const override {
+  [[nodiscard]] std::vector<std::string> technique_names() const override {
     return {"lock", "lock-certify", "certify-lock", "certify"};
+  }
+  [[nodiscard]] TechniqueId technique_of(ClientId client) const override {
+    const Techniques used = transactions_[raw(client)]->techniques();
+    return static_cast<TechniqueId>(2 * raw(used.read_write) + raw(used.write_write));
   }
   [[nodiscard]] std::map<std::string, double> statistics() const override {
     return tuner_ ? tuner_->statistics() : Protocol::statistics();
@@ -76,7 +85,8 @@ class Icca final : public Protocol {
  private:
   const ProtocolContext& context_;
   icca::SerializationGraph graph_;
-  std::unique_ptr<icca::Tuner> tuner_;  // null unless the mapping is adaptive
+  std::vector<const icca::IccaTransaction*> transactions_;  // by client
+  std::unique_ptr<icca::Tuner> tuner_;                      // null unless the mapping is adaptive
 };
 
 }  // namespace
@@ -85,19 +95,14 @@ ProtocolInfo icca_protocol() {
   return {.name = "icca",
           .summary = "Locking and certification, mixed per transaction over one graph.",
           .settings = {timeout_setting(),
-                       {.key = "icca.mapping",
-                        .type = SettingType::Choice,
-                        .fallback = "readers-certify",
-                        .description = "Which transactions lock and which certify. A pair names "
-                                       "the read-write technique, then the write-write one.",
-                        .words = {"readers-certify", "lock", "certify", "lock-certify",
-                                  "certify-lock", "random", "random-steps", "adaptive"}},
-                       {.key = "icca.wait_for",
-                        .type = SettingType::Choice,
-                        .fallback = "standard",
-                        .description = "Whether a locking transaction waits only for others that "
-                                       "lock (standard), or for all (strict).",
-                        .words = {"standard", "strict"}}},
+                       choice_spec("icca.mapping",
+                                   {"readers-certify", "lock", "certify", "lock-certify",
+                                    "certify-lock", "random", "random-steps", "adaptive"},
+                                   "Which transactions lock and which certify. A pair names "
+                                   "the read-write technique, then the write-write one."),
+                       choice_spec("icca.wait_for", {"standard", "strict"},
+                                   "Whether a locking transaction waits only for others that "
+                                   "lock (standard), or for all (strict).")},
           .create = factory_of<Icca>()};
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "runtime/base/setting_specs.h"
+
 namespace locklab::icca {
 namespace {
 
@@ -20,12 +22,11 @@ bool data_is_busy(const FlagList& list, const Flag& flag) {
 IccaTransaction::IccaTransaction(const ProtocolContext& context, SerializationGraph& graph,
                                  Client& client, std::unique_ptr<Mapping> mapping)
     : Transaction(client),
-      client_(client),
       graph_(graph),
       commits_(context.commits),
       mapping_(std::move(mapping)),
-      wait_for_(context.settings.is("icca.wait_for", "strict") ? WaitFor::Strict
-                                                               : WaitFor::Standard),
+      wait_for_(setting_is(context.settings, "icca.wait_for", "strict") ? WaitFor::Strict
+                                                                        : WaitFor::Standard),
       timeout_(timeout_of(context.settings)),
       access_(context, client) {}
 
@@ -70,11 +71,6 @@ Status IccaTransaction::write(const Row& row, ConstImage in) {
 
 void IccaTransaction::revise_techniques() {
   self_->techniques.store(mapping_->revise(self_->current()), std::memory_order_relaxed);
-}
-
-TechniqueId IccaTransaction::technique() const {
-  const Techniques used = self_->current();
-  return static_cast<TechniqueId>(2 * raw(used.read_write) + raw(used.write_write));
 }
 
 Flag& IccaTransaction::make_flag(const Row& row, FlagKind kind) {
@@ -188,7 +184,7 @@ void IccaTransaction::wake_sleepers(const FlagList& list) {
   }
 }
 
-Status IccaTransaction::commit() {
+Status IccaTransaction::decide() {
   revise_techniques();
   written_.clear();
   for (Flag* flag = self_->flags; flag != nullptr; flag = flag->earlier) {
@@ -197,8 +193,10 @@ Status IccaTransaction::commit() {
   // Not by address: that differs from run to run between tables, and the installs take time.
   std::sort(written_.begin(), written_.end(),
             [](const Flag* a, const Flag* b) { return a->row.id() < b->row.id(); });
-  if (!certify()) return Status::Validation;
+  return certify() ? Status::Ok : Status::Validation;
+}
 
+void IccaTransaction::install() {
   for (Flag* flag : written_) {
     await_data(*flag);
     for (std::uint32_t paid = 0; paid < flag->writes; ++paid) {
@@ -206,7 +204,6 @@ Status IccaTransaction::commit() {
     }
     mark(*flag, FlagState::Done);
   }
-  return Status::Ok;
 }
 
 // Turns all the pre-writes into commit flags at once, or none of them.
@@ -228,17 +225,16 @@ bool IccaTransaction::certify() {
   return acyclic;
 }
 
-CommitOrder IccaTransaction::finish_commit() {
+void IccaTransaction::release() {
   mapping_->committed();
   if (self_->linked()) {
     // Before retain(), after which another client may discard the flags at any moment.
     for (Flag* flag = self_->flags; flag != nullptr; flag = flag->earlier) {
       if (flag->kind == FlagKind::Read) mark(*flag, FlagState::Released);
     }
-    if (graph_.retain(*self_)) return order_;
+    if (graph_.retain(*self_)) return;
   }
   discard(*self_);
-  return order_;
 }
 
 void IccaTransaction::abort() {
@@ -262,17 +258,16 @@ void IccaTransaction::discard(Footprint& footprint) {
   }
 }
 
-Standing IccaTransaction::standing() const {
-  Standing standing{.cycle = last_cycle_};
-  if (self_ != nullptr) standing.follows = graph_.active_predecessors(*self_);
+WaitState IccaTransaction::wait_state() const {
+  WaitState state{.cycle = last_cycle_};
+  if (self_ != nullptr) state.follows = graph_.active_predecessors(*self_);
   if (waiting_ != nullptr) {
     std::vector<Node*> blockers;
     collect_blockers(FlagList(waiting_->row.control->first), *waiting_, blockers);
-    standing.awaited = waiting_->row.id();
-    for (const Node* blocker : blockers) standing.waits_for.push_back(blocker->client());
+    state.awaited = waiting_->row.id();
+    for (const Node* blocker : blockers) state.waits_for.push_back(blocker->client());
   }
-  access_.describe(standing);
-  return standing;
+  return access_.with_page_wait(state);
 }
 
 }  // namespace locklab::icca

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "runtime/protocols/icca/mapping.h"
-#include "runtime/protocols/record_access.h"
+#include "runtime/transaction/record_access.h"
 
 namespace locklab::icca {
 
@@ -24,11 +24,14 @@ class IccaTransaction final : public Transaction {
   void begin(const Declaration& declaration) override;
   Status read(const Row& row, Image out) override;
   Status write(const Row& row, ConstImage in) override;
-  Status commit() override;
-  [[nodiscard]] TechniqueId technique() const override;
-  CommitOrder finish_commit() override;
+  Status decide() override;
+  CommitOrder order() override { return order_; }
+  void install() override;
+  void release() override;
   void abort() override;
-  [[nodiscard]] Standing standing() const override;
+  [[nodiscard]] WaitState wait_state() const override;
+
+  [[nodiscard]] Techniques techniques() const { return self_->current(); }
 
  private:
   using Node = SerializationGraph::Node;
@@ -46,7 +49,6 @@ class IccaTransaction final : public Transaction {
   void wake_sleepers(const FlagList& list);
   void discard(Footprint& footprint);
 
-  Client& client_;
   SerializationGraph& graph_;
   CommitCounter& commits_;
   std::unique_ptr<Mapping> mapping_;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "runtime/protocols/icca/flags.h"
-#include "runtime/protocols/protocol.h"
+#include "runtime/transaction/protocol.h"
 
 namespace locklab::icca {
 

@@ -19,26 +19,25 @@ void CooperativeGroup::commit(Fiber& caller) {
 void CooperativeGroup::abort(Fiber& caller) {
   const LatchGuard guard(latch_);
   closed_ = true;
-  if (!verdict_.replace(Verdict::Pending, Verdict::Abort)) return;
-  if (!members_.empty()) graph_.doom(transaction_);
+  if (!resolution_.replace(Resolution::Pending, Resolution::Abort)) return;
+  if (!members_.empty()) graph_.doom(locks_.transaction);
   wake_members(caller);
 }
 
 CooperativeGroup::Rank CooperativeGroup::join(Client& client, Locker& locker) {
   const LatchGuard guard(latch_);
-  if (members_.empty()) transaction_ = locker.self();
   members_.push_back(&client);
-  locker.join(transaction_, edge_latch_);
+  locker.begin(Instant{}, &locks_);
   return members_.size() == 1 ? Rank::Founder : Rank::Follower;
 }
 
-Status CooperativeGroup::await_verdict(Client& client) {
+Status CooperativeGroup::await_resolution(Client& client) {
   {
     const LatchGuard guard(latch_);
     ++ready_;
     commit_if_ready(client.fiber());
   }
-  client.wait([this] { return verdict_.load() != Verdict::Pending; });
+  client.wait([this] { return resolution_.load() != Resolution::Pending; });
   return aborted() ? Status::GroupAborted : Status::Ok;
 }
 
@@ -58,7 +57,7 @@ void CooperativeGroup::announce_end(Client& founder, CommitOrder order) {
 }
 
 void CooperativeGroup::commit_if_ready(Fiber& caller) {
-  if (closed_ && ready_ == size() && verdict_.replace(Verdict::Pending, Verdict::Commit))
+  if (closed_ && ready_ == size() && resolution_.replace(Resolution::Pending, Resolution::Commit))
     wake_members(caller);
 }
 

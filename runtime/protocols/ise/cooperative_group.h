@@ -2,7 +2,7 @@
 // the dependency graph, the founder's, and have one undo log. So a cycle through any members is an
 // ordinary cycle, and the group's changes are kept or undone in the order in which they ran.
 //
-// 1. The verdict is given once: to commit when the group is closed and every member is ready, to
+// 1. The resolution is given once: to commit when the group is closed and every member is ready, to
 //    abort on anybody's word before that.
 // 2. The founder ends the transaction only when every member has retired, and so is idle.
 // 3. The others release their locks and memory only after that.
@@ -10,7 +10,8 @@
 
 #include <vector>
 
-#include "runtime/protocols/locking/undo_log.h"
+#include "runtime/transaction/relaxation.h"
+#include "runtime/transaction/undo_log.h"
 
 namespace locklab {
 
@@ -21,14 +22,14 @@ class CooperativeGroup final : public Group {
   bool admit() override;
   void commit(Fiber& caller) override;
   void abort(Fiber& caller) override;
-  [[nodiscard]] bool aborted() const override { return verdict_.load() == Verdict::Abort; }
-  [[nodiscard]] GroupId id() const override { return id_; }
-  [[nodiscard]] std::uint32_t size() const override { return admitted_.load(); }
+  [[nodiscard]] bool aborted() const override { return resolution_.load() == Resolution::Abort; }
+  [[nodiscard]] GroupId id() const { return id_; }
+  [[nodiscard]] std::uint32_t size() const { return admitted_.load(); }  // places taken
 
-  // For members, in this order. One that aborts may skip await_verdict().
+  // For members, in this order. One that aborts may skip await_resolution().
   enum class Rank : std::uint8_t { Founder, Follower };
   Rank join(Client& client, Locker& locker);
-  Status await_verdict(Client& client);
+  Status await_resolution(Client& client);
   // Returns to the founder when it is to end the transaction, and to the others when it has.
   void retire(Client& client, Rank rank);
   void announce_end(Client& founder, CommitOrder order);
@@ -39,7 +40,7 @@ class CooperativeGroup final : public Group {
   Latch& log_latch() { return log_latch_; }
 
  private:
-  enum class Verdict : std::uint8_t { Pending, Commit, Abort };
+  enum class Resolution : std::uint8_t { Pending, Commit, Abort };
 
   void commit_if_ready(Fiber& caller) LOCKLAB_REQUIRES(latch_);
   void wake_members(Fiber& caller) LOCKLAB_REQUIRES(latch_);
@@ -48,16 +49,15 @@ class CooperativeGroup final : public Group {
   DependencyGraph& graph_;
   Latch latch_;
   std::vector<Client*> members_ LOCKLAB_GUARDED_BY(latch_);
-  TransactionRef transaction_ LOCKLAB_GUARDED_BY(latch_);
+  LockGroup locks_;  // members join it under the latch
   bool closed_ LOCKLAB_GUARDED_BY(latch_) = false;
   std::uint32_t ready_ LOCKLAB_GUARDED_BY(latch_) = 0;
   // Written under the latch.
   Atomic<std::uint32_t> admitted_;
   Atomic<std::uint32_t> retired_;
-  Atomic<Verdict> verdict_;
+  Atomic<Resolution> resolution_;
   Atomic<bool> ended_;
   CommitOrder order_{};  // published by ended_
-  Latch edge_latch_;
   Latch log_latch_;
   UndoLog undo_;
 };

@@ -1,5 +1,6 @@
 // ISE, after Barga, Pu and Hseush: two-phase locking in which each transaction chooses how its
 // conflicts may be relaxed. Party decides who may lock what, and CooperativeGroup ends groups.
+#include "runtime/base/setting_specs.h"
 #include "runtime/protocols/ise/cooperative_group.h"
 #include "runtime/protocols/ise/party.h"
 #include "runtime/protocols/locking/locking_transaction.h"
@@ -7,6 +8,10 @@
 
 namespace locklab {
 namespace {
+
+// A group's members restart together, and could regroup into the same cycles for ever. So after
+// this many attempts a transaction runs alone.
+constexpr std::uint32_t kAttemptsInGroups = 3;
 
 class IseProtocol final : public LockingProtocol {
  public:
@@ -16,15 +21,29 @@ class IseProtocol final : public LockingProtocol {
   }
 
   std::unique_ptr<Transaction> attach(Client& client) override;
-  std::shared_ptr<Group> begin_group() override {
+  std::shared_ptr<CooperativeGroup> begin_group() {
     return std::make_shared<CooperativeGroup>(GroupId{groups_.fetch_add(1) + 1},
                                               transaction_locks().graph);
   }
+  // Takes a place in a group for an attempt that names none. A group takes the attempts that begin
+  // before it is full or a member is ready to commit, so it never waits for members that may not
+  // come.
+  std::shared_ptr<CooperativeGroup> place_in_group(std::size_t most_members) {
+    const LatchGuard guard(newest_latch_);
+    if (!newest_ || newest_->size() == most_members || !newest_->admit()) {
+      newest_ = begin_group();
+      newest_->admit();
+    }
+    return newest_;
+  }
+
   Latch& ledger() { return ledger_; }
 
  private:
   alignas(kCacheLine) Latch ledger_;
   Atomic<std::uint64_t> groups_;
+  Latch newest_latch_;
+  std::shared_ptr<CooperativeGroup> newest_ LOCKLAB_GUARDED_BY(newest_latch_);
 };
 
 // The methods of transactions that choose none.
@@ -32,7 +51,7 @@ class DefaultMethods {
  public:
   DefaultMethods(const ProtocolContext& context, ClientId client)
       : fixed_(methods_named(context.settings.text("ise.methods"))),
-        mixed_(context.settings.is("ise.methods", "random")),
+        mixed_(setting_is(context.settings, "ise.methods", "random")),
         random_(context.seed, Stream::Protocol, raw(client)) {}
 
   Methods next() { return mixed_ ? Methods{random_.chance(0.7), random_.chance(0.7)} : fixed_; }
@@ -44,11 +63,11 @@ class DefaultMethods {
 };
 
 // Any operation may meet a relaxed one, so each takes effect under its queue's latch.
-class IseTransaction final : public Transaction {
+class IseTransaction final : public Transaction, public Cooperation {
  public:
   IseTransaction(IseProtocol& protocol, Client& client)
       : Transaction(client),
-        client_(client),
+        protocol_(protocol),
         commits_(protocol.context().commits),
         defaults_(protocol.context(), client.id()),
         party_(protocol.ledger()),
@@ -56,12 +75,18 @@ class IseTransaction final : public Transaction {
         access_(protocol.context(), client) {}
 
   void begin(const Declaration& declaration) override {
-    const bool chooses = declaration.methods != Methods{};
-    party_.choose(chooses ? declaration.methods : defaults_.next(), declaration.intent,
-                  declaration.group);
-    if (declaration.group == nullptr) return;
-    group_ = std::static_pointer_cast<CooperativeGroup>(declaration.group->shared_from_this());
-    rank_ = group_->join(client_, locker_);
+    const Relaxation chosen =
+        declaration.relaxation != nullptr ? *declaration.relaxation : Relaxation{};
+    closes_group_ = chosen.group_size > 1 && declaration.restarts < kAttemptsInGroups;
+    if (closes_group_) {
+      group_ = protocol_.place_in_group(chosen.group_size);
+      client_.fiber().yield();  // or where steps take no time, its worker's clients never meet
+    } else if (chosen.group != nullptr) {
+      group_ = std::static_pointer_cast<CooperativeGroup>(chosen.group->shared_from_this());
+    }
+    party_.choose(chosen.methods != Methods{} ? chosen.methods : defaults_.next(),
+                  declaration.intent, group_.get());
+    if (group_) rank_ = group_->join(client_, locker_);
   }
 
   Status read(const Row& row, Image out) override { return read_as(kRead, row, out); }
@@ -81,7 +106,7 @@ class IseTransaction final : public Transaction {
 
   Status apply(std::span<Call> calls) override {
     for (Call& call : calls) {
-      const auto& claim = locker_.arena().make<Claim>(&call.type(), call.row.key, call.operation);
+      const auto& claim = locker_.arena().make<Claim>(call.type(), call.row.key, call.operation);
       const Mode mode = call.type().mutates(call.operation) ? kWrite : kRead;
       if (const Status status = lock(call.row, mode, &claim); status != Status::Ok) return status;
       const auto run = [&](Image image) {
@@ -93,32 +118,45 @@ class IseTransaction final : public Transaction {
     return Status::Ok;
   }
 
-  Status commit() override {
+  Status decide() override {
+    if (closes_group_) group_->commit(client_.fiber());
     const Status status = locker_.seal();
-    return status == Status::Ok && group_ ? group_->await_verdict(client_) : status;
+    return status == Status::Ok && group_ ? group_->await_resolution(client_) : status;
   }
-  [[nodiscard]] bool pseudo_committed() const override { return locker_.has_predecessor(); }
 
-  CommitOrder finish_commit() override {
-    return end([this](UndoLog& undo) {
-      locker_.await_predecessors();
-      const CommitOrder order = commits_.next();
-      undo.keep();
-      return order;
-    });
+  // A group's members are ordered together, once the last of them is ready.
+  [[nodiscard]] bool pseudo_committed() const override {
+    return group_ || locker_.has_predecessor();
+  }
+
+  CommitOrder order() override {
+    if (group_) group_->retire(client_, rank_);
+    membership_ = group_ ? Membership{group_->id(), group_->size()} : Membership{};
+    if (!concludes()) return group_->order();
+    locker_.await_predecessors();
+    return order_ = commits_.next();
+  }
+
+  void release() override {
+    if (concludes()) undo_log().keep();
+    end();
   }
 
   void abort() override {
     locker_.give_up();
-    if (group_) group_->abort(client_.fiber());
-    end([this](UndoLog& undo) {
-      undo.roll_back(access_);
-      return CommitOrder{};
-    });
+    if (group_) {
+      group_->abort(client_.fiber());
+      group_->retire(client_, rank_);
+    }
+    if (concludes()) undo_log().roll_back(access_);
+    end();
   }
 
-  [[nodiscard]] Standing standing() const override {
-    return standing_of(locker_, wanted_, access_);
+  std::shared_ptr<Group> begin_group() override { return protocol_.begin_group(); }
+  [[nodiscard]] Membership membership() const override { return membership_; }
+
+  [[nodiscard]] WaitState wait_state() const override {
+    return wait_state_of(locker_, wanted_, access_);
   }
 
  private:
@@ -156,31 +194,22 @@ class IseTransaction final : public Transaction {
   UndoLog::Change& save(const Row& row, ConstImage image, LockRequest& request) {
     if (!group_) return undo_.save(locker_.arena(), row, image, &request);
     const LatchGuard guard(group_->log_latch());
-    return group_->undo_log().save(locker_.arena(), row, image, &request);
+    return undo_log().save(locker_.arena(), row, image, &request);
   }
 
-  // conclude(UndoLog&) keeps or undoes the changes: a group's founder does so for all its members.
-  template <class Conclude>
-  CommitOrder end(const Conclude& conclude) {
-    if (!group_) {
-      const CommitOrder order = conclude(undo_);
-      locker_.release_all();
-      return order;
-    }
-    const std::shared_ptr<CooperativeGroup> group = std::move(group_);
-    group->retire(client_, rank_);
-    if (rank_ == CooperativeGroup::Rank::Founder) {
-      const CommitOrder order = conclude(group->undo_log());
-      locker_.release_all();
-      group->announce_end(client_, order);
-    } else {
-      locker_.leave();
-    }
-    locker_.stand_alone();
-    return group->order();
+  // Whether it keeps or undoes the changes. A group's founder does so for all the members.
+  [[nodiscard]] bool concludes() const {
+    return !group_ || rank_ == CooperativeGroup::Rank::Founder;
+  }
+  UndoLog& undo_log() { return group_ ? group_->undo_log() : undo_; }
+
+  void end() {
+    locker_.release_all();
+    if (group_ && concludes()) group_->announce_end(client_, order_);
+    group_.reset();
   }
 
-  Client& client_;
+  IseProtocol& protocol_;
   CommitCounter& commits_;
   DefaultMethods defaults_;
   Party party_;
@@ -189,6 +218,9 @@ class IseTransaction final : public Transaction {
   UndoLog undo_;
   std::shared_ptr<CooperativeGroup> group_;
   CooperativeGroup::Rank rank_{};
+  bool closes_group_ = false;  // the protocol chose its group, so nobody else will close that
+  Membership membership_;
+  CommitOrder order_{};
   RecordId wanted_;
 };
 
@@ -204,12 +236,9 @@ ProtocolInfo ise_protocol() {
   // A group is one transaction on several clients, with no single age or count of work.
   std::erase_if(entry.settings, [](const SettingSpec& spec) { return spec.key == "locks.victim"; });
   entry.settings.push_back(
-      {.key = "ise.methods",
-       .type = SettingType::Choice,
-       .fallback = "none",
-       .description = "The methods of transactions that choose none; random draws a mix for each.",
-       .words = {"none", "commutativity", "recoverability", "both", "random"}});
-  entry.chosen_methods = ChosenMethods::Obeyed;
+      choice_spec("ise.methods", {"none", "commutativity", "recoverability", "both", "random"},
+                  "The methods of transactions that choose none; random draws a mix for each."));
+  entry.criterion = Criterion::AsRelaxed;
   entry.create = factory_of<IseProtocol>();
   return entry;
 }

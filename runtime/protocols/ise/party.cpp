@@ -42,23 +42,23 @@ Compatibility Party::between(const LockRequest& requested, const LockRequest& he
   const Party& holder = of(held);
   if (group_ != nullptr && group_ == holder.group_) return Commutes;
   if (requested.mode == kRead && held.mode == kRead) return Commutes;
-  const Claim* claim = requested.claim;
+  const Claim* claim = claim_of(requested);
   const Compatibility entry =
       claim == nullptr
           ? recoverable_writes().between(requested, held)
-          : claim->type->relation(claim->object, claim->operation, held.claim->operation);
+          : claim->type->relation(claim->object, claim->operation, claim_of(held)->operation);
   if (entry == Commutes && methods_.commutativity && holder.methods_.commutativity) return Commutes;
   const bool both_recover = methods_.recoverability && holder.methods_.recoverability;
   return entry != Conflicts && both_recover ? Recoverable : Conflicts;
 }
 
 bool Party::may_overlap(const LockRequest& read, const LockRequest& change) {
-  return read.mode == kRead && change.mode == kWrite && is_quantity(change.claim) &&
+  return read.mode == kRead && change.mode == kWrite && is_quantity(claim_of(change)) &&
          of(read).methods_.import_limit > 0 && of(change).methods_.export_limit > 0;
 }
 
 bool Party::settle(const LockRequest& one, const LockRequest& other, Value sign) {
-  const Value amount = sign * size_of_change(*(one.mode == kWrite ? one : other).claim);
+  const Value amount = sign * size_of_change(*claim_of(one.mode == kWrite ? one : other));
   of(one).allowance_ += amount;
   of(other).allowance_ += amount;
   return of(one).allowance_ >= 0 && of(other).allowance_ >= 0;

@@ -11,8 +11,8 @@
 
 #include <span>
 
-#include "runtime/protocols/locking/claim.h"
-#include "runtime/protocols/protocol.h"
+#include "runtime/transaction/claim.h"
+#include "runtime/transaction/relaxation.h"
 
 namespace locklab {
 

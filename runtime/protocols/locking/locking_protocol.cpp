@@ -4,33 +4,16 @@
 #include <string>
 #include <utility>
 
+#include "runtime/base/setting_specs.h"
 #include "runtime/protocols/locking/locking_transaction.h"
 
 namespace locklab {
 namespace {
 
-SettingSpec grant_setting() {
-  return {.key = "locks.grant",
-          .type = SettingType::Choice,
-          .fallback = "fifo",
-          .description = "Whether a request queues behind earlier waiters, or may overtake them.",
-          .words = {"fifo", "barging"}};
-}
-
-SettingSpec victim_setting() {
-  return {.key = "locks.victim",
-          .type = SettingType::Choice,
-          .fallback = "requester",
-          .description =
-              "Who breaks a deadlock: the one that closed it, the last to be submitted, "
-              "or the one that has made the fewest requests.",
-          .words = {"requester", "youngest", "least-work"}};
-}
-
 // By default 64 steps and three commit delays outlast nearly every wait that is no deadlock.
 void require_timeout(Settings& settings) {
   using namespace std::chrono_literals;
-  if (settings.is("locks.timeout", "none")) {
+  if (settings.has("locks.timeout") && setting_is(settings, "locks.timeout", "none")) {
     throw BadSetting("locks.timeout",
                      "2pl-timeout has no other way to end a deadlock, so it needs one");
   }
@@ -42,15 +25,23 @@ void require_timeout(Settings& settings) {
 
 std::vector<SettingSpec> settings_under(DeadlockPolicy deadlocks) {
   if (deadlocks == DeadlockPolicy::NoWait) return {};
-  std::vector<SettingSpec> settings = {timeout_setting(), grant_setting()};
-  if (deadlocks == DeadlockPolicy::Detect) settings.push_back(victim_setting());
+  std::vector<SettingSpec> settings = {
+      timeout_setting(),
+      choice_spec("locks.grant", {"fifo", "barging"},
+                  "Whether a request queues behind earlier waiters, or may overtake them.")};
+  if (deadlocks != DeadlockPolicy::Detect) return settings;
+  settings.push_back(
+      choice_spec("locks.victim", {"requester", "youngest", "least-work"},
+                  "Who breaks a deadlock: the one that closed it, the last to be submitted, "
+                  "or the one that has made the fewest requests."));
   return settings;
 }
 
 VictimChoice victim_choice_of(const Settings& settings) {
-  if (settings.is("locks.victim", "youngest")) return VictimChoice::Youngest;
-  return settings.is("locks.victim", "least-work") ? VictimChoice::LeastWork
-                                                   : VictimChoice::Requester;
+  if (!settings.has("locks.victim")) return VictimChoice::Requester;
+  if (setting_is(settings, "locks.victim", "youngest")) return VictimChoice::Youngest;
+  return setting_is(settings, "locks.victim", "least-work") ? VictimChoice::LeastWork
+                                                            : VictimChoice::Requester;
 }
 
 // Operations have no age of their own.
@@ -60,9 +51,11 @@ LockPolicy for_operations(LockPolicy policy) {
 }
 
 LockPolicy lock_policy_of(const Settings& settings, DeadlockPolicy deadlocks) {
+  const bool barging =
+      settings.has("locks.grant") && setting_is(settings, "locks.grant", "barging");
   return {.deadlocks = deadlocks,
           .victim = victim_choice_of(settings),
-          .grant = settings.is("locks.grant", "barging") ? GrantOrder::Barging : GrantOrder::Fifo,
+          .grant = barging ? GrantOrder::Barging : GrantOrder::Fifo,
           .timeout = timeout_of(settings)};
 }
 

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "runtime/locking/lock_manager.h"
-#include "runtime/protocols/protocol.h"
+#include "runtime/transaction/protocol.h"
 
 namespace locklab {
 

@@ -27,21 +27,13 @@ PageLocking LockingTransaction::page_locking(LockingProtocol& protocol) {
   return {};
 }
 
-[[gnu::always_inline]] inline Status LockingTransaction::lock(const Row& row, Mode mode) {
-  wanted_ = row.id();
-  if (design_.records == RecordLocks::None) return Status::Ok;
-  return locker_.acquire(row.control->first, record_rule_, mode);
-}
-
 template <class Action>
 void LockingTransaction::take_effect(const Action& action) {
   if (layered()) return locker_.complete(locker_.latest(), action);
   action();
 }
 
-[[gnu::always_inline]] inline Status LockingTransaction::read_as(Mode mode, const Row& row,
-                                                                 Image out) {
-  if (const Status status = lock(row, mode); status != Status::Ok) return status;
+Status LockingTransaction::read_locked(const Row& row, Image out) {
   const Status status = access_.inspect(row, [&](ConstImage image) {  //
     take_effect([&] { copy_image(image, out); });
   });
@@ -49,15 +41,24 @@ void LockingTransaction::take_effect(const Action& action) {
   return status;
 }
 
-Status LockingTransaction::read(const Row& row, Image out) { return read_as(kRead, row, out); }
+Status LockingTransaction::read(const Row& row, Image out) {
+  const Status status = lock(row, kRead);
+  return status == Status::Ok ? read_locked(row, out) : status;
+}
 
 // A write lock at once spares an upgrade. But a recoverable one would let it read dirty data.
 Status LockingTransaction::read_for_update(const Row& row, Image out) {
-  return layered() ? read(row, out) : read_as(kWrite, row, out);
+  if (layered()) return read(row, out);
+  const Status status = lock(row, kWrite);
+  return status == Status::Ok ? read_locked(row, out) : status;
 }
 
 Status LockingTransaction::write(const Row& row, ConstImage in) {
-  if (const Status status = lock(row, kWrite); status != Status::Ok) return status;
+  const Status status = lock(row, kWrite);
+  return status == Status::Ok ? write_locked(row, in) : status;
+}
+
+Status LockingTransaction::write_locked(const Row& row, ConstImage in) {
   const Status status = access_.modify(row, [&](Image image) {
     take_effect([&] {
       undo_.save(locker_.arena(), row, image, layered() ? &locker_.latest() : nullptr);
@@ -69,12 +70,12 @@ Status LockingTransaction::write(const Row& row, ConstImage in) {
 }
 
 Status LockingTransaction::claim(const Call& call) {
-  const auto& claim = locker_.arena().make<Claim>(&call.type(), call.row.key, call.operation);
+  const auto& claim = locker_.arena().make<Claim>(call.type(), call.row.key, call.operation);
   return locker_.acquire(call.row.control->first, type_rule_, Mode{}, &claim);
 }
 
 Value LockingTransaction::perform(const LockRequest& request, State state) {
-  return request.claim->type->apply(state, request.claim->operation);
+  return claim_of(request)->type->apply(state, claim_of(request)->operation);
 }
 
 Status LockingTransaction::execute(Call& call, LockRequest& request) {
@@ -115,12 +116,14 @@ Status LockingTransaction::apply(std::span<Call> calls) {
   return Status::Ok;
 }
 
-CommitOrder LockingTransaction::finish_commit() {
+CommitOrder LockingTransaction::order() {
   if (layered()) locker_.await_predecessors();
-  const CommitOrder order = commits_.next();
+  return commits_.next();
+}
+
+void LockingTransaction::release() {
   undo_.keep();
   locker_.release_all();
-  return order;
 }
 
 void LockingTransaction::abort() {
@@ -129,15 +132,16 @@ void LockingTransaction::abort() {
   locker_.release_all();
 }
 
-Standing LockingTransaction::standing() const { return standing_of(locker_, wanted_, access_); }
+WaitState LockingTransaction::wait_state() const {
+  return wait_state_of(locker_, wanted_, access_);
+}
 
-Standing standing_of(const Locker& locker, RecordId wanted, const RecordAccess& access) {
-  Standing standing{.waits_for = locker.blockers(),
-                    .follows = locker.predecessors(),
-                    .cycle = locker.last_cycle()};
-  if (!standing.waits_for.empty()) standing.awaited = wanted;
-  access.describe(standing);
-  return standing;
+WaitState wait_state_of(const Locker& locker, RecordId wanted, const RecordAccess& access) {
+  WaitState state{.waits_for = locker.blockers(),
+                  .follows = locker.predecessors(),
+                  .cycle = locker.last_cycle()};
+  if (!state.waits_for.empty()) state.awaited = wanted;
+  return access.with_page_wait(state);
 }
 
 }  // namespace locklab

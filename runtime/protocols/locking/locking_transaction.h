@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "runtime/protocols/locking/locking_protocol.h"
-#include "runtime/protocols/locking/undo_log.h"
+#include "runtime/transaction/undo_log.h"
 
 namespace locklab {
 
@@ -17,15 +17,25 @@ class LockingTransaction : public Transaction {
   Status write(const Row& row, ConstImage in) override;
   Status read_for_update(const Row& row, Image out) override;
   Status apply(std::span<Call> calls) override;
-  Status commit() override { return locker_.seal(); }
+  Status decide() override { return locker_.seal(); }
   [[nodiscard]] bool pseudo_committed() const override {
     return layered() && locker_.has_predecessor();
   }
-  CommitOrder finish_commit() override;
+  CommitOrder order() override;
+  void release() override;
   void abort() override;
-  [[nodiscard]] Standing standing() const override;
+  [[nodiscard]] WaitState wait_state() const override;
 
  protected:
+  // A read or a write is a lock, and then one of the two that follow.
+  [[gnu::always_inline]] Status lock(const Row& row, Mode mode) {
+    wanted_ = row.id();
+    if (design_.records == RecordLocks::None) return Status::Ok;
+    return locker_.acquire(row.control->first, record_rule_, mode);
+  }
+  Status read_locked(const Row& row, Image out);
+  Status write_locked(const Row& row, ConstImage in);
+
   // Locks the object for one typed operation; the request is then locker().latest(), with a claim.
   virtual Status claim(const Call& call);
   // Runs it. This is called under the queue's latch. It may choose among nondeterministic results.
@@ -38,8 +48,6 @@ class LockingTransaction : public Transaction {
   // Whether uncommitted writes can lie on top of each other.
   [[nodiscard]] bool layered() const { return design_.records == RecordLocks::Recoverability; }
   PageLocking page_locking(LockingProtocol& protocol);
-  Status lock(const Row& row, Mode mode);
-  Status read_as(Mode mode, const Row& row, Image out);
   template <class Action>
   void take_effect(const Action& action);
   Status execute(Call& call, LockRequest& request);
@@ -55,7 +63,7 @@ class LockingTransaction : public Transaction {
   RecordId wanted_;
 };
 
-// Of a client whose latest request was for `wanted`. REQUIRES: no other client is running.
-Standing standing_of(const Locker& locker, RecordId wanted, const RecordAccess& access);
+// Describes a client whose latest request was for `wanted`. REQUIRES: no other client is running.
+WaitState wait_state_of(const Locker& locker, RecordId wanted, const RecordAccess& access);
 
 }  // namespace locklab

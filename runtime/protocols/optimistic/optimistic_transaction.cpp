@@ -14,11 +14,7 @@ Word filter_bit(const Atomic<Word>* stamp) {
 
 OptimisticTransaction::OptimisticTransaction(const ProtocolContext& context, WaitRoom& room,
                                              Client& client)
-    : Transaction(client),
-      client_(client),
-      room_(room),
-      commits_(context.commits),
-      access_(context, client) {}
+    : Transaction(client), room_(room), commits_(context.commits), access_(context, client) {}
 
 void OptimisticTransaction::begin(const Declaration& /*declaration*/) {
   arena_.reset();
@@ -72,10 +68,8 @@ void OptimisticTransaction::await_unlocked(const Atomic<Word>& stamp, RecordId r
     if (unlocked()) return;
     cpu_relax();
   }
-  client_.count_block();
   awaited_ = record;
-  const WaitRoom::Seat seat(room_, client_, &stamp);
-  client_.wait(unlocked);
+  room_.wait(client_, stamp, unlocked);
   awaited_.reset();
 }
 
@@ -100,40 +94,40 @@ void OptimisticTransaction::lock_writes() {
 
 void OptimisticTransaction::unlock(const Write& write, Word stamp) {
   write.stamp->store(stamp, std::memory_order_release);
-  room_.notify(client_, write.stamp);
+  room_.notify(client_, *write.stamp);
 }
 
 // unlock() has no fence, and so may overlook a client that was just falling asleep. One fence here
 // makes up for all of them.
 void OptimisticTransaction::wake_latecomers() {
   full_fence();
-  for (const Write& write : writes_) room_.notify(client_, write.stamp);
+  for (const Write& write : writes_) room_.notify(client_, *write.stamp);
 }
 
-void OptimisticTransaction::install(const Write& write) {
-  const Row row = write.table->row(write.key);
-  for (std::uint32_t paid = 0; paid < write.count; ++paid) {
-    access_.write(row, [&](Image image) { copy_racing({write.value, image.size()}, image); });
-  }
-}
-
-Status OptimisticTransaction::commit() {
+Status OptimisticTransaction::decide() {
   lock_writes();
-  const std::optional<Verdict> verdict = validate(commits_.next());
+  if (const std::optional<Validated> validated = validate(commits_.next())) {
+    validated_ = *validated;
+    return Status::Ok;
+  }
+  for (const Write& write : writes_) unlock(write, write.replaced);
+  if (!writes_.empty()) wake_latecomers();
+  return Status::Validation;
+}
+
+void OptimisticTransaction::install() {
   for (const Write& write : writes_) {
-    if (verdict) install(write);
-    unlock(write, verdict ? verdict->stamp : write.replaced);
+    const Row row = write.table->row(write.key);
+    for (std::uint32_t paid = 0; paid < write.count; ++paid) {
+      access_.write(row, [&](Image image) { copy_racing({write.value, image.size()}, image); });
+    }
+    unlock(write, validated_.stamp);
   }
   if (!writes_.empty()) wake_latecomers();
-  if (!verdict) return Status::Validation;
-  order_ = verdict->order;
-  return Status::Ok;
 }
 
-Standing OptimisticTransaction::standing() const {
-  Standing standing{.awaited = awaited_};
-  access_.describe(standing);
-  return standing;
+WaitState OptimisticTransaction::wait_state() const {
+  return access_.with_page_wait({.awaited = awaited_});
 }
 
 }  // namespace locklab

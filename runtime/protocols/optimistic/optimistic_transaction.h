@@ -8,8 +8,8 @@
 #include <span>
 #include <vector>
 
-#include "runtime/protocols/record_access.h"
-#include "runtime/protocols/wait_room.h"
+#include "runtime/transaction/record_access.h"
+#include "runtime/transaction/wait_room.h"
 
 namespace locklab {
 
@@ -20,10 +20,12 @@ class OptimisticTransaction : public Transaction {
   void begin(const Declaration& declaration) final;
   Status read(const Row& row, Image out) final;
   Status write(const Row& row, ConstImage in) final;
-  Status commit() final;
-  CommitOrder finish_commit() final { return order_; }
+  Status decide() final;
+  CommitOrder order() final { return validated_.order; }
+  void install() final;
+  void release() final {}
   void abort() final {}
-  [[nodiscard]] Standing standing() const final;
+  [[nodiscard]] WaitState wait_state() const final;
 
   static constexpr Word kLocked = 1;
 
@@ -40,13 +42,13 @@ class OptimisticTransaction : public Transaction {
     std::uint32_t count;  // how many writes it stands for
     Word* value;
   };
-  struct Verdict {
+  struct Validated {
     Word stamp;  // of the records written
     CommitOrder order;
   };
 
   // Called with the writes locked. `ticket` orders this moment among all commits.
-  virtual std::optional<Verdict> validate(CommitOrder ticket) = 0;
+  virtual std::optional<Validated> validate(CommitOrder ticket) = 0;
 
   [[nodiscard]] std::span<const Read> reads() const { return reads_; }
   [[nodiscard]] std::span<const Write> writes() const { return writes_; }
@@ -58,11 +60,9 @@ class OptimisticTransaction : public Transaction {
   Write* own_write(const Atomic<Word>* stamp);
   void await_unlocked(const Atomic<Word>& stamp, RecordId record);
   void lock_writes();
-  void install(const Write& write);
   void unlock(const Write& write, Word stamp);
   void wake_latecomers();
 
-  Client& client_;
   WaitRoom& room_;
   CommitCounter& commits_;
   RecordAccess access_;
@@ -70,25 +70,12 @@ class OptimisticTransaction : public Transaction {
   std::vector<Read> reads_;
   std::vector<Write> writes_;
   Word written_ = 0;  // a one-word Bloom filter over writes_
-  CommitOrder order_{};
+  Validated validated_{};
   std::optional<RecordId> awaited_;
 };
 
 template <class ConcreteTransaction>
-class OptimisticProtocol final : public Protocol {
- public:
-  explicit OptimisticProtocol(const ProtocolContext& context) : context_(context) {}
-
-  std::unique_ptr<Transaction> attach(Client& client) override {
-    return std::make_unique<ConcreteTransaction>(context_, room_, client);
-  }
-  [[nodiscard]] bool record_at_rest(const Control& control) const override {
-    return (control.first.load() & OptimisticTransaction::kLocked) == 0;
-  }
-
- private:
-  const ProtocolContext& context_;
-  WaitRoom room_;
-};
+using OptimisticProtocol =
+    SimpleProtocol<ConcreteTransaction, WaitRoom, OptimisticTransaction::kLocked>;
 
 }  // namespace locklab

@@ -13,7 +13,7 @@ class SiloTransaction final : public OptimisticTransaction {
   using OptimisticTransaction::OptimisticTransaction;
 
  protected:
-  std::optional<Verdict> validate(CommitOrder ticket) override {
+  std::optional<Validated> validate(CommitOrder ticket) override {
     Word newest = last_stamp_;
     for (const Read& read : reads()) {
       const Word stamp = read.stamp->load();
@@ -22,7 +22,7 @@ class SiloTransaction final : public OptimisticTransaction {
     }
     for (const Write& write : writes()) newest = std::max(newest, write.replaced);
     last_stamp_ = newest + 2 * kLocked;
-    return Verdict{last_stamp_, ticket};
+    return Validated{last_stamp_, ticket};
   }
 
  private:

@@ -26,7 +26,7 @@ class TicTocTransaction final : public OptimisticTransaction {
   using OptimisticTransaction::OptimisticTransaction;
 
  protected:
-  std::optional<Verdict> validate(CommitOrder ticket) override {
+  std::optional<Validated> validate(CommitOrder ticket) override {
     Word time = 0;
     for (const Read& read : reads()) time = std::max(time, written_at(read.seen));
     for (const Write& write : writes()) time = std::max(time, valid_until(write.replaced) + 1);
@@ -36,7 +36,7 @@ class TicTocTransaction final : public OptimisticTransaction {
     // Commits of one logical time are serialized in the order in which they really happened.
     constexpr unsigned kTicketBits = 30;
     const Word tie_break = raw(ticket) & ((Word{1} << kTicketBits) - 1);
-    return Verdict{stamp_for(time, time), CommitOrder{time << kTicketBits | tie_break}};
+    return Validated{stamp_for(time, time), CommitOrder{time << kTicketBits | tie_break}};
   }
 
  private:

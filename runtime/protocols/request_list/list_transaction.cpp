@@ -3,13 +3,15 @@
 #include <algorithm>
 #include <utility>
 
+#include "runtime/base/setting_specs.h"
+
 namespace locklab::request_list {
 namespace {
 
 ChooseAbort choose_abort_of(const Settings& settings) {
-  if (settings.is("request_list.choose_abort", "observers")) return ChooseAbort::Observers;
-  return settings.is("request_list.choose_abort", "by-cost") ? ChooseAbort::ByCost
-                                                             : ChooseAbort::Mutator;
+  if (setting_is(settings, "request_list.choose_abort", "observers")) return ChooseAbort::Observers;
+  return setting_is(settings, "request_list.choose_abort", "by-cost") ? ChooseAbort::ByCost
+                                                                      : ChooseAbort::Mutator;
 }
 
 void remove_observers(const Subtransaction& holder) {
@@ -24,7 +26,6 @@ void remove_observers(const Subtransaction& holder) {
 ListTransaction::ListTransaction(const ProtocolContext& context, Timestamps& timestamps,
                                  Tally& tally, Client& client)
     : Transaction(client),
-      client_(client),
       timestamps_(timestamps),
       tally_(tally),
       timeout_(timeout_of(context.settings)),
@@ -35,17 +36,17 @@ void ListTransaction::begin(const Declaration& /*declaration*/) {
   self_ = &trees_.current().open(timestamps_.begin(client_), client_);
 }
 
-void ListTransaction::fork(Transaction& child) {
+void ListTransaction::fork(Subtransactions& child) {
   auto& other = static_cast<ListTransaction&>(child);
   other.self_ = &self_->tree->add_child(*self_, self_->next_position++, other.client_);
 }
 
 // A late mutator has doomed the whole tree, since with this timestamp it would be late again.
-Hint ListTransaction::reinstate() {
-  if (self_->parent->doom() != Status::Ok) return Hint::NoReinstate;
+bool ListTransaction::try_reinstate() {
+  if (self_->parent->doom() != Status::Ok) return false;
   ++tally_.subtransaction_retries;
   self_ = &self_->tree->add_child(*self_->parent, self_->position, client_);
-  return Hint::Reinstate;
+  return true;
 }
 
 Status ListTransaction::fail_tree(Status cause) {
@@ -186,19 +187,16 @@ Status ListTransaction::apply_to_number(Call& call) {
   return admit(mutator);
 }
 
-Status ListTransaction::commit() {
-  if (self_->parent != nullptr) return commit_internally();
-  if (!self_->try_commit()) return self_->doom();
+void ListTransaction::install() {
   for (Request* mutator = self_->mutators; mutator != nullptr; mutator = mutator->earlier) {
     const Requests list(mutator->row);
     mutator->become(RequestState::Committed);
     if (mutator->next != nullptr) list.retry_observers(client_);
   }
-  return Status::Ok;
 }
 
 // Mutators go up first, so that an observer never stands above a mutator that it has seen.
-Status ListTransaction::commit_internally() {
+Status ListTransaction::commit_to_parent() {
   Tree& tree = *self_->tree;
   client_.wait([&] { return self_->doom() != Status::Ok || tree.is_turn_of(*self_); });
   if (self_->doom() != Status::Ok || !self_->try_commit()) return self_->doom();
@@ -218,12 +216,9 @@ Status ListTransaction::commit_internally() {
   return Status::Ok;
 }
 
-CommitOrder ListTransaction::finish_commit() {
-  const CommitOrder order{raw(self_->tree->timestamp)};
-  if (self_->parent != nullptr) return order;
+void ListTransaction::release() {
   trees_.retire_current();
   trim_below(timestamps_.end(client_));
-  return order;
 }
 
 void ListTransaction::abort() {
@@ -256,14 +251,13 @@ void ListTransaction::trim_below(Timestamp horizon) {
   });
 }
 
-Standing ListTransaction::standing() const {
-  Standing standing;
+WaitState ListTransaction::wait_state() const {
+  WaitState state;
   if (blocked_ != nullptr && blocked_->is(RequestState::Blocked)) {
-    standing.awaited = blocked_->row.id();
-    standing.waits_for = Requests(blocked_->row).blockers_of(*blocked_);
+    state.awaited = blocked_->row.id();
+    state.waits_for = Requests(blocked_->row).blockers_of(*blocked_);
   }
-  access_.describe(standing);
-  return standing;
+  return access_.with_page_wait(state);
 }
 
 }  // namespace locklab::request_list

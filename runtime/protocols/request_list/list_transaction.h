@@ -4,9 +4,10 @@
 
 #include <vector>
 
-#include "runtime/protocols/record_access.h"
 #include "runtime/protocols/request_list/requests.h"
-#include "runtime/protocols/retirement.h"
+#include "runtime/transaction/capabilities.h"
+#include "runtime/transaction/record_access.h"
+#include "runtime/transaction/retirement.h"
 
 namespace locklab::request_list {
 
@@ -18,7 +19,7 @@ struct alignas(kCacheLine) Tally {
   std::uint64_t cascading_aborts = 0;  // answers that an abort took away
 };
 
-class ListTransaction final : public Transaction {
+class ListTransaction final : public Transaction, public Subtransactions {
  public:
   ListTransaction(const ProtocolContext& context, Timestamps& timestamps, Tally& tally,
                   Client& client);
@@ -27,14 +28,17 @@ class ListTransaction final : public Transaction {
   Status read(const Row& row, Image out) override;
   Status write(const Row& row, ConstImage in) override;
   Status apply(std::span<Call> calls) override;
-  Status commit() override;
-  CommitOrder finish_commit() override;
+  Status decide() override { return self_->try_commit() ? Status::Ok : self_->doom(); }
+  CommitOrder order() override { return CommitOrder{raw(self_->tree->timestamp)}; }
+  void install() override;
+  void release() override;
   void abort() override;
   void settle() override { trim_below(Timestamp::Never); }
-  [[nodiscard]] Standing standing() const override;
+  [[nodiscard]] WaitState wait_state() const override;
 
-  void fork(Transaction& child) override;
-  Hint reinstate() override;
+  void fork(Subtransactions& child) override;
+  Status commit_to_parent() override;
+  bool try_reinstate() override;
   void forgo() override { self_->tree->close_child(*self_); }
 
  private:
@@ -44,12 +48,10 @@ class ListTransaction final : public Transaction {
   Status admit(Request& mutator);
   bool displace(const Request& mutator);
   Status apply_to_number(Call& call);
-  Status commit_internally();
   Status fail_tree(Status cause);
   void fold(const Request& mutator);
   void trim_below(Timestamp horizon);
 
-  Client& client_;
   Timestamps& timestamps_;
   Tally& tally_;
   WaitLimit timeout_;

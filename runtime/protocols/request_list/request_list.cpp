@@ -1,6 +1,7 @@
 // The entry of request lists in the registry.
 #include <algorithm>
 
+#include "runtime/base/setting_specs.h"
 #include "runtime/protocols/registry.h"
 #include "runtime/protocols/request_list/list_transaction.h"
 
@@ -49,13 +50,10 @@ ProtocolInfo request_list_protocol() {
               "parallel.",
           .nesting = Nesting::Parallel,
           .settings = {timeout_setting(),
-                       {.key = "request_list.choose_abort",
-                        .type = SettingType::Choice,
-                        .fallback = "mutator",
-                        .description =
-                            "Who aborts when a late mutator would invalidate other transactions' "
-                            "observers. by-cost: the side that has made fewer requests.",
-                        .words = {"mutator", "observers", "by-cost"}}},
+                       choice_spec(
+                           "request_list.choose_abort", {"mutator", "observers", "by-cost"},
+                           "Who aborts when a late mutator would invalidate other transactions' "
+                           "observers. by-cost: the side that has made fewer requests.")},
           .create = factory_of<RequestLists>()};
 }
 

@@ -14,9 +14,9 @@
 
 #include <vector>
 
+#include "runtime/base/latched_list.h"
 #include "runtime/protocols/request_list/bounds.h"
 #include "runtime/protocols/request_list/tree.h"
-#include "runtime/storage/latched_list.h"
 #include "runtime/storage/table.h"
 
 namespace locklab::request_list {

@@ -4,9 +4,11 @@
 #include <deque>
 #include <utility>
 
+#include "runtime/base/setting_specs.h"
 #include "runtime/protocols/locking/locking_transaction.h"
 #include "runtime/protocols/sites/coordinator.h"
 #include "runtime/protocols/sites/site.h"
+#include "runtime/transaction/capabilities.h"
 
 namespace locklab::sites {
 namespace {
@@ -44,9 +46,10 @@ std::vector<ClientId> walk_through(const DependencyGraph& graph, ClientId self,
 class DistributedTransaction final : public LockingTransaction {
  public:
   DistributedTransaction(LockingProtocol& protocol, Client& client, Network& network,
-                         CommitCounts& counts)
+                         CommitCounts& counts, std::span<Atomic<bool>> locking)
       : LockingTransaction(protocol, client),
-        locks_(protocol.transaction_locks()),
+        graph_(protocol.transaction_locks().graph),
+        locking_(locking),
         coordinator_(network, client.id(), counts) {}
 
   void begin(const Declaration& declaration) override {
@@ -56,69 +59,89 @@ class DistributedTransaction final : public LockingTransaction {
   }
   Status read(const Row& row, Image out) override {
     coordinator_.visit(row);
-    return LockingTransaction::read(row, out);
+    const Status status = announced([&] { return lock(row, kRead); });
+    return status == Status::Ok ? read_locked(row, out) : status;
   }
   Status write(const Row& row, ConstImage in) override {
     coordinator_.visit(row);
-    return LockingTransaction::write(row, in);
+    const Status status = announced([&] { return lock(row, kWrite); });
+    return status == Status::Ok ? write_locked(row, in) : status;
   }
   Status apply(std::span<Call> calls) override {
     for (const Call& call : calls) coordinator_.visit(call.row);
     return LockingTransaction::apply(calls);
   }
 
-  Status commit() override {
+  Status decide() override {
     if (closes_mixed_cycle()) return refuse();
-    if (const Status status = locker().seal_without_search(); status != Status::Ok) return status;
+    if (const Status status = locker().seal(); status != Status::Ok) return status;
     return coordinator_.decide() == Coordinator::Decision::Commit ? Status::Ok : refuse();
   }
-  [[nodiscard]] bool pseudo_committed() const override { return coordinator_.pseudo_committed(); }
+  [[nodiscard]] bool pseudo_committed() const override {
+    return coordinator_.pseudo_committed() || LockingTransaction::pseudo_committed();
+  }
 
   // Once cleared, all that it depends on has ended at the sites. The base class may still wait for
   // their coordinators to hear of that, so that undo images are given up in order.
-  CommitOrder finish_commit() override {
+  CommitOrder order() override {
     coordinator_.await_clearance();
-    return LockingTransaction::finish_commit();
+    return LockingTransaction::order();
   }
   void abort() override {
     LockingTransaction::abort();
     coordinator_.announce_end();
   }
 
-  [[nodiscard]] Standing standing() const override {
-    Standing standing = LockingTransaction::standing();
+  [[nodiscard]] WaitState wait_state() const override {
+    WaitState state = LockingTransaction::wait_state();
     if (refused_) {
-      standing.cycle =
-          walk_through(locks_.graph, locker().self().client(), [](ClientId) { return true; });
+      state.cycle = walk_through(graph_, locker().self().client(), [](ClientId) { return true; });
     }
-    return standing;
+    return state;
+  }
+
+ protected:
+  Status claim(const Call& call) override {
+    return announced([&] { return LockingTransaction::claim(call); });
   }
 
  private:
+  // Lets others see that this client may be blocked, from before its search for a deadlock.
+  template <class Request>
+  Status announced(const Request& request) {
+    locking_[raw(client_.id())].store(true);
+    const Status status = request();
+    locking_[raw(client_.id())].store(false, std::memory_order_release);
+    return status;
+  }
+
   // Sites know nothing of waits. A cycle with no blocked member is left to them, or to the search
   // that a member makes when it blocks.
   [[nodiscard]] bool closes_mixed_cycle() const {
-    const auto blocked = [this](ClientId client) { return locks_.lockers[raw(client)]->blocked(); };
-    return !walk_through(locks_.graph, locker().self().client(), blocked).empty();
+    const auto blocked = [this](ClientId client) { return locking_[raw(client)].load(); };
+    return !walk_through(graph_, locker().self().client(), blocked).empty();
   }
   Status refuse() {
     refused_ = true;
     return Status::DependencyCycle;
   }
 
-  const LockManager& locks_;
+  const DependencyGraph& graph_;
+  std::span<Atomic<bool>> locking_;
   Coordinator coordinator_;
   bool refused_ = false;
 };
 
-class DistributedProtocol final : public LockingProtocol {
+class DistributedProtocol final : public LockingProtocol, public Servers {
  public:
   DistributedProtocol(const ProtocolContext& context, const LockingDesign& design)
       : LockingProtocol(context, design),
         network_(context.settings.count("sites.count"), context.clients,
                  {context.settings.time("sites.delay"), context.settings.time("sites.jitter")},
                  context.seed),
-        counts_(context.clients) {
+        counts_(context.clients),
+        locking_(context.clients) {
+    transaction_locks().policy.dependency_cycles = DependencyCycles::LeftToCaller;
     for (std::size_t site = 0; site < network_.sites(); ++site) {
       sites_.emplace_back(network_, static_cast<Address>(site), context.clients);
     }
@@ -127,15 +150,16 @@ class DistributedProtocol final : public LockingProtocol {
   std::unique_ptr<Transaction> attach(Client& client) override {
     network_.attach(network_.coordinator(client.id()), client.fiber());
     return std::make_unique<DistributedTransaction>(*this, client, network_,
-                                                    counts_[raw(client.id())]);
+                                                    counts_[raw(client.id())], locking_);
   }
 
-  [[nodiscard]] std::size_t servers() const override { return sites_.size(); }
-  void attach_server(std::size_t index, Fiber& fiber) override {
-    network_.attach(static_cast<Address>(index), fiber);
+  void start_servers(const std::function<Fiber&(Fiber::Body)>& spawn) override {
+    for (std::size_t site = 0; site < sites_.size(); ++site) {
+      network_.attach(static_cast<Address>(site),
+                      spawn([this, site](Fiber& /*own*/) { sites_[site].serve(); }));
+    }
   }
-  void serve(std::size_t index) override { sites_[index].serve(); }
-  void stop_serving(Fiber& caller) override { network_.close(caller); }
+  void stop_servers(Fiber& caller) override { network_.close(caller); }
 
   [[nodiscard]] std::map<std::string, double> statistics() const override {
     CommitCounts total;
@@ -161,28 +185,18 @@ class DistributedProtocol final : public LockingProtocol {
  private:
   Network network_;
   std::deque<Site> sites_;
-  std::vector<CommitCounts> counts_;  // by client
+  std::vector<CommitCounts> counts_;   // by client
+  std::vector<Atomic<bool>> locking_;  // by client: whether it is asking for a lock
 };
 
 std::vector<SettingSpec> site_settings() {
   constexpr double kHour = 3600;
-  return {{.key = "sites.count",
-           .type = SettingType::Integer,
-           .fallback = std::int64_t{1},
-           .description = "How many sites the objects are spread over. With more than one, "
-                          "commits are decided by messages.",
-           .minimum = 1,
-           .maximum = 1024},
-          {.key = "sites.delay",
-           .type = SettingType::Time,
-           .fallback = Duration{},
-           .description = "How long a message takes, if there are several sites.",
-           .maximum = kHour},
-          {.key = "sites.jitter",
-           .type = SettingType::Time,
-           .fallback = Duration{},
-           .description = "The most that a seeded, uniform draw adds to a message's delay.",
-           .maximum = kHour}};
+  return {count_spec("sites.count", std::int64_t{1}, 1, 1024,
+                     "How many sites the objects are spread over. With more than one, "
+                     "commits are decided by messages."),
+          delay_spec("sites.delay", kHour, "How long a message takes, if there are several sites."),
+          delay_spec("sites.jitter", kHour,
+                     "The most that a seeded, uniform draw adds to a message's delay.")};
 }
 
 }  // namespace

@@ -1,7 +1,3 @@
-locklab_test(schedules_test
-  SOURCES affected_sets_test.cpp ise_test.cpp schedules_test.cpp sites_test.cpp
-  LIBRARIES locklab_conformance)
-
 locklab_test(conformance_test
   SOURCES conformance_test.cpp
   LIBRARIES locklab_conformance
@@ -9,7 +5,7 @@ locklab_test(conformance_test
 
 # The same code again, with a possible switch of clients at every atomic operation and latch.
 set(explored_sources)
-foreach(library locklab_runtime locklab_schedule locklab_conformance)
+foreach(library locklab_locking locklab_runtime locklab_schedule locklab_conformance)
   get_target_property(sources ${library} SOURCES)
   get_target_property(folder ${library} SOURCE_DIR)
   list(TRANSFORM sources PREPEND ${folder}/)

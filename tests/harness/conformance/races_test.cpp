@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <string>
 
-#include "runtime/protocols/timestamps.h"
+#include "runtime/transaction/timestamps.h"
 #include "tests/support/candidates.h"
 #include "tests/support/lock_bench.h"
 

@@ -10,6 +10,7 @@
 #include "harness/elle/reader.h"
 #include "runtime/base/text_file.h"
 #include "tests/support/catch.h"
+#include "tests/support/external_data.h"
 #include "tests/support/runs.h"
 
 namespace locklab::elle {
@@ -270,14 +271,9 @@ TEST_CASE("an exported run gets the verdict of its protocol") {
   CHECK_THAT(judge(history_of("none")), ContainsSubstring("G"));
 }
 
-TEST_CASE("Elle's own histories get the right verdicts") {
-  const char* folder = std::getenv("LOCKLAB_EXTERNAL_DATA");  // NOLINT(concurrency-mt-unsafe)
-  if (folder == nullptr) {
-    WARN("skipped: LOCKLAB_EXTERNAL_DATA is not set");
-    return;
-  }
+TEST_CASE("Elle's own histories get the right verdicts", "[.][external]") {
   const auto file = [&](const char* name) {
-    return read_text_file(std::filesystem::path(folder) / "elle" / name);
+    return read_text_file(external_data() / "elle" / name);
   };
   CHECK(judge(file("paper-example.edn")) == "G-single");
   CHECK(judge(file("paper-example.json")) == "G-single");

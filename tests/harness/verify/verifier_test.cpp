@@ -77,7 +77,7 @@ History history_of(const std::string& schedule) {
 }
 
 Lines problems_of(const History& history) {
-  const Verification result = verify(history);
+  const Verification result = verify(history, Criterion::Serializable);
   CHECK(result.status ==
         (result.problems.empty() ? VerificationStatus::Passed : VerificationStatus::Failed));
   return result.problems;
@@ -105,7 +105,7 @@ TEST_CASE("serializable histories pass") {
     INFO(schedule);
     CHECK(problems_of(history_of(schedule)).empty());
   }
-  CHECK(verify(history_of("c1 c2 c1")).transactions == 3);
+  CHECK(verify(history_of("c1 c2 c1"), Criterion::Serializable).transactions == 3);
 }
 
 TEST_CASE("each anomaly fails with its reason") {

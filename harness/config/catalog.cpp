@@ -1,0 +1,61 @@
+#include "harness/config/catalog.h"
+
+#include <algorithm>
+#include <string>
+
+#include "harness/config/general_settings.h"
+#include "runtime/base/setting_specs.h"
+
+namespace locklab {
+namespace {
+
+template <class Info>
+const Info& entry_named(const std::vector<Info>& entries, std::string_view name,
+                        const std::string& key) {
+  for (const Info& entry : entries) {
+    if (entry.name == name) return entry;
+  }
+  throw BadSetting(key, "there is none named \"" + std::string(name) + "\"");
+}
+
+template <class Info>
+std::vector<std::string> names_of(const std::vector<Info>& entries) {
+  std::vector<std::string> names;
+  names.reserve(entries.size());
+  for (const Info& entry : entries) names.push_back(entry.name);
+  return names;
+}
+
+}  // namespace
+
+Catalog Catalog::builtin() { return {builtin_protocols(), builtin_workloads()}; }
+
+const ProtocolInfo& Catalog::protocol(std::string_view name) const {
+  return entry_named(protocols, name, "protocol");
+}
+
+const WorkloadInfo& Catalog::workload(std::string_view name) const {
+  return entry_named(workloads, name, "workload.name");
+}
+
+std::vector<std::string> Catalog::protocol_names() const { return names_of(protocols); }
+
+std::vector<std::string> Catalog::workload_names() const { return names_of(workloads); }
+
+std::vector<SettingSpec> Catalog::settings() const {
+  std::vector<SettingSpec> all = {
+      choice_spec("protocol", protocol_names(), "The concurrency control protocol."),
+      choice_spec("workload.name", workload_names(), "The data and the transactions.")};
+  const auto add = [&all](const std::vector<SettingSpec>& specs) {
+    for (const SettingSpec& spec : specs) {
+      const auto same_key = [&](const SettingSpec& other) { return other.key == spec.key; };
+      if (std::none_of(all.begin(), all.end(), same_key)) all.push_back(spec);
+    }
+  };
+  add(general_settings());
+  for (const WorkloadInfo& info : workloads) add(info.settings);
+  for (const ProtocolInfo& info : protocols) add(info.settings);
+  return all;
+}
+
+}  // namespace locklab

@@ -1,0 +1,32 @@
+// Everything that can be chosen by name at run time.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "locklab/settings.h"
+#include "runtime/transaction/protocol_info.h"
+#include "workloads/workload_info.h"
+
+namespace locklab {
+
+struct Catalog {
+  std::vector<ProtocolInfo> protocols;
+  std::vector<WorkloadInfo> workloads;
+
+  static Catalog builtin();
+
+  // These throw BadSetting for a name that is not listed.
+  [[nodiscard]] const ProtocolInfo& protocol(std::string_view name) const;
+  [[nodiscard]] const WorkloadInfo& workload(std::string_view name) const;
+
+  [[nodiscard]] std::vector<std::string> protocol_names() const;
+  [[nodiscard]] std::vector<std::string> workload_names() const;
+
+  // Every key once: the general settings, then the workloads' and the protocols'. "protocol" and
+  // "workload.name" are choices among this catalog's names.
+  [[nodiscard]] std::vector<SettingSpec> settings() const;
+};
+
+}  // namespace locklab

@@ -1,0 +1,138 @@
+#include "harness/config/general_settings.h"
+
+#include <string>
+#include <utility>
+
+#include "runtime/base/setting_specs.h"
+
+namespace locklab {
+namespace {
+
+constexpr double kMostClients = 1e6;
+constexpr double kLongestStep = 1e6;  // seconds
+
+}  // namespace
+
+std::vector<SettingSpec> general_settings() {
+  return {
+      choice_spec(
+          "engine", {"threads", "virtual"},
+          "Pinned threads and the real clock, or one thread in deterministic virtual time."),
+      count_spec("threads", 1, 1, 65536, "Worker threads."),
+      {.key = "pinning",
+       .type = SettingType::Text,
+       .fallback = "compact",
+       .description = "Where workers run: compact fills one NUMA node first, scatter takes the "
+                      "nodes in turn, and a list such as \"0 2 8-11\" names the CPUs."},
+      count_spec("repetitions", 1, 1, 1e5, "Runs of each point, each with a seed of its own."),
+      {.key = "precision",
+       .type = SettingType::Real,
+       .description = "Go on repeating a point until its throughput's interval is within this "
+                      "share of the mean, as 0.02 for 2%. Default: none.",
+       .minimum = 1e-6,
+       .maximum = 1},
+      count_spec("max_repetitions", {}, 1, 1e5,
+                 "With a precision, the runs after which a point is given up. Default: 30."),
+      {.key = "confidence",
+       .type = SettingType::Real,
+       .fallback = 0.95,
+       .description = "The level of the confidence intervals.",
+       .minimum = 0.5,
+       .maximum = 0.9999},
+      {.key = "seed",
+       .type = SettingType::Integer,
+       .fallback = 1,
+       .description = "The root of every random stream."},
+      count_spec("transactions", {}, 1, 1e12,
+                 "Transactions to measure. Default: 10,000 under emulation or in virtual time."),
+      {.key = "duration",
+       .type = SettingType::Time,
+       .description = "Model time to measure for. Default: 1s at native speed.",
+       .minimum = 1e-6,
+       .maximum = 1e8},
+      {.key = "warmup",
+       .type = SettingType::Extent,
+       .description = "Transactions or time before measuring. Default: a twentieth of the rest.",
+       .maximum = 1e9},
+      {.key = "verify",
+       .type = SettingType::Choice,
+       .description = "Check the measured run (full), one extra run a point (companion), or none. "
+                      "Default: companion at native speed, else full.",
+       .words = {"full", "companion", "off"}},
+      {.key = "profile",
+       .type = SettingType::Flag,
+       .fallback = false,
+       .description = "Break the clients' time down, and find the hottest records. It slows a run "
+                      "at native speed."},
+      {.key = "history.limit",
+       .type = SettingType::Integer,
+       .fallback = "auto",
+       .description = "MiB that a run's recording may take before the run is ended. auto: a sixth "
+                      "of the memory.",
+       .words = {"auto"},
+       .minimum = 1,
+       .maximum = 1e9},
+      {.key = "watchdog",
+       .type = SettingType::Time,
+       .description = "Real time without a completed transaction after which a run is ended. "
+                      "Default: 30s, plus an allowance for slow emulation.",
+       .minimum = 1e-3},
+      count_spec("clients.terminals", {}, 1, kMostClients,
+                 "Terminals, each with one transaction at a time. Default: the MPL if that is "
+                 "given, else one a thread."),
+      count_spec("clients.mpl", {}, 1, kMostClients,
+                 "The most transactions active at once. Default: the number of terminals."),
+      delay_spec("clients.think_time", kLongestStep, "The mean of a terminal's exponential pause."),
+      {.key = "phase.*.start",
+       .type = SettingType::Time,
+       .description = "When the phase named * starts, in model time from the start of the run, "
+                      "warm-up included. The first starts at 0s.",
+       .maximum = 1e8},
+      {.key = "phase.*.think_time",
+       .type = SettingType::Time,
+       .description = "clients.think_time for one phase.",
+       .maximum = kLongestStep},
+      {.key = "series.interval",
+       .type = SettingType::Time,
+       .description =
+           "Record throughput and technique shares at this interval, which doubles as needed to "
+           "stay within 1,000 samples. Default: none, unless there are phases.",
+       .minimum = 1e-6,
+       .maximum = 1e8},
+      {.key = "clients.arrival_rate",
+       .type = SettingType::Real,
+       .description = "Open-loop load: Poisson arrivals per second, in place of terminals.",
+       .minimum = 1e-3,
+       .maximum = 1e10},
+      choice_spec("clients.restart", {"same", "redraw"},
+                  "Whether an aborted transaction retries its operations or draws new ones."),
+      {.key = "clients.backoff",
+       .type = SettingType::Time,
+       .description = "The longest random pause before a first restart; it doubles with each "
+                      "further one. Default: none with redraw, else one step.",
+       .maximum = kLongestStep},
+      {.key = "resources.units",
+       .type = SettingType::Integer,
+       .fallback = "infinite",
+       .description = "Emulated resource units, each one CPU and two disks.",
+       .words = {"infinite"},
+       .minimum = 1,
+       .maximum = 1e5},
+      delay_spec("resources.cpu_time", kLongestStep,
+                 "CPU time of a step: a record operation, and each page fetch or store."),
+      delay_spec("resources.io_time", kLongestStep,
+                 "Disk time of a page fetch or store; without pages, of a record operation."),
+      delay_spec("resources.commit_delay", kLongestStep,
+                 "The time from the last operation to the commit."),
+      choice_spec("resources.cpu", {"hold", "spin"},
+                  "Whether CPU service is a timed hold, or real spinning on a pinned core."),
+      {.key = "resources.time_scale",
+       .type = SettingType::Real,
+       .fallback = 1.0,
+       .description = "Real seconds per model second on the threads engine.",
+       .minimum = 1e-6,
+       .maximum = 1e3},
+  };
+}
+
+}  // namespace locklab

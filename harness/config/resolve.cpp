@@ -1,0 +1,214 @@
+#include "harness/config/resolve.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+#include <fstream>
+
+#include "harness/config/general_settings.h"
+#include "harness/config/pinning.h"
+#include "harness/config/run_plan.h"
+#include "harness/probes/system_memory.h"
+#include "runtime/base/setting_specs.h"
+#include "runtime/engine/topology.h"
+#include "workloads/workload.h"
+
+namespace locklab {
+namespace {
+
+using namespace std::chrono_literals;
+
+void adopt(const std::vector<SettingSpec>& specs, const Settings& given, Settings& resolved) {
+  for (const SettingSpec& spec : specs) {
+    for (const auto& [key, value] : given.values()) {
+      if (key_matches(spec.key, key)) resolved.set(key, value);
+    }
+  }
+}
+
+void derive_clients(Settings& settings) {
+  settings.set_if_absent("clients.terminals",
+                         settings.at(settings.has("clients.mpl") ? "clients.mpl" : "threads"));
+  settings.set_if_absent("clients.mpl", settings.at("clients.terminals"));
+  if (settings.has("clients.arrival_rate") && longest_think_time_of(settings) != 0s) {
+    throw BadSetting(
+        "clients.arrival_rate",
+        "open-loop load has no terminals that could think; set clients.think_time to 0s");
+  }
+}
+
+void derive_extent(Settings& settings) {
+  const bool native = runs_at_native_speed(settings);
+  if (!settings.has("transactions") && !settings.has("duration")) {
+    native ? settings.set("duration", 1s) : settings.set("transactions", 10'000);
+  }
+  if (settings.has("duration")) {
+    settings.set_if_absent("warmup", settings.time("duration") / 20);
+  } else {
+    settings.set_if_absent("warmup", settings.integer("transactions") / 20);
+  }
+  settings.set_if_absent("verify", native ? "companion" : "full");
+}
+
+void derive_times(Settings& settings) {
+  const auto step = [&] {
+    return settings.time("resources.cpu_time") + settings.time("resources.io_time");
+  };
+  std::chrono::duration<double> allowance{};
+  if (setting_is(settings, "engine", "threads")) {
+    const std::chrono::duration<double> gap(
+        settings.has("clients.arrival_rate") ? 1 / settings.real("clients.arrival_rate") : 0);
+    const std::chrono::duration<double> one_transaction = gap + longest_think_time_of(settings) +
+                                                          settings.time("resources.commit_delay") +
+                                                          100 * step();
+    allowance = std::min<std::chrono::duration<double>>(
+        20 * one_transaction * settings.real("resources.time_scale"), std::chrono::years(1));
+  } else if (step() == 0s) {
+    // Virtual time passes only through costs: without any, throughput would have no meaning.
+    settings.set("resources.cpu_time", 1us);
+  }
+  // Transactions that retry the same operations at once can abort each other for ever.
+  const auto pause =
+      std::max<Duration>({step(), settings.time("resources.commit_delay") / 16, 1us});
+  settings.set_if_absent("clients.backoff",
+                         setting_is(settings, "clients.restart", "same") ? pause : 0s);
+  settings.set_if_absent("watchdog", 30s + std::chrono::round<std::chrono::seconds>(allowance));
+}
+
+void derive_repetitions(Settings& settings) {
+  if (!settings.has("precision")) return settings.erase("max_repetitions");
+  // Two runs that happen to agree would end a point at once.
+  const std::int64_t fewest = std::max<std::int64_t>(settings.integer("repetitions"), 3);
+  settings.set("repetitions", fewest);
+  settings.set_if_absent("max_repetitions", std::max<std::int64_t>(fewest, 30));
+  if (settings.integer("max_repetitions") >= fewest) return;
+  throw BadSetting("max_repetitions",
+                   fmt::format("it is below the {} runs that each point begins with", fewest));
+}
+
+void derive_series(Settings& settings) {
+  const std::vector<RunPhase> phases = phases_of(settings);
+  if (phases.empty()) return;
+  const Duration span =
+      settings.has("duration") ? settings.time("duration") : phases.back().start.time_since_epoch();
+  settings.set_if_absent("series.interval", std::max<Duration>(span / 50, 1us));
+}
+
+void check_spinning(const Settings& settings) {
+  if (!setting_is(settings, "resources.cpu", "spin")) return;
+  if (setting_is(settings, "engine", "virtual")) {
+    throw BadSetting("resources.cpu",
+                     "spinning CPUs take real time, so they need the threads engine");
+  }
+  const std::size_t cores = Topology().cores();
+  if (setting_is(settings, "resources.units", "infinite") ||
+      settings.count("resources.units") > cores) {
+    throw BadSetting(
+        "resources.cpu",
+        fmt::format("each spinning CPU needs a core of its own, but resources.units "
+                    "is {} and this process has {} cores; use fewer units, or \"hold\"",
+                    to_text(settings.at("resources.units")), cores));
+  }
+}
+
+std::size_t most_mappings() {
+  std::size_t mappings = 65530;
+  std::ifstream("/proc/sys/vm/max_map_count") >> mappings;
+  return mappings;
+}
+
+// Each fiber's stack takes two memory mappings, and the kernel limits those.
+std::size_t most_fibers() { return most_mappings() / 32 * 15; }
+
+std::size_t fibers_of(const Settings& settings, std::size_t pool_size) {
+  return settings.count("clients.mpl") * (1 + pool_size) + settings.count("clients.terminals");
+}
+
+double bytes_of(const std::vector<TableSpec>& schema) {
+  double bytes = 0;
+  for (const TableSpec& table : schema) bytes += static_cast<double>(table.memory_bytes());
+  return bytes;
+}
+
+void check_fibers(const Settings& settings, std::size_t pool_size) {
+  const std::size_t fibers = fibers_of(settings, pool_size);
+  if (fibers < most_fibers()) return;
+  throw BadSetting(
+      "clients.mpl",
+      fmt::format("the clients, their subtransactions and the terminals need {} stacks, which is "
+                  "too many for vm.max_map_count = {}; raise that, or use fewer",
+                  fibers, most_mappings()));
+}
+
+void check_memory(const std::vector<TableSpec>& schema) {
+  const double needed = bytes_of(schema);
+  const auto allowed = static_cast<double>(memory_allowed());
+  if (needed <= allowed) return;
+  throw BadSetting(
+      "workload.name",
+      fmt::format("the data would take about {:.1f} GiB, and this process may have {:.1f} GiB",
+                  needed / 0x1p30, allowed / 0x1p30));
+}
+
+void check_pages(const ProtocolInfo& protocol, const std::vector<TableSpec>& schema) {
+  const auto in_place = [](const TableSpec& table) { return table.pages == 0; };
+  if (protocol.page_level == PageLevel::Required &&
+      std::any_of(schema.begin(), schema.end(), in_place)) {
+    throw BadSetting("workload.pages",
+                     fmt::format("{} locks pages, but there are none; set workload.pages above 0",
+                                 protocol.name));
+  }
+}
+
+}  // namespace
+
+std::size_t subtransaction_clients(const ProtocolInfo& protocol, const Workload& workload) {
+  return protocol.nesting == Nesting::Parallel ? workload.most_subtransactions() : 0;
+}
+
+// A recording and its check are allowed for as the data twice more, and 16 kB a transaction.
+std::size_t runs_that_fit(const Catalog& catalog, const Settings& settings) {
+  const auto workload = catalog.workload(settings.text("workload.name")).create(settings);
+  const std::size_t pool_size =
+      subtransaction_clients(catalog.protocol(settings.text("protocol")), *workload);
+  const double transactions =
+      settings.has("transactions") ? static_cast<double>(settings.integer("transactions")) : 1e5;
+  const double bytes = 3 * bytes_of(workload->schema()) +
+                       (setting_is(settings, "verify", "off") ? 1e7 : 16e3 * transactions);
+  const auto by_memory = static_cast<std::size_t>(static_cast<double>(memory_allowed()) / bytes);
+  return std::max<std::size_t>(std::min(by_memory, most_fibers() / fibers_of(settings, pool_size)),
+                               1);
+}
+
+Settings resolve(const Catalog& catalog, Settings given) {
+  given.set_if_absent("protocol", catalog.protocols.at(0).name);
+  given.set_if_absent("workload.name", catalog.workloads.at(0).name);
+  const ProtocolInfo& protocol = catalog.protocol(given.text("protocol"));
+  const WorkloadInfo& workload = catalog.workload(given.text("workload.name"));
+
+  Settings settings{{"protocol", protocol.name}, {"workload.name", workload.name}};
+  adopt(general_settings(), given, settings);
+  adopt(workload.settings, given, settings);
+  adopt(protocol.settings, given, settings);
+  settings.set_defaults(general_settings());
+  settings.set_defaults(workload.settings);
+  derive_clients(settings);
+  derive_times(settings);
+  protocol.fill_in(settings);
+  derive_extent(settings);
+  derive_series(settings);
+  derive_repetitions(settings);
+
+  check_spinning(settings);
+  if (!setting_is(settings, "pinning", "compact"))
+    pinned_cpus(Topology(), settings.text("pinning"), 1);
+  const auto instance = workload.create(settings);
+  instance->check_under(protocol.nesting);
+  check_pages(protocol, instance->schema());
+  check_memory(instance->schema());
+  check_fibers(settings, subtransaction_clients(protocol, *instance));
+  return settings;
+}
+
+}  // namespace locklab

@@ -1,0 +1,72 @@
+#include "harness/config/run_plan.h"
+
+#include <algorithm>
+
+#include "runtime/base/setting_specs.h"
+
+namespace locklab {
+namespace {
+
+Extent extent_of(const SettingValue& value) {
+  if (const auto* time = std::get_if<Duration>(&value)) return *time;
+  return static_cast<std::uint64_t>(std::get<std::int64_t>(value));
+}
+
+std::vector<Duration> think_times_of(const Settings& settings) {
+  const Duration usual = settings.time("clients.think_time");
+  std::vector<Duration> times;
+  for (const RunPhase& phase : phases_of(settings)) {
+    const std::string key = phase.key("think_time");
+    times.push_back(settings.has(key) ? settings.time(key) : usual);
+  }
+  if (times.empty()) times.push_back(usual);
+  return times;
+}
+
+ResourceModel resource_model_of(const Settings& settings) {
+  ResourceModel model{.cpu_time = settings.time("resources.cpu_time"),
+                      .io_time = settings.time("resources.io_time")};
+  if (!setting_is(settings, "resources.units", "infinite"))
+    model.units = settings.count("resources.units");
+  return model;
+}
+
+}  // namespace
+
+RunPlan::RunPlan(const Settings& settings)
+    : engine(setting_is(settings, "engine", "virtual") ? EngineKind::Virtual : EngineKind::Threads),
+      workers(engine == EngineKind::Virtual ? 1 : settings.count("threads")),
+      pinning(settings.text("pinning")),
+      clients(settings.count("clients.mpl")),
+      terminals(settings.count("clients.terminals")),
+      warmup(extent_of(settings.at("warmup"))),
+      measured(extent_of(settings.at(settings.has("duration") ? "duration" : "transactions"))),
+      phases(phases_of(settings)),
+      think_times(think_times_of(settings)),
+      longest_think_time(longest_think_time_of(settings)),
+      restart(setting_is(settings, "clients.restart", "redraw") ? Restart::Redraw : Restart::Same),
+      backoff(settings.time("clients.backoff")),
+      resources(resource_model_of(settings)),
+      cpu_service(setting_is(settings, "resources.cpu", "spin") ? CpuService::Spin
+                                                                : CpuService::Hold),
+      commit_delay(settings.time("resources.commit_delay")),
+      time_scale(settings.real("resources.time_scale")),
+      watchdog(settings.time("watchdog")),
+      profiling(settings.flag("profile") ? Profiling::On : Profiling::Off) {
+  if (settings.has("clients.arrival_rate")) arrival_rate = settings.real("clients.arrival_rate");
+  if (settings.has("series.interval")) series_interval = settings.time("series.interval");
+}
+
+Duration longest_think_time_of(const Settings& settings) {
+  return std::ranges::max(think_times_of(settings));
+}
+
+bool runs_at_native_speed(const Settings& settings) {
+  const auto keys = {"resources.cpu_time", "resources.io_time", "resources.commit_delay"};
+  return setting_is(settings, "engine", "threads") &&
+         longest_think_time_of(settings) == Duration::zero() &&
+         std::all_of(keys.begin(), keys.end(),
+                     [&](const char* key) { return settings.time(key) == Duration::zero(); });
+}
+
+}  // namespace locklab

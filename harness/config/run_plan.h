@@ -1,0 +1,64 @@
+// The general settings of one run, as types.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <variant>
+#include <vector>
+
+#include "locklab/settings.h"
+#include "runtime/engine/resources.h"
+#include "workloads/common/phases.h"
+
+namespace locklab {
+
+// A number of completed transactions, or a span of model time.
+using Extent = std::variant<std::uint64_t, Duration>;
+
+enum class EngineKind : std::uint8_t { Threads, Virtual };
+enum class Restart : std::uint8_t { Same, Redraw };
+enum class Profiling : std::uint8_t { Off, On };
+enum class CpuService : std::uint8_t { Hold, Spin };
+
+struct RunPlan {
+  // REQUIRES: `settings` came from resolve().
+  explicit RunPlan(const Settings& settings);
+
+  // Whether each terminal is a client that never pauses, so that they need share no queue.
+  [[nodiscard]] bool dedicated_clients() const {
+    return !arrival_rate && terminals == clients && longest_think_time == Duration::zero();
+  }
+  [[nodiscard]] Duration think_time(Instant now) const {
+    return think_times[phases.empty() ? 0 : raw(phase_containing(phases, now))];
+  }
+  [[nodiscard]] Duration step_time() const { return resources.cpu_time + resources.io_time; }
+
+  EngineKind engine;
+  std::size_t workers;
+  std::string pinning;
+  std::size_t clients;  // the multiprogramming level
+  std::size_t terminals;
+  std::optional<double> arrival_rate;  // per second; absent in the closed model
+  Extent warmup;
+  Extent measured;
+  std::vector<RunPhase> phases;
+  std::vector<Duration> think_times;  // by PhaseId; one if there are no phases
+  Duration longest_think_time;
+  std::optional<Duration> series_interval;
+  Restart restart;
+  Duration backoff;
+  ResourceModel resources;
+  CpuService cpu_service;
+  Duration commit_delay;
+  double time_scale;
+  Duration watchdog;
+  Profiling profiling;
+};
+
+// Over all phases.
+Duration longest_think_time_of(const Settings& settings);
+
+// Whether the run has no emulated time at all, and goes as fast as the machine can.
+bool runs_at_native_speed(const Settings& settings);
+
+}  // namespace locklab

@@ -1,0 +1,154 @@
+#include "harness/probes/worker_counters.h"
+
+#include <linux/perf_event.h>
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <array>
+#include <deque>
+#include <numeric>
+
+#include "harness/probes/allocator.h"
+#include "harness/probes/perf_event.h"
+
+namespace locklab {
+namespace {
+
+using InUserMode = PerfEventSpec::InUserMode;
+
+struct CounterKind {
+  const char* name;
+  PerfEventSpec event;
+  double (*from_usage)(const rusage&) = nullptr;  // the fallback
+  double unit = 1;                                // of the event's count
+};
+
+double cpu_seconds(const rusage& usage) {
+  return static_cast<double>(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+         static_cast<double>(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) * 1e-6;
+}
+double switches(const rusage& usage) {
+  return static_cast<double>(usage.ru_nvcsw + usage.ru_nivcsw);
+}
+double faults(const rusage& usage) {
+  return static_cast<double>(usage.ru_minflt + usage.ru_majflt);
+}
+
+constexpr PerfEventSpec hardware(std::uint64_t config) {
+  return {PERF_TYPE_HARDWARE, config, InUserMode::ItsShare};
+}
+constexpr PerfEventSpec software(std::uint64_t config, InUserMode in_user_mode) {
+  return {PERF_TYPE_SOFTWARE, config, in_user_mode};
+}
+
+constexpr std::array<CounterKind, 8> kCounterKinds{{
+    {"cycles", hardware(PERF_COUNT_HW_CPU_CYCLES)},
+    {"instructions", hardware(PERF_COUNT_HW_INSTRUCTIONS)},
+    {"cache_misses", hardware(PERF_COUNT_HW_CACHE_MISSES)},
+    {"branch_misses", hardware(PERF_COUNT_HW_BRANCH_MISSES)},
+    {"task_clock", software(PERF_COUNT_SW_TASK_CLOCK, InUserMode::Everything), cpu_seconds, 1e-9},
+    {"context_switches", software(PERF_COUNT_SW_CONTEXT_SWITCHES, InUserMode::Nothing), switches},
+    {"migrations", software(PERF_COUNT_SW_CPU_MIGRATIONS, InUserMode::Nothing)},
+    {"page_faults", software(PERF_COUNT_SW_PAGE_FAULTS, InUserMode::ItsShare), faults},
+}};
+
+}  // namespace
+
+class WorkerCounters::OfThread {
+ public:
+  OfThread() {
+    for (const CounterKind& kind : kCounterKinds) events_.emplace_back(kind.event);
+  }
+
+  void advance(RunStage stage) {
+    if (stage >= RunStage::Measurement && !start_) start_ = read();
+    if (stage == RunStage::Over && !end_) end_ = read();
+  }
+
+  // Each value is this thread's total. REQUIRES: it has advanced to the end.
+  [[nodiscard]] std::vector<Counter> totals() const {
+    std::vector<Counter> counters;
+    counters.reserve(kCounterKinds.size() + 1);
+    for (std::size_t index = 0; index < kCounterKinds.size(); ++index) {
+      counters.push_back(total_of(index));
+    }
+    Counter& bytes =
+        counters.emplace_back(Counter{"bytes_allocated", {}, std::string(kNoAllocatorStatistics)});
+    if (start_->allocated && end_->allocated) {
+      bytes.value = static_cast<double>(*end_->allocated - *start_->allocated);
+      bytes.note = "jemalloc";
+    }
+    return counters;
+  }
+
+ private:
+  struct Snapshot {
+    std::array<std::optional<PerfReading>, kCounterKinds.size()> events;
+    rusage usage{};
+    std::optional<std::uint64_t> allocated;
+  };
+
+  [[nodiscard]] Snapshot read() const {
+    Snapshot snapshot{.allocated = allocator_statistic("thread.allocated")};
+    for (std::size_t index = 0; index < events_.size(); ++index) {
+      snapshot.events[index] = events_[index].read();
+    }
+    getrusage(RUSAGE_THREAD, &snapshot.usage);
+    return snapshot;
+  }
+
+  [[nodiscard]] Counter total_of(std::size_t index) const {
+    const CounterKind& kind = kCounterKinds[index];
+    const auto& from = start_->events[index];
+    const auto& to = end_->events[index];
+    if (from && to) {
+      const std::optional<double> count = scaled_count(*from, *to);
+      if (count) return {kind.name, *count * kind.unit, events_[index].note()};
+      return {kind.name, {}, "other events held the processor's counters throughout"};
+    }
+    if (kind.from_usage == nullptr) return {kind.name, {}, events_[index].note()};
+    return {kind.name, kind.from_usage(end_->usage) - kind.from_usage(start_->usage), "getrusage"};
+  }
+
+  std::deque<PerfEvent> events_;  // by kind
+  std::optional<Snapshot> start_;
+  std::optional<Snapshot> end_;
+};
+
+WorkerCounters::WorkerCounters(std::function<RunStage()> stage, std::size_t workers)
+    : stage_(std::move(stage)), threads_(workers) {}
+
+WorkerCounters::~WorkerCounters() = default;
+
+void WorkerCounters::attach(WorkerId worker) {
+  if (raw(worker) < threads_.size()) threads_[raw(worker)] = std::make_unique<OfThread>();
+}
+
+void WorkerCounters::sample(WorkerId worker) { advance(worker, stage_()); }
+
+void WorkerCounters::detach(WorkerId worker) { advance(worker, RunStage::Over); }
+
+void WorkerCounters::advance(WorkerId worker, RunStage stage) {
+  if (raw(worker) < threads_.size()) threads_[raw(worker)]->advance(stage);
+}
+
+// A sum that leaves out a worker would be too low, so there is none.
+std::vector<Counter> WorkerCounters::per_transaction(std::uint64_t completed) const {
+  std::vector<Counter> sums = threads_.front()->totals();
+  for (const auto& thread : threads_) {
+    const std::vector<Counter> totals = thread->totals();
+    for (std::size_t index = 0; index < sums.size(); ++index) {
+      if (!totals[index].value) sums[index] = totals[index];
+      if (sums[index].value) sums[index].by_worker.push_back(*totals[index].value);
+    }
+  }
+  for (Counter& sum : sums) {
+    if (sum.value && completed == 0) sum = {sum.name, {}, "no transaction completed"};
+    if (sum.value)
+      sum.value =
+          std::reduce(sum.by_worker.begin(), sum.by_worker.end()) / static_cast<double>(completed);
+  }
+  return sums;
+}
+
+}  // namespace locklab

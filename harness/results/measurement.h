@@ -1,0 +1,101 @@
+// What one run measured.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "harness/probes/counter.h"
+#include "harness/verify/verification.h"
+#include "locklab/types.h"
+
+namespace locklab {
+
+struct ClassMetrics {
+  std::string name;
+  std::uint64_t completed = 0;
+  double throughput = 0;
+  Duration response_mean{};
+  Duration response_p99{};
+  std::uint64_t restarts = 0;
+
+  friend bool operator==(const ClassMetrics&, const ClassMetrics&) = default;
+};
+
+// The measured part of a phase, or of one interval of the time series.
+struct SpanMetrics {
+  std::string name;  // of a phase
+  Duration start{};  // from the start of the run
+  Duration elapsed{};
+  std::uint64_t completed = 0;
+  double throughput = 0;
+  std::map<std::string, double> techniques;  // shares of the completed transactions
+
+  friend bool operator==(const SpanMetrics&, const SpanMetrics&) = default;
+};
+
+// The fractions at which a run's response times are sampled.
+inline constexpr std::array kResponseFractions{0.01, 0.1,  0.25, 0.5,   0.75,
+                                               0.9,  0.95, 0.99, 0.999, 0.9999};
+
+// Where the clients' time went, in seconds for each completed transaction.
+struct TimeProfile {
+  double useful = 0;
+  double protocol = 0;
+  double waiting = 0;
+  double wasted = 0;
+  double queued = 0;
+
+  friend bool operator==(const TimeProfile&, const TimeProfile&) = default;
+};
+
+struct HotRecord {
+  std::string table;
+  Key key{};
+  std::uint64_t accesses = 0;
+  std::uint64_t blocks = 0;
+  std::uint64_t aborts = 0;  // of requests for it, not at commit
+
+  friend bool operator==(const HotRecord&, const HotRecord&) = default;
+};
+
+// Over the measured part only, in model time. Ratios are per completed transaction.
+struct Metrics {
+  std::uint64_t completed = 0;
+  Duration elapsed{};
+  double throughput = 0;  // per second
+  Duration response_mean{};
+  Duration response_p50{};
+  Duration response_p99{};
+  Duration response_max{};
+  std::map<double, Duration> response_quantiles;  // by fraction; only those that the run resolves
+  double blocking_ratio = 0;
+  double restart_ratio = 0;
+  double r_abort_ratio = 0;
+  std::uint64_t most_restarts = 0;              // of one completed transaction
+  std::map<std::string, std::uint64_t> aborts;  // by cause; every cause is listed
+  std::optional<double> cpu_utilisation;        // 0 to 1; only with finite resource units
+  std::optional<double> disk_utilisation;
+  std::optional<double> timer_lateness;  // time overslept per time slept; only with real timers
+  std::map<std::string, double> extra;   // the protocol's and the workload's own
+  std::vector<ClassMetrics> classes;
+  std::vector<SpanMetrics> phases;  // those that the measured part reaches
+  std::vector<SpanMetrics> series;
+  std::optional<TimeProfile> time;  // this and the next only with "profile"
+  std::vector<HotRecord> hottest;
+
+  friend bool operator==(const Metrics&, const Metrics&) = default;
+};
+
+struct Measurement {
+  Metrics metrics;
+  Verification verification;
+  std::vector<unsigned> pinning;      // the CPU of each worker; empty where none was pinned
+  std::vector<std::string> warnings;  // reasons to distrust the figures, such as late timers
+  std::vector<Counter> counters;
+};
+
+}  // namespace locklab

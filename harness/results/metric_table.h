@@ -1,0 +1,114 @@
+// The one list of metrics. Writing and reading JSON, summary.csv and the report's tables all go by
+// it, so a new metric is a member in measurement.h and a row here.
+#pragma once
+
+#include <cstdint>
+#include <tuple>
+
+#include "harness/results/measurement.h"
+
+namespace locklab {
+
+enum class Dimension : std::uint8_t { Rate, Time, PerTransaction, Share, Size, Plain };
+
+// The group of columns in which a report shows a number.
+enum class Section : std::uint8_t { Hidden, Main, Aborts, Usage };
+
+enum class Presence : std::uint8_t {
+  Required,
+  Optional,  // a reader does without it, as it must for every field that is added to a schema
+  IfSet,     // as Optional, and a writer leaves it out while it has its default value
+};
+
+template <class Record, class Value>
+struct Field {
+  const char* key;
+  Value Record::* member;
+  Presence presence;
+  Section section = Section::Hidden;
+  const char* title = "";
+  Dimension dimension = Dimension::Plain;
+};
+template <class Record, class Value, class... Rest>
+Field(const char*, Value Record::*, Rest...) -> Field<Record, Value>;
+
+namespace metric_table {
+
+using enum Dimension;
+using enum Presence;
+using enum Section;
+
+constexpr auto fields_of(const Metrics* /*tag*/) {
+  using M = Metrics;
+  return std::tuple{
+      Field{"completed", &M::completed, Required},
+      Field{"elapsed", &M::elapsed, Optional},
+      Field{"throughput", &M::throughput, Required, Main, "throughput", Rate},
+      Field{"response_mean", &M::response_mean, Required, Main, "response", Time},
+      Field{"response_p50", &M::response_p50, Required, Main, "p50", Time},
+      Field{"response_p99", &M::response_p99, Required, Main, "p99", Time},
+      Field{"response_max", &M::response_max, Optional, Main, "max", Time},
+      Field{"response_quantiles", &M::response_quantiles, Optional},
+      Field{"blocking_ratio", &M::blocking_ratio, Required, Main, "blocks", PerTransaction},
+      Field{"restart_ratio", &M::restart_ratio, Required, Main, "restarts", PerTransaction},
+      Field{"r_abort_ratio", &M::r_abort_ratio, Required, Main, "r-aborts", PerTransaction},
+      Field{"most_restarts", &M::most_restarts, Optional, Aborts, "most restarts of one"},
+      Field{"aborts", &M::aborts, Optional},
+      Field{"cpu_utilisation", &M::cpu_utilisation, Optional, Usage, "CPUs busy", Share},
+      Field{"disk_utilisation", &M::disk_utilisation, Optional, Usage, "disks busy", Share},
+      Field{"timer_lateness", &M::timer_lateness, Optional, Usage, "timers late by", Share},
+      Field{"extra", &M::extra, Optional},
+      Field{"classes", &M::classes, Optional},
+      Field{"phases", &M::phases, Optional},
+      Field{"series", &M::series, Optional},
+      Field{"time", &M::time, Optional},
+      Field{"hottest", &M::hottest, Optional}};
+}
+
+constexpr auto fields_of(const ClassMetrics* /*tag*/) {
+  using M = ClassMetrics;
+  return std::tuple{Field{"name", &M::name, Required},
+                    Field{"completed", &M::completed, Required, Main, "completed"},
+                    Field{"throughput", &M::throughput, Required, Main, "throughput", Rate},
+                    Field{"response_mean", &M::response_mean, Required, Main, "response", Time},
+                    Field{"response_p99", &M::response_p99, Required, Main, "p99", Time},
+                    Field{"restarts", &M::restarts, Required, Main, "restarts"}};
+}
+
+constexpr auto fields_of(const SpanMetrics* /*tag*/) {
+  using M = SpanMetrics;
+  return std::tuple{
+      Field{"start", &M::start, Required},           Field{"elapsed", &M::elapsed, Required},
+      Field{"completed", &M::completed, Required},   Field{"throughput", &M::throughput, Required},
+      Field{"techniques", &M::techniques, Required}, Field{"name", &M::name, IfSet}};
+}
+
+constexpr auto fields_of(const TimeProfile* /*tag*/) {
+  using M = TimeProfile;
+  return std::tuple{Field{"useful", &M::useful, Required, Main, "useful", Time},
+                    Field{"protocol", &M::protocol, Required, Main, "protocol", Time},
+                    Field{"waiting", &M::waiting, Required, Main, "waiting", Time},
+                    Field{"wasted", &M::wasted, Required, Main, "wasted", Time},
+                    Field{"queued", &M::queued, Required, Main, "queued", Time}};
+}
+
+constexpr auto fields_of(const HotRecord* /*tag*/) {
+  using M = HotRecord;
+  return std::tuple{Field{"table", &M::table, Required}, Field{"key", &M::key, Required},
+                    Field{"accesses", &M::accesses, Required},
+                    Field{"blocks", &M::blocks, Required}, Field{"aborts", &M::aborts, Required}};
+}
+
+}  // namespace metric_table
+
+template <class Record>
+concept Tabulated = requires(const Record* tag) { metric_table::fields_of(tag); };
+
+// Calls visit(field) for each row of the record's table, in order.
+template <Tabulated Record, class Visit>
+void for_each_field(const Visit& visit) {
+  std::apply([&](const auto&... field) { (visit(field), ...); },
+             metric_table::fields_of(static_cast<const Record*>(nullptr)));
+}
+
+}  // namespace locklab

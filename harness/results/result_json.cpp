@@ -1,0 +1,108 @@
+#include "harness/results/result_json.h"
+
+#include <nlohmann/json.hpp>
+
+#include "harness/results/metric_table.h"
+
+namespace locklab {
+namespace {
+
+template <class Value>
+Json value_json(const Value& value) {
+  if constexpr (Tabulated<Value>) {
+    Json json;
+    for_each_field<Value>([&](const auto& field) {
+      const auto& member = value.*field.member;
+      if (field.presence != Presence::IfSet || member != Value{}.*field.member)
+        json[field.key] = value_json(member);
+    });
+    return json;
+  } else if constexpr (std::is_same_v<Value, Duration>) {
+    return in_seconds(value);
+  } else if constexpr (requires { value.has_value(); }) {
+    return value ? value_json(*value) : Json();
+  } else if constexpr (requires { typename Value::mapped_type; }) {
+    Json json = Json::object();
+    for (const auto& [key, mapped] : value) json[to_text(key)] = value_json(mapped);
+    return json;
+  } else if constexpr (requires(Value list) { list.emplace_back(); }) {
+    Json json = Json::array();
+    for (const auto& element : value) json.push_back(value_json(element));
+    return json;
+  } else {
+    return value;
+  }
+}
+
+Json counters_json(const std::vector<Counter>& counters) {
+  Json json;
+  for (const Counter& counter : counters) json[counter.name] = value_json(counter.value);
+  for (const char* part : {"reasons", "sources", "workers"}) json[part] = Json::object();
+  for (const Counter& counter : counters) {
+    json[counter.value ? "sources" : "reasons"][counter.name] = counter.note;
+    if (!counter.by_worker.empty()) json["workers"][counter.name] = counter.by_worker;
+  }
+  return json;
+}
+
+Json verification_json(const Verification& verification, const std::string& mode) {
+  return {{"status", status_word(verification.status)},
+          {"mode", mode},
+          {"criterion", verification.criterion},
+          {"transactions", verification.transactions},
+          {"problems", verification.problems}};
+}
+
+Json sweep_json(const SweepPart& part) {
+  return {{"id", part.id},
+          {"title", part.title},
+          {"command", part.command},
+          {"axes", part.axes},
+          {"runs", part.runs},
+          {"shard", part.shard.number},
+          {"shards", part.shard.count}};
+}
+
+}  // namespace
+
+Json config_json(const Settings& config) {
+  Json json = Json::object();
+  for (const auto& [key, value] : config.values()) json[key] = setting_json(value);
+  return json;
+}
+
+const char* status_word(VerificationStatus status) {
+  switch (status) {
+    case VerificationStatus::Passed:
+      return "passed";
+    case VerificationStatus::Failed:
+      return "failed";
+    case VerificationStatus::Off:
+      break;
+  }
+  return "off";
+}
+
+std::string metrics_text(const Metrics& metrics) { return json_line(value_json(metrics)); }
+
+std::string result_line(const Result& result) {
+  const Settings& config = result.config;
+  const Measurement& measurement = result.measurement;
+  Json json = {{"schema", kResultSchema},
+               {"protocol", config.text("protocol")},
+               {"workload", config.text("workload.name")},
+               {"engine", config.text("engine")},
+               {"repetition", result.repetition},
+               {"seed", raw(result.seed)},
+               {"config", config_json(config)},
+               {"metrics", value_json(measurement.metrics)},
+               {"verification", verification_json(measurement.verification, config.text("verify"))},
+               {"warnings", measurement.warnings},
+               {"pinning", measurement.pinning},
+               {"counters", counters_json(measurement.counters)},
+               {"environment", result.environment}};
+  if (result.sweep) json["sweep"] = sweep_json(*result.sweep);
+  return json_line(json);
+}
+
+}  // namespace locklab

@@ -1,0 +1,171 @@
+#include "harness/results/result_parser.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "harness/config/bad_input.h"
+#include "harness/config/grid.h"
+#include "harness/config/setting_parser.h"
+#include "harness/results/metric_table.h"
+#include "harness/results/result_json.h"
+
+namespace locklab {
+namespace {
+
+const Json& field(const Json& object, const std::string& name) {
+  if (!object.contains(name)) throw BadInput(fmt::format("\"{}\" is missing", name));
+  return object[name];
+}
+
+template <class Key>
+Key read_key(const std::string& text, const std::string& name) {
+  if constexpr (std::is_same_v<Key, double>) {
+    const SettingSpec fraction{name, SettingType::Real, {}, {}, {}, 0, 1 - 1e-12};
+    return std::get<double>(parse_setting(fraction, text));
+  } else {
+    return text;
+  }
+}
+
+// `name` is that of the field that holds the value.
+template <class Value>
+Value read_value(const Json& json, const std::string& name) {
+  const auto expect = [&](bool right_type) {
+    if (!right_type) throw BadInput(fmt::format("\"{}\" has a value of the wrong type", name));
+  };
+  Value value{};
+  if constexpr (Tabulated<Value>) {
+    for_each_field<Value>([&]<class Member>(const Field<Value, Member>& row) {
+      if (row.presence == Presence::Required || json.contains(row.key))
+        value.*row.member = read_value<Member>(field(json, row.key), row.key);
+    });
+  } else if constexpr (std::is_same_v<Value, Duration>) {
+    expect(json.is_number());
+    value = Duration(std::llround(json.get<double>() * 1e9));
+  } else if constexpr (requires { value.has_value(); }) {
+    if (!json.is_null()) value = read_value<typename Value::value_type>(json, name);
+  } else if constexpr (requires { typename Value::mapped_type; }) {
+    expect(json.is_object() || json.is_null());
+    for (const auto& entry : json.items()) {
+      value[read_key<typename Value::key_type>(entry.key(), name)] =
+          read_value<typename Value::mapped_type>(entry.value(), entry.key());
+    }
+  } else if constexpr (requires { value.emplace_back(); }) {
+    expect(json.is_array() || json.is_null());
+    for (const Json& element : json)
+      value.push_back(read_value<typename Value::value_type>(element, name));
+  } else if constexpr (std::is_same_v<Value, double>) {
+    expect(json.is_number() || json.is_null());  // JSON has no NaN, so one was written as null
+    value = json.is_null() ? std::nan("") : json.get<double>();
+  } else {
+    // The library would turn -1 or 1.5 into a count.
+    expect(std::is_same_v<Value, std::string> ? json.is_string() : json.is_number_unsigned());
+    value = json.get<Value>();
+  }
+  return value;
+}
+
+template <class Value>
+Value field_as(const Json& object, const std::string& name) {
+  return read_value<Value>(field(object, name), name);
+}
+
+// Reads a field that not every writer of this schema gave.
+template <class Value>
+Value field_or(const Json& object, const std::string& name, Value fallback = {}) {
+  return object.contains(name) ? field_as<Value>(object, name) : std::move(fallback);
+}
+
+// An object or a list; empty if there is none.
+Json part_of(const Json& object, const std::string& name) {
+  return object.contains(name) ? object[name] : Json();
+}
+
+// Only a key's spec tells a duration from a word, or 0.0 from the 0 that jq makes of it.
+SettingValue read_setting(std::span<const SettingSpec> specs, const std::string& key,
+                          const Json& value) {
+  const SettingSpec* spec = find_spec(specs, key);
+  const SettingType type = spec == nullptr ? SettingType::Text : spec->type;
+  if (value.is_boolean()) return value.get<bool>();
+  if (value.is_number_integer() && type != SettingType::Real) return value.get<std::int64_t>();
+  if (value.is_number()) return value.get<double>();
+  if (!value.is_string()) throw BadInput(fmt::format("setting \"{}\" is not one value", key));
+  if (type == SettingType::Text || type == SettingType::Choice) return value.get<std::string>();
+  // Without the range, which may have been another when the result was measured.
+  return parse_setting({.key = key, .type = type, .words = spec->words}, value.get<std::string>());
+}
+
+std::vector<Counter> read_counters(const Json& json) {
+  std::vector<Counter> counters;
+  for (const auto& entry : json.items()) {
+    if (entry.value().is_structured()) continue;
+    const std::string& name = entry.key();
+    const auto value = field_as<std::optional<double>>(json, name);
+    counters.push_back({name, value,
+                        field_or<std::string>(part_of(json, value ? "sources" : "reasons"), name),
+                        field_or<std::vector<double>>(part_of(json, "workers"), name)});
+  }
+  return counters;
+}
+
+VerificationStatus read_status(const std::string& word) {
+  using enum VerificationStatus;
+  for (const VerificationStatus status : {Passed, Failed, Off}) {
+    if (word == status_word(status)) return status;
+  }
+  throw BadInput(fmt::format("\"{}\" is no verification status", word));
+}
+
+Verification read_verification(const Json& json) {
+  return {.status = read_status(field_as<std::string>(json, "status")),
+          .transactions = field_or<std::uint64_t>(json, "transactions"),
+          .problems = field_or<std::vector<std::string>>(json, "problems"),
+          .criterion = field_or(json, "criterion", std::string(kSerializability))};
+}
+
+SweepPart read_sweep_part(const Json& json) {
+  SweepPart part{
+      .id = field_as<std::string>(json, "id"),
+      .title = field_as<std::string>(json, "title"),
+      .command = field_or<std::string>(json, "command"),
+      .axes = field_or<std::vector<std::string>>(json, "axes"),
+      .runs = field_as<std::size_t>(json, "runs"),
+      .shard = {field_as<std::size_t>(json, "shard"), field_as<std::size_t>(json, "shards")}};
+  if (part.shard.number < 1 || part.shard.number > part.shard.count ||
+      part.shard.count > part.runs || part.runs > kLargestSweep) {
+    throw BadInput(R"("shard", "shards" and "runs" contradict each other)");
+  }
+  return part;
+}
+
+}  // namespace
+
+Result parse_result(std::span<const SettingSpec> specs, const std::string& line) {
+  const Json json = Json::parse(line, nullptr, false);
+  if (!json.is_object()) throw BadInput("it is not a JSON object");
+  if (const int schema = field_as<int>(json, "schema"); schema != kResultSchema) {
+    throw BadInput(fmt::format("it has schema {}, and this version of locklab reads schema {}",
+                               schema, kResultSchema));
+  }
+  Result result{.repetition = field_as<std::uint32_t>(json, "repetition"),
+                .seed = Seed{field_as<std::uint64_t>(json, "seed")},
+                .measurement = {.metrics = field_as<Metrics>(json, "metrics"),
+                                .verification = read_verification(field(json, "verification")),
+                                .pinning = field_or<std::vector<unsigned>>(json, "pinning"),
+                                .warnings = field_or<std::vector<std::string>>(json, "warnings"),
+                                .counters = read_counters(part_of(json, "counters"))},
+                .environment = field_as<std::map<std::string, std::string>>(json, "environment")};
+  if (json.contains("sweep")) result.sweep = read_sweep_part(json["sweep"]);
+  const Json& config = field(json, "config");
+  for (const auto& setting : config.items()) {
+    result.config.set(setting.key(), read_setting(specs, setting.key(), setting.value()));
+  }
+  result.config.set("protocol", field_as<std::string>(json, "protocol"));
+  result.config.set("workload.name", field_as<std::string>(json, "workload"));
+  result.config.set("engine", field_as<std::string>(json, "engine"));
+  return result;
+}
+
+}  // namespace locklab

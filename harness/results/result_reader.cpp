@@ -1,0 +1,73 @@
+#include "harness/results/result_reader.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "harness/config/bad_input.h"
+#include "harness/config/setting_parser.h"
+#include "harness/results/json.h"
+#include "harness/results/result_parser.h"
+#include "harness/results/results_file.h"
+#include "runtime/base/text_file.h"
+
+namespace locklab {
+namespace {
+
+// A crash can cut a line anywhere, even inside a character, so this comes before decoding.
+void drop_torn_line(std::string& bytes, const std::string& name, StoredResults& stored) {
+  if (std::string_view(bytes).substr(0, 4).find('\0') != std::string_view::npos) return;  // UTF-16
+  const std::size_t last_line = bytes.find_last_of("\r\n") + 1;
+  const std::string tail = bytes.substr(last_line);
+  if (tail.starts_with('{') ? !Json::accept(tail) : tail.starts_with('\0')) {
+    stored.warnings.push_back(name + ": its last line is torn, and is left out");
+    bytes.resize(last_line);
+  }
+  stored.whole_bytes = bytes.size();
+}
+
+}  // namespace
+
+StoredResults read_results(const Catalog& catalog, const std::filesystem::path& file) {
+  StoredResults stored;
+  std::string bytes = read_file_bytes(file);
+  drop_torn_line(bytes, file.string(), stored);
+  const std::vector<SettingSpec> specs = catalog.settings();
+  std::istringstream lines(decode_text(bytes, file.string()));
+  std::string line;
+  for (std::size_t number = 1; std::getline(lines, line); ++number) {
+    if (trimmed(line).empty()) continue;
+    const auto refusal = [&](const std::string& reason) {
+      return BadInput(fmt::format("{}:{}", file.string(), number), "not a result: " + reason);
+    };
+    try {
+      stored.results.push_back(parse_result(specs, line));
+    } catch (const BadSetting& error) {
+      throw refusal(fmt::format("{}: {}", error.key(), error.what()));
+    } catch (const BadInput& error) {
+      throw refusal(error.what());
+    }
+  }
+  return stored;
+}
+
+std::vector<std::filesystem::path> find_results_files(const std::filesystem::path& path) {
+  std::error_code error;
+  if (!std::filesystem::is_directory(path, error)) return {path};
+  if (std::filesystem::exists(path / kResultsFileName, error)) return {path / kResultsFileName};
+  std::vector<std::filesystem::path> files;
+  for (const auto& entry : std::filesystem::directory_iterator(path, error)) {
+    const std::filesystem::path file = entry.path() / kResultsFileName;
+    if (std::filesystem::exists(file, error)) files.push_back(file);
+  }
+  if (files.empty()) {
+    throw BadInput(path.string(),
+                   fmt::format("no {} in it or in its subfolders", kResultsFileName));
+  }
+  std::ranges::sort(files);
+  return files;
+}
+
+}  // namespace locklab

@@ -1,0 +1,30 @@
+// Reads results.jsonl back.
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "harness/config/catalog.h"
+#include "harness/results/result.h"
+
+namespace locklab {
+
+struct StoredResults {
+  std::vector<Result> results;
+  std::vector<std::string> warnings;
+  // Where the next line can be appended: before a torn one. Absent if the file is UTF-16.
+  std::optional<std::size_t> whole_bytes;
+};
+
+// A torn last line is left out, with a warning. Throws BadInput for any other line that is no
+// result, and BadTextFile.
+StoredResults read_results(const Catalog& catalog, const std::filesystem::path& file);
+
+// `path` if it is a file, else the results.jsonl in it, else those in its subfolders.
+// Throws BadInput if there is none.
+std::vector<std::filesystem::path> find_results_files(const std::filesystem::path& path);
+
+}  // namespace locklab

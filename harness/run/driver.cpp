@@ -1,0 +1,179 @@
+#include "harness/run/driver.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+namespace locklab {
+namespace {
+
+std::string client_list(const std::vector<ClientId>& clients) {
+  std::string text;
+  for (const ClientId client : std::set(clients.begin(), clients.end())) {
+    text += fmt::format("{}{}", text.empty() ? "" : ", ", raw(client));
+  }
+  return text;
+}
+
+}  // namespace
+
+Driver::ClientSlot::ClientSlot(const Parts& parts, ClientId id, WorkerId own_worker, Fiber& fiber)
+    : client(id, fiber, parts.seed),
+      worker(own_worker),
+      transaction(parts.protocol.attach(client)),
+      session(parts.database, client, *transaction,
+              parts.history == nullptr ? nullptr : &parts.history->clients[raw(id)]),
+      backoffs(parts.seed, Stream::Backoff, raw(id)) {
+  if (parts.profiler != nullptr)
+    session.call_through(profiled.emplace(*transaction, client, *parts.profiler, worker));
+}
+
+Driver::Driver(Parts parts, Engine& engine)
+    : parts_(std::move(parts)),
+      techniques_(parts_.plan.series_interval ? capability<TechniqueReport>(parts_.protocol)
+                                              : nullptr) {
+  for (std::size_t index = 0; index < parts_.plan.clients; ++index) {
+    add_slot(engine, index, [this](ClientSlot& slot) { run_client(slot); });
+  }
+  for (std::size_t index = 0; index < parts_.plan.clients && parts_.subtransaction_clients > 0;
+       ++index) {
+    add_pool(engine, *slots_[index]);
+  }
+}
+
+Driver::ClientSlot& Driver::add_slot(Engine& engine, std::size_t worker,
+                                     std::function<void(ClientSlot&)> body) {
+  const std::size_t index = slots_.size();
+  const auto own_worker = static_cast<WorkerId>(worker % parts_.plan.workers);
+  Fiber& fiber = engine.spawn(
+      own_worker, [this, index, run = std::move(body)](Fiber& /*own*/) { run(*slots_[index]); });
+  return *slots_.emplace_back(
+      std::make_unique<ClientSlot>(parts_, static_cast<ClientId>(index), own_worker, fiber));
+}
+
+void Driver::add_pool(Engine& engine, ClientSlot& leader) {
+  leader.session.join(leader.pool);
+  for (std::size_t member = 0; member < parts_.subtransaction_clients; ++member) {
+    const auto serve = [&leader, member](ClientSlot& /*own*/) { leader.pool.serve(member); };
+    leader.pool.add(add_slot(engine, raw(leader.worker) + member, serve).session);
+  }
+}
+
+void Driver::run_client(ClientSlot& slot) {
+  while (parts_.meter.running(slot.worker)) {
+    Job* job = parts_.jobs.take(slot.client);
+    if (job == nullptr) break;
+    if (slot.profiled) slot.profiled->open_attempt();
+    const Status outcome = attempt(slot, *job);
+    if (slot.profiled) slot.profiled->close_attempt(outcome);
+    slot.client.fiber().yield();
+  }
+  slot.pool.shut_down(slot.client);
+  parts_.jobs.close(slot.client);
+  await_the_others(slot);
+  slot.transaction->settle();
+}
+
+Status Driver::attempt(ClientSlot& slot, Job& job) {
+  Fiber& fiber = slot.client.fiber();
+  const Instant began = parts_.plan.step_time() == Duration::zero() ? Instant{} : fiber.now();
+  const Status outcome = execute(slot, job);
+  if (outcome == Status::Ok) return outcome;
+  slot.session.abort();
+  const Instant now = fiber.now();
+  count(slot, job, outcome, now);
+  if (outcome == Status::RolledBack) {
+    parts_.jobs.complete(slot.client, job, now);
+  } else {
+    ++job.declaration.restarts;
+    pause_before_restart(slot, job, began);
+    parts_.jobs.requeue(slot.client, job);
+  }
+  return outcome;
+}
+
+Status Driver::execute(ClientSlot& slot, Job& job) {
+  const RunPlan& plan = parts_.plan;
+  if (job.declaration.restarts == 0 || plan.restart == Restart::Redraw) {
+    if (!plan.phases.empty())
+      job.program->enter(phase_containing(plan.phases, job.declaration.submitted));
+    job.declaration.intent = job.program->draw(job.random);
+    if (parts_.classes > 0) job.declaration.transaction_class = job.program->drawn_class();
+    job.declaration.relaxation = parts_.relaxation;
+  }
+  slot.session.begin(job.declaration);
+  if (const Status status = job.program->run(slot.session); status != Status::Ok) return status;
+  if (plan.commit_delay != Duration::zero()) slot.client.fiber().sleep_for(plan.commit_delay);
+  // The terminal is free once it is answered. A pseudo-committed transaction keeps its client.
+  return slot.session.commit([&](Instant now) {
+    count(slot, job, Status::Ok, now);
+    parts_.jobs.complete(slot.client, job, now);
+  });
+}
+
+void Driver::count(ClientSlot& slot, const Job& job, Status outcome, Instant now) const {
+  const bool has_technique = techniques_ != nullptr && outcome == Status::Ok;
+  parts_.meter.count(
+      slot.worker,
+      {.outcome = outcome,
+       .submitted = job.declaration.submitted,
+       .ended = now,
+       .restarts = job.declaration.restarts,
+       .blocks = slot.client.take_blocks(),
+       .transaction_class = job.declaration.transaction_class,
+       .technique = has_technique ? techniques_->technique_of(slot.client.id()) : TechniqueId{}});
+}
+
+// An attempt takes at least one step. One that is refused at once and for free would otherwise be
+// retried for ever at the same instant.
+void Driver::pause_before_restart(ClientSlot& slot, const Job& job, Instant began) const {
+  Fiber& fiber = slot.client.fiber();
+  using namespace std::chrono_literals;
+  const unsigned doublings = std::min(job.declaration.restarts - 1, 20U);
+  const Duration window = std::max(
+      parts_.plan.backoff,
+      std::min<Duration>(std::min<Duration>(parts_.plan.backoff, 1h) * (1U << doublings), 24h));
+  const Instant restart = std::max(began + parts_.plan.step_time(), fiber.now()) +
+                          Duration(slot.backoffs.below(window.count()));
+  while (fiber.now() < restart && parts_.meter.running(slot.worker)) {
+    fiber.park_until(restart, Pause::Service);
+  }
+}
+
+void Driver::await_the_others(ClientSlot& slot) {
+  const std::size_t stopped = stopped_.fetch_add(1) + 1;
+  if (stopped == parts_.plan.clients) parts_.on_drained(slot.client.fiber());
+  // The first to stop cut short the others' back-off.
+  if (stopped <= parts_.plan.workers || stopped == parts_.plan.clients) {
+    for (const auto& other : slots_) slot.client.wake(other->client);
+  }
+  slot.client.wait([this] { return stopped_.load() == parts_.plan.clients; });
+}
+
+std::string Driver::describe_waits() const {
+  std::string text;
+  for (const auto& slot : slots_) {
+    const WaitState state = slot->transaction->wait_state();
+    const auto client = raw(slot->client.id());
+    if (state.awaited) {
+      text += fmt::format(
+          "  client {} waits at record {} of {} for client {}\n", client, raw(state.awaited->key),
+          parts_.database.table(state.awaited->table).spec().name, client_list(state.waits_for));
+    } else if (!state.follows.empty()) {
+      text += fmt::format("  client {} must commit after client {}\n", client,
+                          client_list(state.follows));
+    }
+  }
+  return text;
+}
+
+std::optional<RecordId> Driver::damaged_record() const {
+  for (const auto& slot : slots_) {
+    if (const auto record = slot->session.damaged()) return record;
+  }
+  return std::nullopt;
+}
+
+}  // namespace locklab

@@ -1,0 +1,72 @@
+// The clients of one run. Each takes jobs and makes attempts at them, with the retry policy and the
+// commit delay that all protocols share.
+//
+// Thread safety: construct it before the engine runs, and ask it questions when no fiber is
+// running.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "harness/run/meter.h"
+#include "harness/run/profiler.h"
+#include "harness/run/terminals.h"
+#include "runtime/transaction/subtransaction_pool.h"
+
+namespace locklab {
+
+class Driver {
+ public:
+  struct Parts {
+    const RunPlan& plan;
+    const Database& database;
+    Protocol& protocol;
+    JobSource& jobs;
+    Meter& meter;
+    History* history = nullptr;              // null: nothing is recorded
+    std::function<void(Fiber&)> on_drained;  // called once, after the last attempt
+    Seed seed{};
+    const Relaxation* relaxation = nullptr;
+    std::size_t subtransaction_clients = 0;  // further clients for each one's subtransactions
+    std::size_t classes = 0;                 // that the workload names
+    Profiler* profiler = nullptr;
+  };
+
+  Driver(Parts parts, Engine& engine);
+
+  // A line for each client that waits.
+  [[nodiscard]] std::string describe_waits() const;
+  [[nodiscard]] std::optional<RecordId> damaged_record() const;
+
+ private:
+  struct ClientSlot {
+    ClientSlot(const Parts& parts, ClientId id, WorkerId own_worker, Fiber& fiber);
+
+    Client client;
+    WorkerId worker;
+    std::unique_ptr<Transaction> transaction;
+    Session session;
+    std::optional<ProfiledTransaction> profiled;
+    Random backoffs;
+    SubtransactionPool pool;
+  };
+
+  ClientSlot& add_slot(Engine& engine, std::size_t worker, std::function<void(ClientSlot&)> body);
+  void add_pool(Engine& engine, ClientSlot& leader);
+  void run_client(ClientSlot& slot);
+  Status attempt(ClientSlot& slot, Job& job);
+  Status execute(ClientSlot& slot, Job& job);
+  void count(ClientSlot& slot, const Job& job, Status outcome, Instant now) const;
+  void pause_before_restart(ClientSlot& slot, const Job& job, Instant began) const;
+  void await_the_others(ClientSlot& slot);
+
+  Parts parts_;
+  const TechniqueReport* techniques_;               // null unless a time series gives their shares
+  std::vector<std::unique_ptr<ClientSlot>> slots_;  // those that take jobs, then their pools
+  alignas(kCacheLine) Atomic<std::size_t> stopped_;
+};
+
+}  // namespace locklab

@@ -1,0 +1,41 @@
+// The engine of one run, where its threads and memory go, and the resources that it emulates.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "harness/config/run_plan.h"
+#include "harness/results/measurement.h"
+#include "runtime/engine/topology.h"
+#include "runtime/storage/table.h"
+
+namespace locklab {
+
+class Machine {
+ public:
+  explicit Machine(const RunPlan& plan);
+
+  Engine& engine() { return *engine_; }
+  Resources& resources() { return resources_; }
+
+  // Has the tables lie evenly on the workers' NUMA nodes, whichever thread loads them.
+  void place(const Database& empty_database);
+  // Lets the fibers that serve resources finish.
+  void shut_down(Fiber& closer);
+  // Adds the pinning, the timers' lateness, and any reason to distrust the figures.
+  void describe(Measurement& measurement) const;
+
+ private:
+  void start_spinning_cpus(const RunPlan& plan);
+
+  std::optional<Topology> topology_;  // absent in virtual time
+  std::vector<unsigned> cpus_;
+  std::vector<std::string> warnings_;
+  std::shared_ptr<SpinningStation> spinning_;
+  Resources resources_;
+  std::unique_ptr<Engine> engine_;
+};
+
+}  // namespace locklab

@@ -1,0 +1,172 @@
+#include "harness/run/meter.h"
+
+#include <algorithm>
+#include <string>
+#include <utility>
+
+namespace locklab {
+
+// Only a worker whose clients never wait for a terminal is sure to use up a batch promptly.
+Meter::Meter(const RunPlan& plan, Resources& resources, const Breakdown::Names& names,
+             std::function<void()> on_change)
+    : plan_(plan),
+      names_(names),
+      resources_(resources),
+      on_change_(std::move(on_change)),
+      largest_batch_(plan.dedicated_clients() && plan.step_time() == Duration::zero() ? 128 : 1),
+      tallies_(plan.workers) {
+  if (!names.classes.empty() || plan.series_interval) {
+    for (Tally& tally : tallies_) tally.breakdown = std::make_unique<Breakdown>(plan, names);
+  }
+  period(RunStage::Warmup).extent = plan.warmup;
+  period(RunStage::Measurement).extent = plan.measured;
+  for (Period& each : periods_) {
+    if (const auto* count = std::get_if<std::uint64_t>(&each.extent)) each.tickets = *count;
+  }
+  if (const auto* time = std::get_if<Duration>(&plan.warmup)) {
+    period(RunStage::Warmup).deadline = Instant(*time);
+  } else if (period(RunStage::Warmup).tickets == 0) {
+    enter(RunStage::Measurement, Instant{});
+  }
+}
+
+// Returns false if another worker was first.
+bool Meter::enter(RunStage stage, Instant time) {
+  const LatchGuard guard(transition_);
+  if (stage_.load() >= stage) return false;
+  Period& entered = period(stage);
+  entered.start = time;
+  entered.busy_at_start = resources_.busy_until(time);
+  if (const auto* length = std::get_if<Duration>(&entered.extent))
+    entered.deadline = time + *length;
+  stage_.store(stage);
+  return true;
+}
+
+void Meter::end(RunStage stage, Instant time) {
+  if (enter(static_cast<RunStage>(raw(stage) + 1), time)) on_change_();
+}
+
+// A timed stage ends with the first attempt that ends after its deadline.
+RunStage Meter::stage_at(Instant now) {
+  const RunStage stage = stage_.load(std::memory_order_acquire);
+  if (now >= period(stage).deadline) end(stage, now);
+  return stage;
+}
+
+// Returns whether the completion belongs to the stage.
+bool Meter::use_ticket(Tally& tally, RunStage stage, Instant now) {
+  if (std::holds_alternative<Duration>(period(stage).extent)) return true;
+  if (tally.tickets == 0) {
+    std::uint64_t left = period(stage).tickets.load();
+    std::uint64_t batch = 0;
+    do {
+      if (left == 0) return false;
+      batch = std::clamp<std::uint64_t>(left / (4 * tallies_.size()), 1, largest_batch_);
+    } while (!period(stage).tickets.compare_exchange_weak(left, left - batch));
+    tally.tickets = batch;
+    tally.ticket_stage = stage;
+    if (left == batch) end(stage, now);
+  }
+  --tally.tickets;
+  return true;
+}
+
+void Meter::count(WorkerId worker, const Attempt& attempt) {
+  Tally& tally = tallies_[raw(worker)];
+  RunStage stage = stage_at(attempt.ended);
+  if (tally.ticket_stage == RunStage::Warmup && stage != RunStage::Warmup) tally.tickets = 0;
+  if (tally.tickets > 0) stage = tally.ticket_stage;
+
+  const bool completed = attempt.outcome == Status::Ok;
+  if (completed) {
+    tally.completions.store(tally.completions.load(std::memory_order_relaxed) + 1,
+                            std::memory_order_relaxed);
+    tally.clock.store(attempt.ended, std::memory_order_relaxed);
+    if (!use_ticket(tally, stage, attempt.ended)) return;
+  }
+  if (stage != RunStage::Measurement) return;
+  ++tally.outcomes[raw(attempt.outcome)];
+  tally.blocks += attempt.blocks;
+  tally.last_measured = attempt.ended;
+  if (tally.breakdown) tally.breakdown->add(attempt);
+  if (!completed) return;
+  tally.responses.add(attempt.ended - attempt.submitted);
+  tally.most_restarts = std::max(tally.most_restarts, attempt.restarts);
+}
+
+Meter::Progress Meter::progress() const {
+  Progress progress;
+  Instant now{};
+  for (const Tally& tally : tallies_) {
+    progress.completions += tally.completions.load(std::memory_order_relaxed);
+    now = std::max(now, tally.clock.load(std::memory_order_relaxed));
+  }
+  const RunStage stage = stage_.load();
+  const Period& measured = period(RunStage::Measurement);
+  if (stage == RunStage::Warmup) return progress;
+  if (const auto* count = std::get_if<std::uint64_t>(&measured.extent)) {
+    progress.fraction = 1 - static_cast<double>(measured.tickets) / static_cast<double>(*count);
+  } else {
+    progress.fraction = std::clamp(
+        in_seconds(now - measured.start) / in_seconds(measured.deadline - measured.start), 0.0,
+        1.0);
+  }
+  return progress;
+}
+
+Metrics Meter::metrics() const {
+  const Period& measured = period(RunStage::Measurement);
+  const Period& over = period(RunStage::Over);
+  Metrics metrics;
+  Tally sum;
+  Breakdown breakdown(plan_, names_);
+  for (const Tally& tally : tallies_) {
+    for (std::size_t outcome = 0; outcome < sum.outcomes.size(); ++outcome) {
+      sum.outcomes[outcome] += tally.outcomes[outcome];
+    }
+    sum.blocks += tally.blocks;
+    if (tally.breakdown) breakdown.add(*tally.breakdown);
+    sum.responses.add(tally.responses);
+    sum.last_measured = std::max(sum.last_measured, tally.last_measured);
+    metrics.most_restarts = std::max<std::uint64_t>(metrics.most_restarts, tally.most_restarts);
+  }
+
+  metrics.completed = sum.outcomes[raw(Status::Ok)];
+  metrics.elapsed = std::max(std::max(sum.last_measured, over.start) - measured.start, Duration(1));
+  metrics.throughput = static_cast<double>(metrics.completed) / in_seconds(metrics.elapsed);
+  metrics.response_mean = sum.responses.mean();
+  metrics.response_p50 = sum.responses.quantile(0.5);
+  metrics.response_p99 = sum.responses.quantile(0.99);
+  metrics.response_max = sum.responses.max();
+  for (const double fraction : kResponseFractions) {
+    // Past this, every quantile would be the maximum.
+    if (static_cast<double>(metrics.completed) * (1 - fraction) < 0.999) break;
+    metrics.response_quantiles[fraction] = sum.responses.quantile(fraction);
+  }
+  breakdown.describe(measured.start, metrics);
+
+  const auto per_completion = [&](std::uint64_t count) {
+    return static_cast<double>(count) /
+           static_cast<double>(std::max<std::uint64_t>(metrics.completed, 1));
+  };
+  std::uint64_t restarts = 0;
+  for (std::size_t cause = raw(Status::Ok) + 1; cause < sum.outcomes.size(); ++cause) {
+    metrics.aborts[std::string(kStatusNames[cause])] = sum.outcomes[cause];
+    if (cause != raw(Status::RolledBack)) restarts += sum.outcomes[cause];
+  }
+  metrics.blocking_ratio = per_completion(sum.blocks);
+  metrics.restart_ratio = per_completion(restarts);
+  metrics.r_abort_ratio = per_completion(sum.outcomes[raw(Status::DependencyCycle)]);
+
+  if (const auto units = resources_.model().units) {
+    const double capacity = static_cast<double>(*units) * in_seconds(metrics.elapsed);
+    metrics.cpu_utilisation =
+        in_seconds(over.busy_at_start.cpus - measured.busy_at_start.cpus) / capacity;
+    metrics.disk_utilisation = in_seconds(over.busy_at_start.disks - measured.busy_at_start.disks) /
+                               (capacity * ResourceModel::kDisksPerUnit);
+  }
+  return metrics;
+}
+
+}  // namespace locklab

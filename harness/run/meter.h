@@ -1,0 +1,89 @@
+// Decides when warm-up and measurement end, and counts what happens in between.
+//
+// Thread safety: each worker passes its own id. stage() and progress() may be called from
+// anywhere, and metrics() once the run is over.
+//
+// A counted stage is a pool of tickets, one for each completion. Workers take them in batches that
+// shrink to one as the pool empties: so the count is exact, the shared line is rarely written, and
+// all workers stop within a few transactions of each other.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "harness/config/run_plan.h"
+#include "harness/probes/run_stage.h"
+#include "harness/results/measurement.h"
+#include "harness/run/breakdown.h"
+#include "harness/run/latencies.h"
+#include "locklab/status.h"
+
+namespace locklab {
+
+class Meter {
+ public:
+  struct Progress {
+    std::uint64_t completions = 0;
+    double fraction = 0;
+  };
+
+  // `on_change` is called by the worker that ends a stage.
+  Meter(const RunPlan& plan, Resources& resources, const Breakdown::Names& names,
+        std::function<void()> on_change);
+
+  void count(WorkerId worker, const Attempt& attempt);
+  // Whether this worker should start another attempt.
+  [[nodiscard]] bool running(WorkerId worker) const {
+    return stage_.load(std::memory_order_acquire) != RunStage::Over ||
+           tallies_[raw(worker)].tickets > 0;
+  }
+
+  [[nodiscard]] RunStage stage() const { return stage_.load(); }
+  [[nodiscard]] Progress progress() const;
+  [[nodiscard]] Metrics metrics() const;
+
+ private:
+  struct Period {
+    Extent extent;
+    Instant start{};
+    Instant deadline = kNever;
+    Resources::Busy busy_at_start;
+    alignas(kCacheLine) std::atomic<std::uint64_t> tickets = 0;
+  };
+
+  struct alignas(kCacheLine) Tally {
+    RunStage ticket_stage{};
+    std::uint64_t tickets = 0;
+    std::array<std::uint64_t, kStatusNames.size()> outcomes{};
+    std::uint64_t blocks = 0;
+    std::uint32_t most_restarts = 0;
+    Instant last_measured{};
+    Latencies responses;
+    std::unique_ptr<Breakdown> breakdown;        // null without classes or a time series
+    std::atomic<std::uint64_t> completions = 0;  // in any stage
+    std::atomic<Instant> clock;
+  };
+
+  RunStage stage_at(Instant now);
+  bool use_ticket(Tally& tally, RunStage stage, Instant now);
+  bool enter(RunStage stage, Instant time);
+  void end(RunStage stage, Instant time);
+  Period& period(RunStage stage) { return periods_[raw(stage)]; }
+  [[nodiscard]] const Period& period(RunStage stage) const { return periods_[raw(stage)]; }
+
+  const RunPlan& plan_;
+  Breakdown::Names names_;
+  Resources& resources_;
+  std::function<void()> on_change_;
+  std::uint64_t largest_batch_;
+  std::vector<Tally> tallies_;
+  std::atomic<RunStage> stage_ = RunStage::Warmup;  // publishes the stage's start and deadline
+  Latch transition_;
+  std::array<Period, 3> periods_;
+};
+
+}  // namespace locklab

@@ -1,0 +1,104 @@
+// The setting "profile": where the clients' time goes, and which records they meet at. It wraps
+// each client's Transaction, so protocols know nothing of it and other runs pay nothing for it.
+//
+// Thread safety: a ProfiledTransaction belongs to its client, and writes only its worker's tally.
+// Call describe() once the run is over.
+#pragma once
+
+#include <functional>
+#include <unordered_map>
+#include <vector>
+
+#include "harness/results/measurement.h"
+#include "harness/run/meter.h"
+#include "runtime/transaction/protocol.h"
+
+namespace locklab {
+
+class Profiler {
+ public:
+  Profiler(const Meter& meter, std::size_t workers) : meter_(meter), tallies_(workers) {}
+
+  // REQUIRES: `metrics` has its count of completed transactions.
+  void describe(const Database& database, Metrics& metrics) const;
+
+ private:
+  friend class ProfiledTransaction;
+
+  struct Heat {
+    std::uint64_t accesses = 0;
+    std::uint64_t blocks = 0;
+    std::uint64_t aborts = 0;
+  };
+  struct alignas(kCacheLine) Tally {
+    TimeProfile seconds;
+    std::unordered_map<std::uint64_t, Heat> records;  // by table and key
+  };
+
+  [[nodiscard]] bool measuring() const { return meter_.stage() == RunStage::Measurement; }
+  [[nodiscard]] std::vector<HotRecord> hottest(const Database& database) const;
+
+  const Meter& meter_;
+  std::vector<Tally> tallies_;
+};
+
+class ProfiledTransaction final : public Transaction {
+ public:
+  ProfiledTransaction(Transaction& inner, Client& client, Profiler& profiler, WorkerId worker);
+
+  // Around an attempt, with its back-off or its wait for the real commit. A subtransaction has
+  // none: its time is part of its root's.
+  void open_attempt();
+  void close_attempt(Status outcome);
+
+  void begin(const Declaration& declaration) override {
+    timed([&](Transaction& inner) { inner.begin(declaration); });
+  }
+  Status read(const Row& row, Image out) override {
+    return access(row, [&](Transaction& inner) { return inner.read(row, out); });
+  }
+  Status write(const Row& row, ConstImage in) override {
+    return access(row, [&](Transaction& inner) { return inner.write(row, in); });
+  }
+  Status read_for_update(const Row& row, Image out) override {
+    return access(row, [&](Transaction& inner) { return inner.read_for_update(row, out); });
+  }
+  // An operation on several objects counts for its first.
+  Status apply(std::span<Call> calls) override {
+    return access(calls.front().row, [&](Transaction& inner) { return inner.apply(calls); });
+  }
+  Status decide() override { return timed(&Transaction::decide); }
+  [[nodiscard]] bool pseudo_committed() const override { return inner_.pseudo_committed(); }
+  CommitOrder order() override { return timed(&Transaction::order); }
+  void install() override { timed(&Transaction::install); }
+  void release() override { timed(&Transaction::release); }
+  void abort() override { timed(&Transaction::abort); }
+
+ private:
+  enum class Side : std::uint8_t { Program, Protocol };
+
+  // Books the time since the last lap, which was spent on this side of the interface.
+  void lap(Side side);
+  template <class Step>
+  std::invoke_result_t<Step, Transaction&> timed(const Step& step) {
+    lap(Side::Program);
+    if constexpr (std::is_void_v<std::invoke_result_t<Step, Transaction&>>) {
+      std::invoke(step, inner_);
+      lap(Side::Protocol);
+    } else {
+      const auto result = std::invoke(step, inner_);
+      lap(Side::Protocol);
+      return result;
+    }
+  }
+  Status access(const Row& row, const std::function<Status(Transaction&)>& step);
+
+  Transaction& inner_;
+  Profiler& profiler_;
+  Profiler::Tally& tally_;
+  Instant lap_start_{};
+  Pauses pauses_{};  // in this lap
+  TimeProfile attempt_;
+};
+
+}  // namespace locklab

@@ -1,0 +1,181 @@
+#include "harness/run/run.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+#include <new>
+#include <system_error>
+
+#include "harness/config/resolve.h"
+#include "harness/probes/memory_gauge.h"
+#include "harness/probes/system_memory.h"
+#include "harness/probes/worker_counters.h"
+#include "harness/run/arrivals.h"
+#include "harness/run/driver.h"
+#include "harness/run/machine.h"
+#include "harness/verify/verifier.h"
+#include "runtime/base/setting_specs.h"
+#include "runtime/history/snapshot.h"
+#include "runtime/transaction/substrate.h"
+
+namespace locklab {
+namespace {
+
+// Runs the engine, reporting progress. Throws if the run stalls or is interrupted.
+void supervise(Engine& engine, const RunPlan& plan, const Meter& meter, const Driver& driver,
+               MemoryGauge& memory, const RunControl& control) {
+  using RealClock = std::chrono::steady_clock;
+  std::uint64_t completions = 0;
+  RealClock::time_point last_advance = RealClock::now();
+  const std::size_t memory_limit = memory_allowed() / 10 * 9;
+  const RunEnd end = engine.run([&] {
+    if (memory.sample() > memory_limit)
+      throw RunFailed("the run has used nine tenths of the memory; make it shorter");
+    const Meter::Progress progress = meter.progress();
+    control.progress(progress.fraction);
+    if (std::exchange(completions, progress.completions) != progress.completions) {
+      last_advance = RealClock::now();
+    }
+    const bool stalled = RealClock::now() - last_advance > plan.watchdog;
+    return stalled || control.interrupted() ? Supervision::Halt : Supervision::Continue;
+  });
+  if (end == RunEnd::Finished) return;
+  if (control.interrupted()) throw RunInterrupted();
+  const std::string waits = driver.describe_waits();
+  throw RunFailed(fmt::format(
+      "the run stalled: {}\n{}",
+      end == RunEnd::Stuck
+          ? "no client can ever run again"
+          : fmt::format("no transaction completed in {} (the watchdog)", to_text(plan.watchdog)),
+      waits.empty() ? "  no client waits for another\n" : waits));
+}
+
+// Checking a history takes up to four times its size again.
+std::size_t recording_limit(const Settings& settings) {
+  return setting_is(settings, "history.limit", "auto") ? memory_allowed() / 6
+                                                       : settings.count("history.limit") << 20U;
+}
+
+// Leaves what is to be verified in `history`, unless that is null.
+Measurement execute_run(const Catalog& catalog, const Settings& settings, const Workload& workload,
+                        Seed seed, const RunControl& control, History* history) {
+  const RunPlan plan(settings);
+  MemoryGauge memory(control.company);
+  const Database database(workload.schema());
+  Machine machine(plan);
+  machine.place(database);
+  load_database(workload, database, [&](double fraction) {
+    if (control.interrupted()) throw RunInterrupted();
+    control.loading(fraction);
+  });
+  if (history != nullptr) record_initial_state(database, *history);
+
+  const ProtocolInfo& protocol = catalog.protocol(settings.text("protocol"));
+  const std::size_t pool_size = subtransaction_clients(protocol, workload);
+  const std::size_t clients = plan.clients * (1 + pool_size);
+  if (history != nullptr) history->clients.assign(clients, ClientHistory(history->clients.front()));
+  const Substrate substrate(protocol, settings, database, machine.resources(), clients, seed,
+                            history);
+  Breakdown::Names names{workload.classes()};
+  if (const auto* techniques = capability<TechniqueReport>(substrate.protocol()))
+    names.techniques = techniques->technique_names();
+  Meter meter(plan, machine.resources(), names, [&] { machine.engine().request_samples(); });
+  WorkerCounters counters([&] { return meter.stage(); }, plan.workers);
+  machine.engine().set_probe(counters);
+  const auto profiler =
+      plan.profiling == Profiling::On ? std::make_unique<Profiler>(meter, plan.workers) : nullptr;
+  const auto jobs = plan.arrival_rate ? make_arrivals(plan, workload, seed)
+                                      : make_terminals(plan, workload, seed, machine.engine());
+  substrate.start_servers(machine.engine(), plan.workers);
+  const auto shut_down = [&](Fiber& last) {
+    substrate.stop_servers(last);
+    machine.shut_down(last);
+  };
+  const Driver driver({plan, database, substrate.protocol(), *jobs, meter, history, shut_down, seed,
+                       workload.relaxation(), pool_size, names.classes.size(), profiler.get()},
+                      machine.engine());
+  supervise(machine.engine(), plan, meter, driver, memory, control);
+
+  Measurement measurement{.metrics = meter.metrics()};
+  measurement.metrics.extra = substrate.protocol().statistics();
+  measurement.counters = counters.per_transaction(measurement.metrics.completed);
+  memory.describe(measurement.counters);
+  if (profiler) profiler->describe(database, measurement.metrics);
+  machine.describe(measurement);
+  jobs->describe(measurement);
+  if (measurement.metrics.completed == 0) {
+    measurement.warnings.emplace_back("no transaction completed in the measured time");
+  }
+  if (const auto record = driver.damaged_record()) {
+    measurement.verification.problems.push_back(
+        fmt::format("a read of record {} of {} returned data that no write stored",
+                    raw(record->key), database.table(record->table).spec().name));
+  }
+  for (std::string& problem : workload.check(database))
+    measurement.verification.problems.push_back(std::move(problem));
+  if (history != nullptr) record_final_state(database, *history);
+  return measurement;
+}
+
+}  // namespace
+
+Measurement measure(const Catalog& catalog, const Settings& settings, Seed seed,
+                    const RunControl& control) try {
+  const bool recorded = setting_is(settings, "verify", "full");
+  RecordingBudget budget(recording_limit(settings));
+  const auto workload = catalog.workload(settings.text("workload.name")).create(settings);
+  History history;
+  history.clients.assign(
+      1, {Log<CommittedTransaction>(budget), Log<Event>(budget), Log<PageEvent>(budget),
+          Log<CallEvent>(budget), Log<ScanEvent>(budget)});
+  Measurement measurement =
+      execute_run(catalog, settings, *workload, seed, control, recorded ? &history : nullptr);
+
+  Verification& verification = measurement.verification;
+  const std::vector<std::string> seen_while_running = std::move(verification.problems);
+  const Criterion promised = catalog.protocol(settings.text("protocol")).criterion;
+  verification = recorded ? verify(history, promised) : Verification{};
+  measurement.metrics.extra.insert(verification.figures.begin(), verification.figures.end());
+  verification.problems.insert(verification.problems.end(), seen_while_running.begin(),
+                               seen_while_running.end());
+  if (!seen_while_running.empty()) verification.status = VerificationStatus::Failed;
+  if (recorded) control.recorded(history);
+  return measurement;
+} catch (const RecordingTooLarge&) {
+  throw RunFailed(
+      fmt::format("the recording passed its limit of {} MiB; make the run shorter, set verify = "
+                  "\"companion\", or raise history.limit",
+                  recording_limit(settings) >> 20U));
+} catch (const std::length_error& error) {
+  throw RunFailed(error.what());
+} catch (const std::bad_alloc&) {
+  throw RunFailed("out of memory");
+} catch (const std::system_error& error) {
+  throw RunFailed(error.what());
+}
+
+// A history takes about 30 bytes an operation, so a companion is kept short.
+Settings companion_of(Settings settings) {
+  using namespace std::chrono_literals;
+  constexpr std::int64_t kMostTransactions = 200'000;
+  settings.set("verify", "full");
+  settings.set("warmup", 0);
+  settings.set("profile", false);
+  if (settings.has("transactions")) {
+    settings.set("transactions", std::min(settings.integer("transactions"), kMostTransactions));
+  } else if (runs_at_native_speed(settings)) {
+    const Duration share =
+        Duration(400ms) / std::min<std::int64_t>(settings.integer("threads"), 16);
+    settings.set("duration", std::min(settings.time("duration"), share));
+  }
+  return settings;
+}
+
+Seed repetition_seed(Seed seed, std::uint32_t repetition) {
+  if (repetition == 0) return seed;
+  // 53 bits, which every JSON reader keeps exactly.
+  return Seed{Random(seed, Stream::Repetitions, repetition).bits() >> 11U};
+}
+
+}  // namespace locklab

@@ -1,0 +1,129 @@
+#include "harness/run/terminals.h"
+
+#include <deque>
+#include <vector>
+
+namespace locklab {
+namespace {
+
+Job job_of_terminal(std::size_t terminal, const Workload& workload, Seed seed) {
+  return {workload.make_program(), Random(seed, Stream::Programs, terminal)};
+}
+
+// Each terminal is a client, and submits again the moment that it is done.
+class DedicatedTerminals final : public JobSource {
+ public:
+  DedicatedTerminals(const RunPlan& plan, const Workload& workload, Seed seed)
+      : workload_(workload), seed_(seed), jobs_(plan.terminals) {}
+
+  Job* take(Client& client) override {
+    std::unique_ptr<Job>& job = jobs_[raw(client.id())];
+    // Made by its own worker, so that no two workers' programs share a cache line.
+    if (!job) job = std::make_unique<Job>(job_of_terminal(raw(client.id()), workload_, seed_));
+    return job.get();
+  }
+  void requeue(Client& /*client*/, Job& /*job*/) override {}
+  void complete(Client& /*client*/, Job& job, Instant now) override {
+    job.declaration = {.submitted = now};
+  }
+  void close(Client& /*client*/) override {}
+
+ private:
+  const Workload& workload_;
+  Seed seed_;
+  std::vector<std::unique_ptr<Job>> jobs_;
+};
+
+// Terminals think, submit to one FIFO ready queue, and wait for their answer.
+class QueuedTerminals final : public JobSource {
+ public:
+  QueuedTerminals(const RunPlan& plan, const Workload& workload, Seed seed, Engine& engine)
+      : plan_(plan), handed_over_(plan.clients) {
+    for (std::size_t index = 0; index < plan.terminals; ++index) {
+      Terminal& terminal = terminals_.emplace_back(job_of_terminal(index, workload, seed));
+      const Random thinking(seed, Stream::Thinking, index);
+      terminal.fiber = &engine.spawn(
+          static_cast<WorkerId>(index % plan.workers),
+          [this, &terminal, thinking](Fiber& fiber) { run_terminal(terminal, fiber, thinking); });
+    }
+  }
+
+  Job* take(Client& client) override {
+    Atomic<Job*>& handed_over = handed_over_[raw(client.id())];
+    {
+      const LatchGuard guard(latch_);
+      if (closed_.load()) return nullptr;
+      if (!ready_.empty()) {
+        Job* job = ready_.front();
+        ready_.pop_front();
+        return job;
+      }
+      idle_.push_back(&client);
+    }
+    client.wait([&] { return handed_over.load() != nullptr || closed_.load(); });
+    return handed_over.exchange(nullptr);
+  }
+
+  void requeue(Client& client, Job& job) override { submit(client.fiber(), job); }
+
+  void complete(Client& client, Job& job, Instant /*now*/) override {
+    auto& terminal = static_cast<Terminal&>(job);
+    terminal.answered.store(true);
+    client.fiber().wake(*terminal.fiber);
+  }
+
+  void close(Client& client) override {
+    const LatchGuard guard(latch_);
+    if (closed_.exchange(true)) return;
+    for (const Client* idle : idle_) client.wake(*idle);
+    for (const Terminal& terminal : terminals_) client.fiber().wake(*terminal.fiber);
+  }
+
+ private:
+  struct Terminal : Job {
+    explicit Terminal(Job job) : Job(std::move(job)) {}
+    Fiber* fiber = nullptr;
+    Atomic<bool> answered;
+  };
+
+  void run_terminal(Terminal& terminal, Fiber& fiber, Random thinking) {
+    while (!closed_.load()) {
+      const Instant answered = fiber.now();
+      const Instant thought_out = answered + thinking.exponential(plan_.think_time(answered));
+      while (!closed_.load() && fiber.now() < thought_out) fiber.park_until(thought_out);
+      terminal.declaration = {.submitted = fiber.now()};
+      submit(fiber, terminal);
+      while (!closed_.load() && !terminal.answered.exchange(false)) fiber.park();
+    }
+  }
+
+  void submit(Fiber& submitter, Job& job) {
+    Client* taker = nullptr;
+    {
+      const LatchGuard guard(latch_);
+      if (idle_.empty()) return ready_.push_back(&job);
+      taker = idle_.front();
+      idle_.pop_front();
+    }
+    handed_over_[raw(taker->id())].store(&job);
+    submitter.wake(taker->fiber());
+  }
+
+  const RunPlan& plan_;
+  std::deque<Terminal> terminals_;
+  std::vector<Atomic<Job*>> handed_over_;  // by client
+  Atomic<bool> closed_;
+  Latch latch_;
+  std::deque<Job*> ready_ LOCKLAB_GUARDED_BY(latch_);
+  std::deque<Client*> idle_ LOCKLAB_GUARDED_BY(latch_);
+};
+
+}  // namespace
+
+std::unique_ptr<JobSource> make_terminals(const RunPlan& plan, const Workload& workload, Seed seed,
+                                          Engine& engine) {
+  if (plan.dedicated_clients()) return std::make_unique<DedicatedTerminals>(plan, workload, seed);
+  return std::make_unique<QueuedTerminals>(plan, workload, seed, engine);
+}
+
+}  // namespace locklab

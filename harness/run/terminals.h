@@ -1,0 +1,39 @@
+// Where clients get their work: the terminals of the closed model, and its ready queue.
+#pragma once
+
+#include <memory>
+
+#include "harness/config/run_plan.h"
+#include "harness/results/measurement.h"
+#include "runtime/engine/engine.h"
+#include "workloads/workload.h"
+
+namespace locklab {
+
+// One submitted transaction, through all its attempts. Whoever has taken it owns it.
+struct alignas(kCacheLine) Job {
+  std::unique_ptr<Program> program;
+  Random random;
+  Declaration declaration;
+};
+
+// Thread-safe. A client takes a job, makes one attempt, and gives it back one way or the other.
+class JobSource {
+ public:
+  virtual ~JobSource() = default;
+
+  // Blocks until there is one. Returns null once the source is closed.
+  virtual Job* take(Client& client) = 0;
+  virtual void requeue(Client& client, Job& job) = 0;
+  virtual void complete(Client& client, Job& job, Instant now) = 0;
+  // Nobody is left to finish the jobs.
+  virtual void close(Client& client) = 0;
+  // Adds what it knows, once the run is over.
+  virtual void describe(Measurement& /*measurement*/) {}
+};
+
+// Spawns the terminals' fibers, if they need any.
+std::unique_ptr<JobSource> make_terminals(const RunPlan& plan, const Workload& workload, Seed seed,
+                                          Engine& engine);
+
+}  // namespace locklab

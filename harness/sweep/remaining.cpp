@@ -1,0 +1,121 @@
+#include "harness/sweep/remaining.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "harness/config/bad_input.h"
+#include "runtime/base/text.h"
+
+namespace locklab {
+namespace {
+
+// Names a setting that keeps `config` out of the plan, if one does so alone.
+std::string why_foreign(const SweepPlan& plan, const Settings::Map& config) {
+  for (const auto& setting : config) {
+    const auto has_it = [&](const SweepPoint& point) {
+      return point.settings.has(setting.first) &&
+             point.settings.at(setting.first) == setting.second;
+    };
+    if (std::ranges::none_of(plan.points, has_it)) {
+      return fmt::format("{} = {}", setting.first, to_text(setting.second));
+    }
+  }
+  return "other settings";
+}
+
+Overlay overlay_of(const Settings& config, const std::string& origin) {
+  Overlay overlay;
+  for (const auto& [key, value] : config.values())
+    overlay.push_back({key, {to_text(value)}, origin});
+  return overlay;
+}
+
+}  // namespace
+
+Shard parse_shard(std::string_view text) {
+  const std::size_t slash = std::min(text.find('/'), text.size());
+  const Shard shard{
+      read_number<std::size_t>(text.substr(0, slash)).value_or(0),
+      read_number<std::size_t>(text.substr(std::min(slash + 1, text.size()))).value_or(0)};
+  if (shard.number >= 1 && shard.number <= shard.count) return shard;
+  throw BadInput("--shard", fmt::format("expected K/N with K from 1 to N, as 2/8, not '{}'", text));
+}
+
+void keep_shard(SweepPlan& plan, Shard shard) {
+  if (shard.count > plan.trials.size()) {
+    throw BadInput("--shard", fmt::format("the sweep has {} runs, too few for {} shards",
+                                          plan.trials.size(), shard.count));
+  }
+  if (plan.asks_for_precision()) {
+    throw BadInput("--shard",
+                   "shards cannot agree on when a precision is reached; give repetitions");
+  }
+  std::vector<Trial> deck = plan.trials;
+  std::ranges::sort(deck, {},
+                    [](const Trial& trial) { return std::pair(trial.repetition, trial.point); });
+  std::set<Trial> dealt;
+  for (std::size_t index = shard.number - 1; index < deck.size(); index += shard.count) {
+    dealt.insert(deck[index]);
+  }
+  std::erase_if(plan.trials, [&](const Trial& trial) { return !dealt.contains(trial); });
+  plan.part.shard = shard;
+}
+
+void drop_finished(SweepPlan& plan, std::span<const Result> finished,
+                   const std::string& file_name) {
+  const auto points = plan.index_points();
+  const std::set<Trial> planned(plan.trials.begin(), plan.trials.end());
+  std::set<Trial> done;
+  const auto refusal = [&](const std::string& reason) {
+    return BadInput(file_name, fmt::format("it has a result with {}, which this command would not "
+                                           "run; resume with the command that began it",
+                                           reason));
+  };
+  for (const Result& result : finished) {
+    const Settings::Map config = trial_settings(result.config);
+    const auto point = points.find(config);
+    if (point == points.end()) throw refusal(why_foreign(plan, config));
+    if (result.sweep && result.sweep->shard != plan.part.shard) {
+      throw refusal(
+          fmt::format("shard {}/{}", result.sweep->shard.number, result.sweep->shard.count));
+    }
+    const Trial trial{point->second, result.repetition};
+    const Settings& settings = plan.points[trial.point].settings;
+    const bool possible = settings.has("precision") ? trial.repetition < most_repetitions(settings)
+                                                    : planned.contains(trial);
+    if (!possible) throw refusal(fmt::format("repetition {}", result.repetition));
+    done.insert(trial);
+  }
+  std::erase_if(plan.trials, [&](const Trial& trial) { return done.contains(trial); });
+}
+
+Rerun plan_rerun(const Catalog& catalog, std::span<const Result> results,
+                 const std::string& file_name) {
+  Experiment experiment{.title = title_of(results)};
+  std::map<Settings::Map, std::size_t> points;
+  std::vector<Trial> trials;
+  for (const Result& result : results) {
+    const auto [point, added] = points.emplace(trial_settings(result.config), points.size());
+    if (added) experiment.cases.push_back(overlay_of(result.config, file_name));
+    trials.push_back({point->second, result.repetition});
+  }
+  SweepPlan plan = plan_sweep(catalog, experiment, {});
+  if (plan.points.size() != points.size()) {
+    throw BadInput(file_name, "some points differ only in settings that this version ignores");
+  }
+  const std::set<Trial> distinct(trials.begin(), trials.end());
+  plan.trials.assign(distinct.begin(), distinct.end());
+  shuffle_in_rounds(plan, plan.trials);
+  plan.repeating = Repeating::AsPlanned;
+  plan.part.runs = plan.trials.size();
+  if (const auto& original = results.front().sweep) {
+    plan.part.command = original->command;
+    plan.part.axes = original->axes;
+  }
+  return {std::move(plan), std::move(trials)};
+}
+
+}  // namespace locklab

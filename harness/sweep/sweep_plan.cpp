@@ -1,0 +1,181 @@
+#include "harness/sweep/sweep_plan.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <boost/crc.hpp>
+#include <set>
+#include <span>
+#include <utility>
+
+#include "harness/config/bad_input.h"
+#include "harness/config/resolve.h"
+#include "workloads/workload.h"
+
+namespace locklab {
+namespace {
+
+// The error may name a key that has its default. Then the last one without which it goes away is to
+// blame.
+std::string blame(const Catalog& catalog, const BadSetting& error, const Grid& grid,
+                  const Settings& given) {
+  if (given.has(error.key()) && error.key() != "workload.name")
+    return where_given(grid, error.key()) + error.key();
+  for (const GridAxis& axis : Grid(grid.rbegin(), grid.rend())) {
+    if (axis.key == "workload.name") continue;  // without it there is no such workload at all
+    Settings without = given;
+    without.erase(axis.key);
+    try {
+      resolve(catalog, without);
+      return fmt::format("{}: {}", axis.origin, axis.key);
+    } catch (const BadSetting&) {
+      continue;
+    }
+  }
+  return where_given(grid, "workload.name") + error.key();
+}
+
+// Says where the key was given, and at which point of the sweep it cannot run.
+std::string explain(const Catalog& catalog, const BadSetting& error, const Grid& grid,
+                    const Settings& given) {
+  std::string point;
+  for (const GridAxis& axis : grid) {
+    if (axis.values.size() == 1 && axis.key != "protocol") continue;
+    point +=
+        fmt::format("\n  with {} = {} ({})", axis.key, to_text(given.at(axis.key)), axis.origin);
+  }
+  return fmt::format("{}: {}{}", blame(catalog, error, grid, given), error.what(), point);
+}
+
+std::vector<SweepPoint> distinct_points(const Catalog& catalog, std::span<const Grid> grids) {
+  std::vector<SweepPoint> points;
+  std::map<Settings::Map, std::size_t> seen;
+  std::size_t room = kLargestSweep;
+  for (const Grid& grid : grids) {
+    const std::size_t count = count_combinations(grid, room);
+    room -= std::min(count, room);
+    for (std::size_t index = 0; index < count; ++index) {
+      const Settings given = combination(grid, index, count);
+      try {
+        Settings resolved = resolve(catalog, given);
+        const auto [place, added] = seen.emplace(trial_settings(resolved), points.size());
+        if (added) points.push_back({resolved, {}});
+        // Of two points that differ only in how often they run, the longer includes the other.
+        Settings& kept = points[place->second].settings;
+        if (most_repetitions(resolved) > most_repetitions(kept)) kept = std::move(resolved);
+      } catch (const BadSetting& error) {
+        throw BadInput(explain(catalog, error, grid, given));
+      }
+    }
+  }
+  return points;
+}
+
+std::size_t count_values(std::span<const SweepPoint> points, std::string_view key) {
+  std::set<SettingValue> values;
+  for (const SweepPoint& point : points) {
+    if (point.settings.has(key)) values.insert(point.settings.at(key));
+  }
+  return values.size();
+}
+
+bool has_effect(const Catalog& catalog, const Settings& point, const std::string& key) {
+  if (!point.has(key)) return false;
+  if (catalog.protocol(point.text("protocol")).criterion == Criterion::AsRelaxed) return true;
+  return std::ranges::count(catalog.workload(point.text("workload.name")).relaxation_keys, key) ==
+         0;
+}
+
+void label_points(std::span<SweepPoint> points, const Grid& axes) {
+  for (SweepPoint& point : points) point.label = point.settings.text("protocol");
+  for (const GridAxis& axis : axes) {
+    if (axis.key == "protocol" || count_values(points, axis.key) < 2) continue;
+    for (SweepPoint& point : points) {
+      if (!point.settings.has(axis.key)) continue;
+      point.label += fmt::format(" {}={}", axis.key, to_text(point.settings.at(axis.key)));
+    }
+  }
+}
+
+std::vector<Trial> trials_of(std::span<const SweepPoint> points, const Grid& axes) {
+  std::vector<Trial> trials;
+  std::size_t most = 0;
+  for (std::size_t point = 0; point < points.size(); ++point) {
+    const Settings& settings = points[point].settings;
+    most += most_repetitions(settings);
+    if (most > kLargestSweep) {
+      const char* key = settings.has("precision") ? "max_repetitions" : "repetitions";
+      throw BadInput(fmt::format("{}{}: takes the sweep past {} runs", where_given(axes, key), key,
+                                 kLargestSweep));
+    }
+    const std::size_t repetitions = settings.count("repetitions");
+    for (std::uint32_t index = 0; index < repetitions; ++index) trials.push_back({point, index});
+  }
+  return trials;
+}
+
+std::string sweep_id(std::span<const SweepPoint> points) {
+  boost::crc_32_type checksum;
+  for (const SweepPoint& point : points) {
+    for (const auto& [key, value] : trial_settings(point.settings)) {
+      const std::string line = fmt::format("{}={}\n", key, to_text(value));
+      checksum.process_bytes(line.data(), line.size());
+    }
+  }
+  return fmt::format("{:08x}", checksum.checksum());
+}
+
+}  // namespace
+
+bool SweepPlan::asks_for_precision() const {
+  return std::ranges::any_of(
+      points, [](const SweepPoint& point) { return point.settings.has("precision"); });
+}
+
+std::map<Settings::Map, std::size_t> SweepPlan::index_points() const {
+  std::map<Settings::Map, std::size_t> index;
+  for (const SweepPoint& point : points)
+    index.emplace(trial_settings(point.settings), index.size());
+  return index;
+}
+
+std::size_t most_repetitions(const Settings& point) {
+  return point.count(point.has("max_repetitions") ? "max_repetitions" : "repetitions");
+}
+
+// Each trial draws its own place, so any subset of the trials keeps their order.
+void shuffle_in_rounds(const SweepPlan& plan, std::vector<Trial>& trials) {
+  const auto seed = static_cast<Seed>(plan.points.front().settings.integer("seed"));
+  std::ranges::sort(trials, {}, [seed](const Trial& trial) {
+    Random random(seed, Stream::RunOrder, trial.repetition * kLargestSweep + trial.point);
+    return std::pair(trial.repetition, random.bits());
+  });
+}
+
+SweepPlan plan_sweep(const Catalog& catalog, const Experiment& experiment, const Overlay& flags) {
+  const std::vector<Grid> grids = grids_of(catalog, experiment, flags);
+  const Grid axes = given_axes(grids);
+  SweepPlan plan{.points = distinct_points(catalog, grids)};
+  label_points(plan.points, axes);
+  plan.trials = trials_of(plan.points, axes);
+  if (plan.trials.size() > plan.points.size()) shuffle_in_rounds(plan, plan.trials);
+  plan.part = {.id = sweep_id(plan.points), .title = experiment.title, .runs = plan.trials.size()};
+  for (const GridAxis& axis : axes) {
+    if (count_values(plan.points, axis.key) > 1) plan.part.axes.push_back(axis.key);
+    const auto affected = [&](const SweepPoint& point) {
+      return has_effect(catalog, point.settings, axis.key);
+    };
+    if (std::ranges::any_of(plan.points, affected)) continue;
+    plan.warnings.push_back(about(axis, "ignored by the chosen protocols and workload"));
+  }
+  std::set<std::string> said;
+  for (const SweepPoint& point : plan.points) {
+    const WorkloadInfo& workload = catalog.workload(point.settings.text("workload.name"));
+    for (const std::string& warning : workload.create(point.settings)->warnings()) {
+      if (said.insert(warning).second) plan.warnings.push_back(warning);
+    }
+  }
+  return plan;
+}
+
+}  // namespace locklab

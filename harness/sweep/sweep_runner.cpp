@@ -1,0 +1,213 @@
+#include "harness/sweep/sweep_runner.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <mutex>
+#include <set>
+#include <utility>
+
+#include "harness/config/resolve.h"
+#include "harness/probes/environment.h"
+#include "harness/report/statistics.h"
+#include "harness/run/run.h"
+#include "runtime/base/parallel.h"
+#include "runtime/base/setting_specs.h"
+
+namespace locklab {
+namespace {
+
+bool needs_companion(const SweepPoint& point) {
+  return setting_is(point.settings, "verify", "companion");
+}
+
+class SweepRunner {
+ public:
+  SweepRunner(const Catalog& catalog, const SweepPlan& plan, const SweepControl& control)
+      : catalog_(catalog), plan_(plan), control_(control), states_(plan.points.size()) {}
+
+  void count(std::size_t point, const Measurement& measurement) {
+    states_[point].throughputs.push_back(measurement.metrics.throughput);
+    states_[point].failed |= measurement.verification.status == VerificationStatus::Failed;
+  }
+
+  void run_round(const std::vector<Trial>& trials) {
+    std::set<std::size_t> companions;
+    std::vector<Trial> timed;
+    std::vector<Trial> untimed;
+    for (const Trial& trial : trials) {
+      const SweepPoint& point = plan_.points[trial.point];
+      if (needs_companion(point) && !states_[trial.point].companion) companions.insert(trial.point);
+      (setting_is(point.settings, "engine", "virtual") ? untimed : timed).push_back(trial);
+    }
+    control_.planned(trials.size() + companions.size());
+    for (const Trial& trial : timed) run_trial(trial, Company::Alone);
+    run_side_by_side(untimed);
+  }
+
+  // One more for each point that has not reached its precision.
+  [[nodiscard]] std::vector<Trial> further_trials() const {
+    std::vector<Trial> trials;
+    for (std::size_t point = 0; point < states_.size(); ++point) {
+      const Settings& settings = plan_.points[point].settings;
+      const std::vector<double>& samples = states_[point].throughputs;
+      if (!settings.has("precision") || states_[point].failed) continue;
+      if (samples.size() >= most_repetitions(settings)) continue;
+      if (within_precision(samples, settings.real("confidence"), settings.real("precision")))
+        continue;
+      trials.push_back({point, static_cast<std::uint32_t>(samples.size())});
+    }
+    shuffle_in_rounds(plan_, trials);
+    return trials;
+  }
+
+ private:
+  struct PointState {
+    std::mutex vouching;  // guards `companion`, and is held while that runs
+    std::optional<Verification> companion;
+    std::vector<double> throughputs;
+    bool failed = false;
+  };
+
+  [[nodiscard]] std::size_t jobs_for(const std::vector<Trial>& trials) const {
+    std::size_t jobs = std::min(control_.jobs, trials.size());
+    std::set<std::size_t> seen;
+    for (const Trial& trial : trials) {
+      if (jobs <= 1 || !seen.insert(trial.point).second) continue;
+      jobs = std::min(jobs, runs_that_fit(catalog_, plan_.points[trial.point].settings));
+    }
+    return jobs;
+  }
+
+  // The first failure interrupts the other runs.
+  void run_side_by_side(const std::vector<Trial>& trials) {
+    const std::size_t jobs = jobs_for(trials);
+    std::atomic<std::size_t> next = 0;
+    parallel_for(jobs, 1, [&](std::size_t /*begin*/, std::size_t /*end*/) {
+      try {
+        for (std::size_t index = next++; index < trials.size(); index = next++) {
+          run_trial(trials[index], jobs > 1 ? Company::Shared : Company::Alone);
+        }
+      } catch (...) {
+        const std::scoped_lock lock(mutex_);
+        if (!failure_) failure_ = std::current_exception();
+      }
+    });
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+  void run_trial(const Trial& trial, Company company) {
+    const SweepPoint& point = plan_.points[trial.point];
+    PointState& state = states_[trial.point];
+    const auto base_seed = static_cast<Seed>(point.settings.integer("seed"));
+    if (needs_companion(point)) {
+      const std::scoped_lock lock(state.vouching);
+      if (!state.companion) {
+        state.companion = execute(start(trial, RunPurpose::Companion), companion_of(point.settings),
+                                  base_seed, company)
+                              .verification;
+      }
+    }
+    const Run run = start(trial, RunPurpose::Measure);
+    const Seed seed = repetition_seed(base_seed, trial.repetition);
+    Measurement measurement = execute(run, point.settings, seed, company);
+    if (state.companion) {
+      measurement.verification = with_companion(measurement.verification, *state.companion);
+    }
+    measurement.warnings.insert(measurement.warnings.end(), warnings_.begin(), warnings_.end());
+
+    const std::scoped_lock lock(mutex_);
+    count(trial.point, measurement);
+    control_.finished(run, {.config = point.settings,
+                            .repetition = trial.repetition,
+                            .seed = seed,
+                            .measurement = std::move(measurement),
+                            .environment = environment_,
+                            .sweep = plan_.part});
+  }
+
+  Run start(const Trial& trial, RunPurpose purpose) {
+    if (interrupted()) throw RunInterrupted();
+    const SweepPoint& point = plan_.points[trial.point];
+    const std::scoped_lock lock(mutex_);
+    Run run{trial, purpose, started_++, point.label};
+    if (purpose == RunPurpose::Companion) {
+      run.name += ", verification run";
+    } else if (most_repetitions(point.settings) > 1) {
+      run.name += fmt::format(", repetition {}", trial.repetition);
+    }
+    control_.started(run);
+    return run;
+  }
+
+  Measurement execute(const Run& run, const Settings& settings, Seed seed, Company company) try {
+    const auto about_run = [&](const auto& tell) {
+      return [&](const auto& news) {
+        const std::scoped_lock lock(mutex_);
+        tell(run, news);
+      };
+    };
+    const RunControl control{.progress = about_run(control_.progress),
+                             .interrupted = [this] { return interrupted(); },
+                             .loading = about_run(control_.loading),
+                             .recorded = about_run(control_.recorded),
+                             .company = company};
+    Measurement measurement = measure(catalog_, settings, seed, control);
+    control.progress(1);
+    return measurement;
+  } catch (const RunInterrupted&) {
+    throw;
+  } catch (const std::exception& error) {
+    throw RunFailed(fmt::format("{}: {}", run.name, error.what()));
+  }
+
+  bool interrupted() {
+    const std::scoped_lock lock(mutex_);
+    return failure_ || control_.interrupted();
+  }
+
+  const Catalog& catalog_;
+  const SweepPlan& plan_;
+  const SweepControl& control_;
+  const std::map<std::string, std::string> environment_ = describe_environment();
+  const std::vector<std::string> warnings_ = build_warnings(build_facts());
+
+  std::mutex mutex_;  // guards the rest and the control; taken after a point's `vouching`
+  std::vector<PointState> states_;
+  std::size_t started_ = 0;
+  std::exception_ptr failure_;
+};
+
+}  // namespace
+
+bool records_any_run(const SweepPlan& plan) {
+  return std::any_of(plan.points.begin(), plan.points.end(), [](const SweepPoint& point) {
+    return !setting_is(point.settings, "verify", "off");
+  });
+}
+
+void run_sweep(const Catalog& catalog, const SweepPlan& plan, std::span<const Result> earlier,
+               const SweepControl& control) {
+  SweepRunner runner(catalog, plan, control);
+  const auto points = plan.index_points();
+  for (const Result& result : earlier) {
+    runner.count(points.at(trial_settings(result.config)), result.measurement);
+  }
+  runner.run_round(plan.trials);
+  while (plan.repeating == Repeating::UntilPrecise) {
+    const std::vector<Trial> trials = runner.further_trials();
+    if (trials.empty()) return;
+    runner.run_round(trials);
+  }
+}
+
+Verification with_companion(const Verification& own, const Verification& companion) {
+  Verification verdict = companion;
+  if (own.status == VerificationStatus::Failed) verdict.status = VerificationStatus::Failed;
+  verdict.problems.insert(verdict.problems.begin(), own.problems.begin(), own.problems.end());
+  return verdict;
+}
+
+}  // namespace locklab

@@ -1,0 +1,63 @@
+// How the lock manager waits. It is all that it knows of whatever runs a transaction, which may be
+// a fiber or a plain thread.
+//
+// Thread safety: anyone may read id(). The rest is for the waiter's own thread of control.
+//
+// 1. A wake-up that finds the waiter running is kept, and ends its next park at once.
+// 2. So a park may end early: wait in a loop on the condition.
+// 3. What the waker wrote before wake() is visible after the park that it ends.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <utility>
+
+#include "locklab/types.h"
+
+namespace locklab {
+
+enum class Wake : std::uint8_t { Woken, TimedOut };
+
+// The longest that one request may wait; absent for no limit.
+using WaitLimit = std::optional<Duration>;
+
+class Waiter {
+ public:
+  explicit Waiter(ClientId id) : id_(id) {}
+  virtual ~Waiter() = default;
+
+  [[nodiscard]] virtual Instant now() const = 0;
+  virtual Wake park_until(Instant deadline) = 0;
+  // REQUIRES: the other waiter is of the same kind.
+  virtual void wake(const Waiter& other) = 0;
+
+  [[nodiscard]] ClientId id() const { return id_; }
+  [[nodiscard]] Instant deadline(WaitLimit timeout) const {
+    return timeout ? now() + *timeout : kNever;
+  }
+
+  // Parks until `ready()`, which someone must make true and then wake this waiter.
+  template <class Condition>
+  Wake wait(const Condition& ready, Instant deadline) {
+    while (!ready()) {
+      if (park_until(deadline) == Wake::TimedOut) return Wake::TimedOut;
+    }
+    return Wake::Woken;
+  }
+  // For a wait that is sure to end and must not be given up.
+  template <class Condition>
+  void wait(const Condition& ready) {
+    while (!ready()) park_until(kNever);
+  }
+
+  // Counts a request that could not be granted at once, for the blocking ratio.
+  void count_block(std::uint64_t count = 1) { blocks_ += count; }
+  [[nodiscard]] std::uint64_t blocks() const { return blocks_; }
+  std::uint64_t take_blocks() { return std::exchange(blocks_, 0); }
+
+ private:
+  ClientId id_;
+  std::uint64_t blocks_ = 0;
+};
+
+}  // namespace locklab

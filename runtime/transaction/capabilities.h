@@ -1,0 +1,59 @@
+// What only some protocols can do. Each is a small interface, which a Protocol or its Transactions
+// may implement as well. Whoever needs one asks for it once, with capability().
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "runtime/transaction/transaction.h"
+
+namespace locklab {
+
+// Null if the object does not implement the interface.
+template <class Interface, class Object>
+Interface* capability(Object& object) {
+  return dynamic_cast<Interface*>(&object);
+}
+
+// For the Transactions of a protocol with Nesting::Parallel. A child runs on a client of its own.
+class Subtransactions {
+ public:
+  virtual ~Subtransactions() = default;
+
+  // Makes `child` the next child of this transaction, in place of the child's begin(). The parent
+  // must then wait until all its children have ended.
+  virtual void fork(Subtransactions& child) = 0;
+  // A child calls this in place of the stages of a commit.
+  virtual Status commit_to_parent() = 0;
+  // After a child's abort(), begins it again, unless that cannot help.
+  virtual bool try_reinstate() = 0;
+  // Ends an aborted child for good.
+  virtual void forgo() = 0;
+};
+
+// For a Protocol with fibers of its own, such as the sites of a distributed one.
+class Servers {
+ public:
+  virtual ~Servers() = default;
+
+  // Called before any client runs.
+  virtual void start_servers(const std::function<Fiber&(Fiber::Body)>& spawn) = 0;
+  // Called after the last transaction.
+  virtual void stop_servers(Fiber& caller) = 0;
+};
+
+// A place in a protocol's list of techniques.
+enum class TechniqueId : std::uint8_t {};
+
+// For a Protocol that has several ways to run a transaction. Results give each one's share.
+class TechniqueReport {
+ public:
+  virtual ~TechniqueReport() = default;
+
+  [[nodiscard]] virtual std::vector<std::string> technique_names() const = 0;
+  // The technique that this client's transaction has just committed with.
+  [[nodiscard]] virtual TechniqueId technique_of(ClientId client) const = 0;
+};
+
+}  // namespace locklab

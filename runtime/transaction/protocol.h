@@ -1,0 +1,88 @@
+// What a concurrency control protocol shares among its clients, and what it is given.
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "runtime/transaction/protocol_info.h"
+#include "runtime/transaction/transaction.h"
+
+namespace locklab {
+
+class Resources;
+struct History;
+struct LockManager;
+
+// Hands out the commit order of recorded runs. Other runs never touch its cache line.
+class CommitCounter {
+ public:
+  enum class Use : std::uint8_t { Off, On };
+  explicit CommitCounter(Use use) : use_(use) {}
+
+  CommitOrder next() { return use_ == Use::On ? CommitOrder{count_.fetch_add(1)} : CommitOrder{}; }
+
+ private:
+  Use use_;
+  alignas(kCacheLine) Atomic<std::uint64_t> count_;
+};
+
+// Everything that a context refers to outlives the protocol.
+struct ProtocolContext {
+  const Settings& settings;
+  const Database& database;
+  Resources& resources;
+  LockManager& short_page_locks;
+  CommitCounter& commits;
+  std::size_t clients = 0;
+  Seed seed{};
+  History* history = nullptr;  // for RecordAccess alone; null if the run is not recorded
+};
+
+class Protocol {
+ public:
+  virtual ~Protocol() = default;
+
+  // Called once for each client, before any of them runs. All results live equally long.
+  virtual std::unique_ptr<Transaction> attach(Client& client) = 0;
+
+  // The protocol's own figures for the results, over the whole run. REQUIRES: no fiber is running.
+  [[nodiscard]] virtual std::map<std::string, double> statistics() const { return {}; }
+
+  // These tell the conformance suite, once every client has settled, that nothing is left behind.
+  [[nodiscard]] virtual bool at_rest() const { return true; }
+  [[nodiscard]] virtual bool record_at_rest(const Control& control) const {
+    return control.first.load() == 0 && control.second.load() == 0;
+  }
+};
+
+// A protocol whose clients have nothing in common but one `Shared`, which is made from their
+// number. A record is at rest if the `BusyBits` of its first control word are clear.
+template <class ItsTransaction, class Shared, Word BusyBits = ~Word{0}>
+class SimpleProtocol final : public Protocol {
+ public:
+  explicit SimpleProtocol(const ProtocolContext& context)
+      : context_(context), shared_(context.clients) {}
+
+  std::unique_ptr<Transaction> attach(Client& client) override {
+    return std::make_unique<ItsTransaction>(context_, shared_, client);
+  }
+  [[nodiscard]] bool record_at_rest(const Control& control) const override {
+    return (control.first.load() & BusyBits) == 0;
+  }
+
+ private:
+  const ProtocolContext& context_;
+  Shared shared_;
+};
+
+// For ProtocolInfo::create: constructs T from the context and these arguments.
+template <class T, class... Arguments>
+auto factory_of(const Arguments&... arguments) {
+  return [=](const ProtocolContext& context) { return std::make_unique<T>(context, arguments...); };
+}
+
+// "locks.timeout", which every protocol that waits obeys.
+SettingSpec timeout_setting();
+WaitLimit timeout_of(const Settings& settings);
+
+}  // namespace locklab

@@ -1,0 +1,40 @@
+// A protocol's entry in the registry.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "locklab/settings.h"
+#include "runtime/history/criterion.h"
+
+namespace locklab {
+
+class Protocol;
+struct ProtocolContext;
+
+enum class PageLevel : std::uint8_t { Optional, Required };
+
+enum class Nesting : std::uint8_t { InSequence, Parallel };  // of subtransactions
+
+struct ProtocolInfo {
+  std::string name;
+  std::string summary;
+  Criterion criterion = Criterion::Serializable;
+  PageLevel page_level = PageLevel::Optional;
+  Nesting nesting = Nesting::InSequence;
+  std::vector<SettingSpec> settings;
+  std::function<std::unique_ptr<Protocol>(const ProtocolContext&)> create;
+  // Optional. Derives defaults from the other settings, or throws BadSetting.
+  std::function<void(Settings&)> complete;
+
+  void fill_in(Settings& given) const {
+    if (complete) complete(given);
+    given.set_defaults(settings);
+  }
+};
+
+std::vector<ProtocolInfo> builtin_protocols();
+
+}  // namespace locklab

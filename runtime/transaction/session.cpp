@@ -1,0 +1,112 @@
+#include "runtime/transaction/session.h"
+
+#include "runtime/transaction/relaxation.h"
+#include "runtime/transaction/subtransaction_pool.h"
+
+namespace locklab {
+
+// A version is the client's number above a count of its writes, so it is unique without a shared
+// counter.
+Session::Session(const Database& database, Client& client, Transaction& transaction,
+                 ClientHistory* history)
+    : database_(database),
+      transaction_(&transaction),
+      history_(history),
+      next_version_((Word{raw(client.id())} + 1) << 40U),
+      client_(client),
+      free_slots_(database.tables().size()),
+      nesting_(capability<Subtransactions>(transaction)),
+      cooperation_(capability<Cooperation>(transaction)) {}
+
+Status Session::read_for_update(RecordId record, Image out) {
+  client_.waive_costs(true);
+  const Status status = transaction_->read_for_update(locate(record), out);
+  client_.waive_costs(false);
+  if (history_ != nullptr && status == Status::Ok) note(EventKind::Read, record, out);
+  return status;
+}
+
+// Slots are taken in batches, so that the table's counter is rarely written.
+RecordId Session::slot_of(TableId table, IndexKey key) {
+  constexpr std::size_t kBatch = 64;
+  FreeSlots& free = free_slots_[raw(table)];
+  if (free.count == 0) free = {database_.table(table).take_slots(kBatch), kBatch};
+  const Key slot = database_.table(table).index().find_or_add(key, free.next);
+  if (slot == free.next) free = {static_cast<Key>(raw(slot) + 1), free.count - 1};
+  return {table, slot};
+}
+
+void Session::note_scan(TableId table, IndexKey low, IndexKey high, std::size_t rows) {
+  if (history_ == nullptr) return;
+  scan_events_.push_back({table, low, high, static_cast<std::uint32_t>(events_.size() - rows),
+                          static_cast<std::uint32_t>(rows)});
+}
+
+void Session::begin(const Declaration& declaration) {
+  if (history_ != nullptr) {
+    forget_attempt();
+    entry_.began = client_.fiber().now();
+    const bool imports =
+        declaration.intent == Intent::ReadOnly && declaration.relaxation != nullptr;
+    entry_.import_limit = imports ? declaration.relaxation->methods.import_limit : 0;
+  }
+  transaction_->begin(declaration);
+}
+
+Status Session::apply(std::span<Invocation> invocations) {
+  calls_.clear();
+  for (const Invocation& invocation : invocations) {
+    calls_.push_back({locate(invocation.object), invocation.operation, Version{next_version_++}});
+  }
+  if (const Status status = transaction_->apply(calls_); status != Status::Ok) return status;
+  for (std::size_t index = 0; index < calls_.size(); ++index) {
+    const Call& call = calls_[index];
+    invocations[index].result = call.result;
+    if (history_ == nullptr) continue;
+    call_events_.push_back({call.row.id(), call.operation, call.result, call.executed});
+    if (!call.before.empty()) note(EventKind::Read, call.row.id(), call.before);
+    if (!call.after.empty()) note(EventKind::Write, call.row.id(), call.after);
+  }
+  return Status::Ok;
+}
+
+Status Session::run_children(std::size_t count, const Child& body) {
+  if (pool_ != nullptr) return pool_->run(*this, count, body);
+  for (std::size_t index = 0; index < count; ++index) {
+    if (const Status status = body(*this, index); status != Status::Ok) return status;
+  }
+  return Status::Ok;
+}
+
+void Session::forget_attempt() {
+  events_.clear();
+  call_events_.clear();
+  scan_events_.clear();
+}
+
+// Children are absorbed in order, so a tree is recorded as if it had run in precedence order.
+void Session::absorb(Session& child) {
+  for (const ScanEvent& scan : child.scan_events_) {
+    scan_events_.emplace_back(scan).first_event += static_cast<std::uint32_t>(events_.size());
+  }
+  events_.insert(events_.end(), child.events_.begin(), child.events_.end());
+  call_events_.insert(call_events_.end(), child.call_events_.begin(), child.call_events_.end());
+  client_.count_block(child.client_.take_blocks());
+}
+
+void Session::record_commit(CommitOrder order) {
+  entry_.order = order;
+  if (cooperation_ != nullptr) entry_.group = cooperation_->membership();
+  entry_.first_event = history_->events.size();
+  entry_.event_count = static_cast<std::uint32_t>(events_.size());
+  history_->events.append(events_);
+  entry_.first_call = history_->calls.size();
+  entry_.call_count = static_cast<std::uint32_t>(call_events_.size());
+  history_->calls.append(call_events_);
+  entry_.first_scan = history_->scans.size();
+  entry_.scan_count = static_cast<std::uint32_t>(scan_events_.size());
+  history_->scans.append(scan_events_);
+  history_->transactions.push_back(entry_);
+}
+
+}  // namespace locklab

@@ -1,0 +1,134 @@
+// A transaction as a workload sees it. It gives each write a version of its own, and records the
+// history. Only its client may use it.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "runtime/history/digest.h"
+#include "runtime/history/history.h"
+#include "runtime/transaction/capabilities.h"
+#include "runtime/transaction/commit_pipeline.h"
+
+namespace locklab {
+
+class Cooperation;
+class SubtransactionPool;
+
+struct Invocation {
+  RecordId object;
+  Operation operation;
+  Value result = 0;
+};
+
+class Session {
+ public:
+  // Nothing is recorded if `history` is null.
+  Session(const Database& database, Client& client, Transaction& transaction,
+          ClientHistory* history);
+
+  // Programs call the following. After any status but Ok, a program returns that status.
+  // REQUIRES: an image is as long as its table's.
+  Status read(RecordId record, Image out) {
+    const Status status = transaction_->read(locate(record), out);
+    if (history_ != nullptr && status == Status::Ok) note(EventKind::Read, record, out);
+    return status;
+  }
+  // Puts next_version() into the image first.
+  Status write(RecordId record, Image in) {
+    in.front() = next_version_++;
+    if (history_ != nullptr) note(EventKind::Write, record, in);
+    return transaction_->write(locate(record), in);
+  }
+  // Reads, calls change(), and writes. It costs as much as one write, and needs no lock upgrade.
+  template <class Change>
+  Status update(RecordId record, Image image, const Change& change) {
+    if (const Status status = read_for_update(record, image); status != Status::Ok) return status;
+    change();
+    return write(record, image);
+  }
+  // One operation on one typed object, or on several. It fills in the results.
+  Status apply(std::span<Invocation> invocations);
+  Status apply(Invocation& invocation) { return apply({&invocation, 1}); }
+  // Runs subtransactions 0 to count - 1, to the same effect as in that order. They run in parallel,
+  // each on a session of its own, if the protocol can; and one may then be called again.
+  using Child = std::function<Status(Session& session, std::size_t index)>;
+  Status run_children(std::size_t count, const Child& body);
+  [[nodiscard]] Version next_version() const { return Version{next_version_}; }
+  void prefetch(RecordId record) const { database_.table(record.table).prefetch(record.key); }
+  // A read returned something that no write can have stored. It fails the run.
+  void report_damage(RecordId record) { damaged_ = record; }
+
+  // A KeyedTable calls the following.
+  RecordId slot_of(TableId table, IndexKey key);
+  [[nodiscard]] const Index& index_of(TableId table) const {
+    return database_.table(table).index();
+  }
+  void note_scan(TableId table, IndexKey low, IndexKey high, std::size_t rows);
+
+  // Whoever runs programs calls the following. A wrapper passes every call on to the transaction.
+  void call_through(Transaction& wrapper) { transaction_ = &wrapper; }
+  void begin(const Declaration& declaration);
+  // Calls acknowledge(Instant now) if the transaction commits, as soon as its terminal may know.
+  template <class Acknowledge>
+  Status commit(const Acknowledge& acknowledge) {
+    const auto [status, order] =
+        pipeline_.commit(*transaction_, [&] { acknowledge(entry_.completed = client_.now()); });
+    if (history_ != nullptr && status == Status::Ok) record_commit(order);
+    return status;
+  }
+  void abort() { transaction_->abort(); }
+
+  [[nodiscard]] std::optional<RecordId> damaged() const { return damaged_; }
+
+  // A SubtransactionPool calls the following.
+  void join(SubtransactionPool& pool) { pool_ = &pool; }
+  Client& client() { return client_; }
+  Subtransactions& nesting() { return *nesting_; }
+  void forget_attempt();
+  void absorb(Session& child);
+
+ private:
+  struct FreeSlots {
+    Key next{};
+    std::size_t count = 0;
+  };
+
+  Status read_for_update(RecordId record, Image out);
+  void record_commit(CommitOrder order);
+  void note(EventKind kind, RecordId record, ConstImage image) {
+    Event& event = events_.emplace_back();
+    event.key = record.key;
+    event.table = record.table;
+    event.kind = kind;
+    event.version = version_of(image);
+    event.digest = digest_of(image);
+  }
+  // The record's last cache line is asked for now, or it would be missed after the first.
+  [[nodiscard]] Row locate(RecordId record) const {
+    const Row row = database_.row(record);
+    prefetch_line(&row.image.back());
+    return row;
+  }
+
+  const Database& database_;
+  Transaction* transaction_;
+  ClientHistory* history_;
+  Word next_version_;
+  Client& client_;
+  std::vector<Event> events_;  // of this attempt
+  std::vector<CallEvent> call_events_;
+  std::vector<ScanEvent> scan_events_;
+  std::vector<FreeSlots> free_slots_;  // by table
+  std::vector<Call> calls_;
+  CommittedTransaction entry_;
+  SubtransactionPool* pool_ = nullptr;
+  Subtransactions* nesting_;
+  const Cooperation* cooperation_;
+  CommitPipeline pipeline_;
+  std::optional<RecordId> damaged_;
+};
+
+}  // namespace locklab

@@ -1,0 +1,100 @@
+// The interface between one client and its protocol.
+//
+// A protocol is plain thread-safe blocking code. It waits only through its Client and reaches data
+// only through a RecordAccess, so it runs unchanged on either engine, with or without pages.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "locklab/status.h"
+#include "runtime/base/arena.h"
+#include "runtime/engine/client.h"
+#include "runtime/objects/object_type.h"
+#include "runtime/storage/table.h"
+
+namespace locklab {
+
+struct Relaxation;
+
+// A place in the workload's list of transaction classes.
+enum class ClassId : std::uint8_t {};
+inline constexpr std::size_t kMostClasses = 256;
+
+// What is known of a transaction before it runs.
+struct Declaration {
+  Intent intent = Intent::Update;
+  Instant submitted{};  // the same for all its attempts
+  std::uint32_t restarts = 0;
+  ClassId transaction_class{};
+  const Relaxation* relaxation = nullptr;  // what it would accept short of serializability
+};
+
+// A typed operation on one object.
+struct Call {
+  Row row;
+  Operation operation;
+  Version version{};  // for the write, if a protocol makes one of it
+
+  // The protocol fills in the rest.
+  Value result = 0;
+  CommitOrder executed{};  // if it ran in place: a ticket from the CommitCounter
+  Image before;            // if it ran as a read, or a read and a write: the images
+  Image after;
+
+  [[nodiscard]] const ObjectType& type() const { return *row.table->spec().type; }
+};
+
+// Whom a client waits for and must follow, for traces and stall reports.
+struct WaitState {
+  std::optional<RecordId> awaited;
+  std::vector<ClientId> waits_for;
+  std::vector<ClientId> follows;  // live transactions that it must be serialized after
+  std::vector<ClientId> cycle;    // the last one that aborted it: each member follows the next
+};
+
+// One client's transactions, one after another. Only that client calls it: first begin(), then the
+// operations, then the stages of a commit. After any status but Ok the next call is abort().
+class alignas(kCacheLine) Transaction {
+ public:
+  explicit Transaction(Client& client) : client_(client) {}
+  virtual ~Transaction() = default;
+
+  virtual void begin(const Declaration& declaration) = 0;
+
+  // REQUIRES: the image is as long as the row's.
+  virtual Status read(const Row& row, Image out) = 0;
+  virtual Status write(const Row& row, ConstImage in) = 0;
+  // Reads a record that the transaction writes next.
+  virtual Status read_for_update(const Row& row, Image out) { return read(row, out); }
+  // Runs one operation, on one typed object or several. By default each call is a read, and a write
+  // if it mutates; the two cost as much as one write. The images last until the next operation.
+  virtual Status apply(std::span<Call> calls);
+
+  // The stages of a commit, which the CommitPipeline calls.
+  // After Ok nothing can abort the transaction, but nobody may use its writes yet.
+  virtual Status decide() = 0;
+  // Whether the transaction, though decided, cannot be ordered until others have ended.
+  [[nodiscard]] virtual bool pseudo_committed() const { return false; }
+  // Gives its place in the serial order, and blocks until it has one.
+  virtual CommitOrder order() = 0;
+  // Carries out the writes that the protocol deferred. Others may use each once it is installed.
+  virtual void install() {}
+  // Gives up all that the transaction still holds.
+  virtual void release() = 0;
+
+  virtual void abort() = 0;
+
+  // Stores what the protocol still keeps outside the records. REQUIRES: no transaction is live.
+  virtual void settle() {}
+  // REQUIRES: no other client is running.
+  [[nodiscard]] virtual WaitState wait_state() const { return {}; }
+
+ protected:
+  Client& client_;
+
+ private:
+  Arena images_;
+};
+
+}  // namespace locklab

@@ -1,0 +1,57 @@
+#include "runtime/transaction/undo_log.h"
+
+#include <utility>
+
+namespace locklab {
+namespace {
+
+using Change = UndoLog::Change;
+
+Change* change_of(const LockRequest& request) { return static_cast<Change*>(request.attachment); }
+
+void redo(const Change& change, Image image) {
+  const Claim& claim = *claim_of(*change.request);
+  claim.type->replay(payload_of(image), claim.operation, change.result);
+}
+
+void undo(const Change& change, Image image) {
+  if (change.request == nullptr) return copy_image(change.before, image);
+  const LockQueue latched(*change.request->queue);
+  change.request->attachment = nullptr;
+  for (const LockRequest* later = change.request->next; later != nullptr; later = later->next) {
+    const Change* above = change_of(*later);
+    if (above == nullptr) continue;
+    copy_image(change.before, above->before);
+    if (later->detail == nullptr) return;  // a blind write hides all that lies under it
+    redo(*above, change.before);
+  }
+  copy_image(change.before, image);
+}
+
+}  // namespace
+
+void UndoLog::roll_back(RecordAccess& access) {
+  for (; latest_ != nullptr; latest_ = latest_->earlier) {
+    access.repair(latest_->row, [&](Image image) { undo(*latest_, image); });
+  }
+  has_operations_ = false;
+}
+
+void UndoLog::keep_operations() {
+  Change* oldest = nullptr;  // the links are turned round, to go in the order in which they ran
+  while (latest_ != nullptr)
+    oldest = std::exchange(latest_, std::exchange(latest_->earlier, oldest));
+  for (const Change* change = oldest; change != nullptr; change = change->earlier) {
+    if (change->request == nullptr || change->request->detail == nullptr) continue;
+    for (const LockRequest& earlier : LockQueue(*change->request->queue)) {
+      if (&earlier == change->request) {
+        change->request->attachment = nullptr;
+        break;
+      }
+      if (const Change* below = change_of(earlier)) redo(*change, below->before);
+    }
+  }
+  has_operations_ = false;
+}
+
+}  // namespace locklab

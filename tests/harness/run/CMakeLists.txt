@@ -1,0 +1,10 @@
+locklab_test(run_test
+  SOURCES profiler_test.cpp run_test.cpp threads_test.cpp ../probes/counters_test.cpp
+  LIBRARIES locklab_run
+  LABELS threaded
+  SUBSETS virtual)
+
+locklab_test(queueing_model_test
+  SOURCES queueing_model_test.cpp
+  LIBRARIES locklab_run
+  LABELS slow)

@@ -1,0 +1,1 @@
+locklab_test(schedules_test SOURCES schedules_test.cpp LIBRARIES locklab_conformance)

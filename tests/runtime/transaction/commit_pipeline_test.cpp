@@ -1,0 +1,65 @@
+#include "runtime/transaction/commit_pipeline.h"
+
+#include <string>
+
+#include "runtime/engine/engine.h"
+#include "tests/support/catch.h"
+
+namespace locklab {
+namespace {
+
+enum class Decision : std::uint8_t { Commit, PseudoCommit, Refuse };
+
+// Notes each stage that it is taken through.
+class NotingTransaction final : public Transaction {
+ public:
+  NotingTransaction(Client& client, Decision decision) : Transaction(client), decision_(decision) {}
+
+  void begin(const Declaration& /*declaration*/) override {}
+  Status read(const Row& /*row*/, Image /*out*/) override { return Status::Ok; }
+  Status write(const Row& /*row*/, ConstImage /*in*/) override { return Status::Ok; }
+  Status decide() override {
+    note("decide");
+    return decision_ == Decision::Refuse ? Status::Validation : Status::Ok;
+  }
+  [[nodiscard]] bool pseudo_committed() const override {
+    return decision_ == Decision::PseudoCommit;
+  }
+  CommitOrder order() override {
+    note("order");
+    return CommitOrder{7};
+  }
+  void install() override { note("install"); }
+  void release() override { note("release"); }
+  void abort() override { note("abort"); }
+
+  void note(const std::string& stage) { stages += (stages.empty() ? "" : " ") + stage; }
+  std::string stages;
+
+ private:
+  Decision decision_;
+};
+
+std::string stages_of(Decision decision) {
+  std::string stages;
+  const auto engine = make_virtual_engine();
+  engine->spawn({}, [&](Fiber& fiber) {
+    Client client({}, fiber, {});
+    NotingTransaction transaction(client, decision);
+    const CommitOutcome outcome =
+        CommitPipeline().commit(transaction, [&] { transaction.note("acknowledge"); });
+    if (outcome.status == Status::Ok) CHECK(outcome.order == CommitOrder{7});
+    stages = transaction.stages;
+  });
+  engine->run([] { return Supervision::Continue; });
+  return stages;
+}
+
+TEST_CASE("a pseudo-commit is acknowledged before it is ordered, and a refusal never is") {
+  CHECK(stages_of(Decision::Commit) == "decide order install acknowledge release");
+  CHECK(stages_of(Decision::PseudoCommit) == "decide install acknowledge order release");
+  CHECK(stages_of(Decision::Refuse) == "decide");
+}
+
+}  // namespace
+}  // namespace locklab

@@ -1,0 +1,30 @@
+# shellcheck shell=bash
+# source_rules_test.sh SOURCE LOCKLAB: includes point one way, and the code names only settings that
+# exist.
+# shellcheck source=tests/support/script.sh
+source "$(dirname "$0")/support/script.sh"
+source=$1 program=$2
+keys=$("$program" manual settings | sed -n 's/^| `\([^`]*\)`.*/\1/p')
+cd "$source"
+
+# A folder includes only itself and those before it.
+layers=(runtime/{base,locking,engine,storage,objects,history,transaction,protocols} workloads
+  harness/{verify,elle,probes,config,results,run,schedule,conformance,report,sweep,extension,cli})
+for index in "${!layers[@]}"; do
+  for higher in "${layers[@]:index+1}"; do
+    ! grep -rn "^#include \"$higher/" "${layers[index]}" || fail "${layers[index]} includes $higher"
+  done
+done
+
+code=(--include='*.cpp' --include='*.h' runtime workloads harness)
+! grep -rnE '(settings|config|given|own)(\.|->)is\(' "${code[@]}" ||
+  fail "use setting_is(), which refuses a key that is absent"
+
+# These calls take an absent key in silence.
+checked=0
+while read -r key; do
+  grep -qxF "$key" <<<"$keys" || fail "the code asks for '$key', which is no setting"
+  ((++checked))
+done < <(grep -rhoE '\.(has|erase|set|set_if_absent|setting)\("[^"-][^"]*"[,)]' "${code[@]}" |
+  cut -d'"' -f2 | grep -vx case | sort -u) # a case is a part of an experiment file
+((checked > 20)) || fail "only $checked keys were found"

@@ -1,0 +1,118 @@
+#include <unistd.h>
+
+#include <filesystem>
+#include <fstream>
+
+#include "runtime/base/text_file.h"
+#include "tests/support/catch.h"
+#include "tests/support/runs.h"
+#include "workloads/trace/trace_file.h"
+
+namespace locklab {
+namespace {
+
+Settings shop_with(const std::string& steps) {
+  return {{"workload.name", "custom"},       {"table.items.records", 40},
+          {"table.hits.type", "counter"},    {"table.hits.records", 4},
+          {"table.orders.index", "ordered"}, {"table.orders.records", 30},
+          {"table.orders.keys", 90},         {"table.carts.index", "hash"},
+          {"class.buy.steps", steps}};
+}
+
+void check_every_protocol_on(const Settings& workload) {
+  const std::string engine = GENERATE("virtual", "threads");
+  const int pages = GENERATE(0, 3);
+  for (const ProtocolInfo& protocol : builtin_protocols()) {
+    if (protocol.page_level == PageLevel::Required && pages == 0) continue;
+    const bool unsafe = !promises_serializability(protocol.criterion);
+    if (unsafe && engine == "threads") continue;  // its clients need not meet
+    CAPTURE(protocol.name, engine, pages);
+    const Settings run{
+        {"protocol", protocol.name}, {"engine", engine},    {"threads", 2},    {"clients.mpl", 4},
+        {"workload.pages", pages},   {"transactions", 100}, {"verify", "full"}};
+    CHECK_THAT(verdict(run_once(with(workload, run))),
+               ContainsSubstring(unsafe ? "failed" : "passed"));
+  }
+}
+
+// As "r0 w1;u0!;", where "!" is a rollback.
+std::string trace_in_brief(std::string_view bytes) {
+  std::string brief;
+  for (const auto& one : parse_trace(decode_text(bytes, "t.csv"), "t.csv").transactions) {
+    for (const TraceStep& step : one.steps) {
+      brief += std::string_view("rwu")[raw(step.verb)] + std::to_string(raw(step.record.key));
+    }
+    brief += one.rolls_back ? "!;" : ";";
+  }
+  return brief;
+}
+
+TEST_CASE("own workloads: every kind of step verifies under every protocol") {
+  check_every_protocol_on(with(
+      shop_with("read 1..3 items by zipf 0.9 as seen # a; b\n update items at seen; write items\n"
+                "insert orders as new; insert carts at new; increment(1..5) hits; update carts"),
+      {{"class.tidy.steps", "delete orders; insert orders by uniform; update orders; delete carts"},
+       {"class.look.steps", "scan orders span 5..30; value hits; read orders"}}));
+}
+
+TEST_CASE("own workloads: a mistake in a step is named") {
+  const std::vector<std::pair<std::string, std::string>> mistakes{
+      {"read items; raed items",
+       "step 2, 'raed items': unknown operation 'raed'; did you mean 'read'"},
+      {"read item", "did you mean 'items'"},
+      {"read items by unifrom", "did you mean 'uniform'"},
+      {"read items as seen; write items at sen", "did you mean 'seen'"},
+      {"read items as a; value hits at a", "beyond the 4 records"},
+      {"insert orders as a; read items at a", "beyond the 40 records"},
+      {"read 8..2 items", "not '8..2'"},
+      {"read items by zipf -1", "not '-1'"},
+      {"scan carts span 2", "table.carts.index"},
+      {"scan orders", "span 20"},
+      {"insert items", "table.items.index"},
+      {"increment hits", "as in increment(1)"},
+      {"read 0..2 items", "always runs"}};
+  for (const auto& mistake : mistakes) {
+    CHECK_THROWS_WITH(resolve(Catalog::builtin(), shop_with(mistake.first)),
+                      ContainsSubstring(mistake.second));
+  }
+}
+
+TEST_CASE("own workloads: a trace verifies under every protocol") {
+  const auto path = std::filesystem::temp_directory_path() /
+                    ("locklab-trace-" + std::to_string(getpid()) + ".csv");
+  std::ofstream(path) << "txn,op,key\na,r,x\nb,u,y\na,w,y\nb,u,x\nc,w,z\nc,abort\nd,r,z\nd,w,x\n";
+  check_every_protocol_on({{"workload.name", "trace"}, {"workload.file", path.string()}});
+  std::filesystem::remove(path);
+}
+
+TEST_CASE("own workloads: a trace reads the same however it was saved") {
+  const std::string clean = "transaction,operation,key\nA,read,x\nB,update,y\nA,write,y\n";
+  std::string wide = "\xFF\xFE";
+  for (const char c : clean) wide += std::string{c, '\0'};
+  for (const std::string& bytes : std::vector<std::string>{
+           clean, wide, "\xEF\xBB\xBF" + clean, "Monday's \"trace\n\n" + clean + "\n,,\n# end\n```",
+           "sep=:\r\nKey:Txn ID:OP\r\nx:A:READ\r\ny:B:Update\r\n\r\ny:A:W",
+           "n;tx;op;key;\n1; A ;r;\"a;\"\"b\n\";\n2;B;u;1,5\nn;tx;op;key\n3;\"A\";w; \"1,5\"\n",
+           "table\ttxn\top\tkey\ns\tA\tr\t1\nt\tB\tu\t1\nt\tA\tw\t1\n"}) {
+    CAPTURE(bytes);
+    CHECK(trace_in_brief(bytes) == "r0w1;u1;");
+  }
+  CHECK(trace_in_brief("tx,op,key\n1,begin\n1,w,x\n1,abort\n1,r,x\n1,commit\n") == "w0!;r0;");
+}
+
+TEST_CASE("own workloads: an ambiguous trace gets its line and the cause") {
+  const std::vector<std::pair<std::string, std::string>> mistakes{
+      {"title\ntx,op,kee\n", "t.csv:2: no column is headed key"},
+      {"tx,txn,op,key\n", "t.csv:1: columns 1 ('tx') and 2 ('txn')"},
+      {"tx,op,key\n1,r,1,5\n", "t.csv:2: the row has 4 cells"},
+      {"tx,op,key\n1,r,\"a\nb\"\n,r,x\n", "t.csv:4: the row has no transaction"},
+      {"tx,op,key\n1,r,\"x\n", "t.csv:2: a quote opens"},
+      {"tx,op,key\n1,wirte,x\n", "did you mean 'write'"},
+      {"tx,op,key\n1,w,x\n1,abort\n", "no transaction below"}};
+  for (const auto& mistake : mistakes) {
+    CHECK_THROWS_WITH(trace_in_brief(mistake.first), ContainsSubstring(mistake.second));
+  }
+}
+
+}  // namespace
+}  // namespace locklab

@@ -1,0 +1,38 @@
+// Payloads that identify the write that stored them, so that every read can be checked at once.
+#pragma once
+
+#include <algorithm>
+
+#include "runtime/transaction/session.h"
+
+namespace locklab {
+
+inline Word seal_of(Version version, Key key) {
+  return (raw(version) + 1) * 0x9E3779B97F4A7C15U + raw(key);
+}
+
+inline void fill_sealed(Image payload, Version version, Key key) {
+  std::fill(payload.begin(), payload.end(), seal_of(version, key));
+}
+
+inline Status write_sealed(Session& session, RecordId record, Image buffer) {
+  fill_sealed(payload_of(buffer), session.next_version(), record.key);
+  return session.write(record, buffer);
+}
+
+inline Status update_sealed(Session& session, RecordId record, Image buffer) {
+  return session.update(
+      record, buffer, [&] { fill_sealed(payload_of(buffer), session.next_version(), record.key); });
+}
+
+// Catches a torn copy, or another record's. The verifier checks the words in between.
+inline Status read_sealed(Session& session, RecordId record, Image buffer) {
+  const Status status = session.read(record, buffer);
+  const Word seal = seal_of(version_of(buffer), record.key);
+  if (status == Status::Ok && (payload_of(buffer).front() != seal || buffer.back() != seal)) {
+    session.report_damage(record);
+  }
+  return status;
+}
+
+}  // namespace locklab
