@@ -55,7 +55,7 @@ class RecordAccess {
 
   // Calls look(Image), which must not change it. Follow it with pay().
   template <class Look>
-  Status inspect(const Row& row, const Look& look) {
+  [[gnu::always_inline]] Status inspect(const Row& row, const Look& look) {
     if (!row.table->paged()) {
       look(row.image);
       return Status::Ok;
@@ -68,7 +68,7 @@ class RecordAccess {
 
   // Calls change(Image). Follow it with pay().
   template <class Change>
-  Status modify(const Row& row, const Change& change) {
+  [[gnu::always_inline]] Status modify(const Row& row, const Change& change) {
     if (!row.table->paged()) {
       change(row.image);
       return Status::Ok;

@@ -31,13 +31,13 @@ class Session {
 
   // Programs call the following. After any status but Ok, a program returns that status.
   // REQUIRES: an image is as long as its table's.
-  Status read(RecordId record, Image out) {
+  [[gnu::always_inline]] Status read(RecordId record, Image out) {
     const Status status = transaction_->read(locate(record), out);
     if (history_ != nullptr && status == Status::Ok) note(EventKind::Read, record, out);
     return status;
   }
   // Puts next_version() into the image first.
-  Status write(RecordId record, Image in) {
+  [[gnu::always_inline]] Status write(RecordId record, Image in) {
     in.front() = next_version_++;
     if (history_ != nullptr) note(EventKind::Write, record, in);
     return transaction_->write(locate(record), in);

@@ -18,7 +18,7 @@ class Zipf {
   // Rank r, counted from 0, has weight (r + 1)^-theta. REQUIRES: ranks > 0, theta >= 0.
   Zipf(std::uint64_t ranks, double theta);
 
-  std::uint64_t draw(Random& random) const {
+  [[gnu::always_inline]] std::uint64_t draw(Random& random) const {
     if (bands_.empty()) return random.below(ranks_);
     for (;;) {
       // The high half of each product is a uniform choice, and the low half a further coin.

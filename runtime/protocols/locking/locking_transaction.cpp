@@ -27,20 +27,6 @@ PageLocking LockingTransaction::page_locking(LockingProtocol& protocol) {
   return {};
 }
 
-template <class Action>
-void LockingTransaction::take_effect(const Action& action) {
-  if (layered()) return locker_.complete(locker_.latest(), action);
-  action();
-}
-
-Status LockingTransaction::read_locked(const Row& row, Image out) {
-  const Status status = access_.inspect(row, [&](ConstImage image) {  //
-    take_effect([&] { copy_image(image, out); });
-  });
-  if (status == Status::Ok) access_.pay(row);
-  return status;
-}
-
 Status LockingTransaction::read(const Row& row, Image out) {
   const Status status = lock(row, kRead);
   return status == Status::Ok ? read_locked(row, out) : status;
@@ -56,17 +42,6 @@ Status LockingTransaction::read_for_update(const Row& row, Image out) {
 Status LockingTransaction::write(const Row& row, ConstImage in) {
   const Status status = lock(row, kWrite);
   return status == Status::Ok ? write_locked(row, in) : status;
-}
-
-Status LockingTransaction::write_locked(const Row& row, ConstImage in) {
-  const Status status = access_.modify(row, [&](Image image) {
-    take_effect([&] {
-      undo_.save(locker_.arena(), row, image, layered() ? &locker_.latest() : nullptr);
-      copy_image(in, image);
-    });
-  });
-  if (status == Status::Ok) access_.pay(row);
-  return status;
 }
 
 Status LockingTransaction::claim(const Call& call) {

@@ -33,8 +33,22 @@ class LockingTransaction : public Transaction {
     if (design_.records == RecordLocks::None) return Status::Ok;
     return locker_.acquire(row.control->first, record_rule_, mode);
   }
-  Status read_locked(const Row& row, Image out);
-  Status write_locked(const Row& row, ConstImage in);
+  [[gnu::always_inline]] Status read_locked(const Row& row, Image out) {
+    const Status status = access_.inspect(
+        row, [&](ConstImage image) { take_effect([&] { copy_image(image, out); }); });
+    if (status == Status::Ok) access_.pay(row);
+    return status;
+  }
+  [[gnu::always_inline]] Status write_locked(const Row& row, ConstImage in) {
+    const Status status = access_.modify(row, [&](Image image) {
+      take_effect([&] {
+        undo_.save(locker_.arena(), row, image, layered() ? &locker_.latest() : nullptr);
+        copy_image(in, image);
+      });
+    });
+    if (status == Status::Ok) access_.pay(row);
+    return status;
+  }
 
   // Locks the object for one typed operation; the request is then locker().latest(), with a claim.
   virtual Status claim(const Call& call);
@@ -49,7 +63,10 @@ class LockingTransaction : public Transaction {
   [[nodiscard]] bool layered() const { return design_.records == RecordLocks::Recoverability; }
   PageLocking page_locking(LockingProtocol& protocol);
   template <class Action>
-  void take_effect(const Action& action);
+  void take_effect(const Action& action) {
+    if (layered()) return locker_.complete(locker_.latest(), action);
+    action();
+  }
   Status execute(Call& call, LockRequest& request);
 
   CommitCounter& commits_;
