@@ -22,6 +22,7 @@ locklab_library(locklab_runtime
     engine/topology.cpp engine/virtual_engine.cpp engine/worker.cpp
     storage/index.cpp storage/table.cpp
     history/snapshot.cpp
+    transaction/commit_log.cpp
     transaction/keyed_table.cpp transaction/protocol.cpp transaction/record_access.cpp
     transaction/session.cpp transaction/subtransaction_pool.cpp transaction/timestamps.cpp
     transaction/transaction.cpp transaction/undo_log.cpp transaction/version_store.cpp

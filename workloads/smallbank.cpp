@@ -73,7 +73,9 @@ class SmallBank final : public Workload {
 
   static constexpr TableId kAccounts{0}, kSavings{1}, kChecking{2}, kLedger{3};
   static constexpr std::size_t kLedgerRows = 1024;  // one a client, so that they add no conflict
-  static constexpr Value kOpeningBalance = 10'000;
+  static constexpr Value kOpeningBalance = 1'000'000;
+  static constexpr Value kMoreThanAnybodyHas = Value{1} << 60U;
+  static constexpr double kOverdrafts = 0.01;  // of the payments and withdrawals
   static constexpr Value kLargestAmount = 100;
   static constexpr Value kPenalty = 1;
   static constexpr Value kMostMoved = 1'000'000'000;  // two of these fit in an Argument
@@ -159,7 +161,10 @@ class SmallBank final : public Workload {
       customer_ = static_cast<Key>(first);
       payee_ = static_cast<Key>(second != first ? second : (first + 1) % bank_.accounts_.records);
       amount_ = static_cast<Value>(random.between(1, kLargestAmount));
-      if (kind_ == Kind::TransactSavings && random.chance(0.5)) amount_ = -amount_;
+      const bool withdraws = kind_ == Kind::TransactSavings && random.chance(0.5);
+      if ((withdraws || kind_ == Kind::SendPayment) && random.chance(kOverdrafts))
+        amount_ = kMoreThanAnybodyHas;
+      if (withdraws) amount_ = -amount_;
       return kind_ == Kind::Balance ? Intent::ReadOnly : Intent::Update;
     }
     [[nodiscard]] ClassId drawn_class() const override { return static_cast<ClassId>(kind_); }
@@ -200,11 +205,14 @@ class SmallBank final : public Workload {
     }
 
    private:
+    // It leaves the opening balances. If it emptied the accounts, ever more payments would fail.
     void amalgamate(Steps& steps, RecordId savings, RecordId checking) const {
-      const auto everything = [](Value held) { return -std::clamp(held, -kMostMoved, kMostMoved); };
+      const auto surplus = [](Value held) {
+        return -std::clamp(held - kOpeningBalance, -kMostMoved, kMostMoved);
+      };
       steps.look_up(payee_);
-      Value moved = -steps.adjust(savings, everything);
-      moved -= steps.adjust(checking, everything);
+      Value moved = -steps.adjust(savings, surplus);
+      moved -= steps.adjust(checking, surplus);
       steps.add({kChecking, payee_}, moved);
     }
     void write_check(Steps& steps, RecordId savings, RecordId checking) const {

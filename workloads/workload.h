@@ -7,6 +7,7 @@
 #include "locklab/random.h"
 #include "runtime/transaction/protocol_info.h"
 #include "runtime/transaction/session.h"
+#include "workloads/common/input_file.h"
 #include "workloads/common/phases.h"
 #include "workloads/workload_info.h"
 
@@ -41,8 +42,9 @@ class Workload {
   [[nodiscard]] virtual std::vector<std::string> check(const Database& /*database*/) const {
     return {};
   }
-  // About its settings or files, for the user.
+  // Tells the user of settings that do not do what they seem to.
   [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
+  [[nodiscard]] virtual std::vector<InputFile> inputs() const { return {}; }
   [[nodiscard]] virtual std::unique_ptr<Program> make_program() const = 0;
   // By ClassId; empty if all its transactions are of one kind.
   [[nodiscard]] virtual std::vector<std::string> classes() const { return {}; }

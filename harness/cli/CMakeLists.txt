@@ -4,7 +4,7 @@ locklab_library(locklab_cli COLD
           run_command.cpp schedule_command.cpp setting_flags.cpp signal_guard.cpp sweep_job.cpp
           tables_command.cpp
   PUBLIC locklab_run
-  PRIVATE locklab_conformance locklab_elle locklab_sweep locklab_extension locklab_report
+  PRIVATE locklab_equal_terms locklab_elle locklab_sweep locklab_extension locklab_report
           locklab_schedule CLI11::CLI11)
 
 add_executable(locklab main.cpp)

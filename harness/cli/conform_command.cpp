@@ -5,7 +5,7 @@
 #include "harness/cli/console.h"
 #include "harness/cli/setting_flags.h"
 #include "harness/config/bad_input.h"
-#include "harness/conformance/conformance.h"
+#include "harness/conformance/equal_terms.h"
 #include "runtime/base/spelling.h"
 #include "runtime/objects/types.h"
 
@@ -30,6 +30,8 @@ std::vector<ConformanceCheck> checks_of(const Candidate& candidate, Seed first, 
         type->operations().size() <= 3 ? 2U : 1U);
   }
   add("random schedules", check_random_schedules, first, seeds);
+  add("costs", check_costs);
+  add("laws", check_laws);
   add("races", check_races, first, seeds);
   if (candidate.protocol.nesting == Nesting::Parallel)
     add("trees", check_nested_schedules, first, seeds);

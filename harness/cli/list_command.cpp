@@ -75,11 +75,13 @@ Json catalog_json(const Catalog& catalog) {
     json[part] = Json::array();
   }
   for (const ProtocolInfo& protocol : catalog.protocols) {
-    json["protocols"].push_back({{"name", protocol.name},
-                                 {"serializable", promises_serializability(protocol.criterion)},
-                                 {"needs_pages", protocol.page_level == PageLevel::Required},
-                                 {"description", protocol.summary},
-                                 {"settings", keys_json(protocol.settings)}});
+    json["protocols"].push_back(
+        {{"name", protocol.name},
+         {"serializable", promises_serializability(protocol.criterion)},
+         {"strictly_serializable", protocol.criterion == Criterion::StrictlySerializable},
+         {"needs_pages", protocol.page_level == PageLevel::Required},
+         {"description", protocol.summary},
+         {"settings", keys_json(protocol.settings)}});
   }
   for (const WorkloadInfo& workload : catalog.workloads) {
     json["workloads"].push_back({{"name", workload.name},

@@ -1,6 +1,8 @@
 // `locklab rerun`: runs stored results again, and holds the virtual ones to their metrics.
 #include <fmt/core.h>
 
+#include <set>
+
 #include "harness/cli/command.h"
 #include "harness/cli/signal_guard.h"
 #include "harness/cli/stored_results.h"
@@ -19,23 +21,26 @@ ExitStatus check_reproduced(const Rerun& rerun, std::span<const Result> stored,
   const auto trial_of = [&](const Result& result) {
     return Trial{points.at(trial_settings(result.config)), result.repetition};
   };
-  std::map<Trial, std::string> fresh;
-  for (const Result& result : again)
-    fresh[trial_of(result)] = metrics_text(result.measurement.metrics);
+  std::map<Trial, Metrics> fresh;
+  for (const Result& result : again) fresh[trial_of(result)] = result.measurement.metrics;
 
   std::size_t deterministic = 0;
   std::size_t identical = 0;
+  std::set<ModelRevision> other_models;  // of those that differ
   for (std::size_t index = 0; index < stored.size(); ++index) {
     const Trial& trial = rerun.trial_of_result[index];
     if (!setting_is(stored[index].config, "engine", "virtual") || !fresh.contains(trial)) continue;
     ++deterministic;
-    if (fresh[trial] == metrics_text(stored[index].measurement.metrics)) {
+    if (reproduces(fresh[trial], stored[index].measurement.metrics)) {
       ++identical;
       continue;
     }
+    if (stored[index].model != ModelRevision::Current) other_models.insert(stored[index].model);
     print_error(fmt::format("{}, repetition {}: the metrics differ from the stored ones",
                             plan.points[trial.point].label, trial.repetition));
   }
+  for (const ModelRevision model : other_models)
+    print_note("That is expected: " + describe_revisions(model, ModelRevision::Current) + '.');
   if (deterministic > 0) {
     print_note(
         fmt::format("{} of {} virtual runs gave identical metrics.", identical, deterministic));

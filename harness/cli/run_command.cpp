@@ -42,7 +42,10 @@ StoredResults skip_stored(const Catalog& catalog, const std::filesystem::path& f
   StoredResults stored = read_results(catalog, file);
   if (!stored.whole_bytes)
     throw BadInput(file.string(), "it was saved as UTF-16; save it as UTF-8");
+  const std::size_t printed = plan.warnings.size();
   drop_finished(plan, stored.results, file.string());
+  for (const std::string& warning : std::span(plan.warnings).subspan(printed))
+    print_warning(warning);
   for (const std::string& warning : stored.warnings) print_warning(warning);
   print_note(
       fmt::format("{} runs are done, and {} are left.", stored.results.size(), plan.trials.size()));
@@ -61,9 +64,30 @@ std::string command_line(const Arguments& arguments) {
   return joined(words, " ");
 }
 
-SweepPlan plan_from(const Catalog& catalog, const Experiment& experiment,
-                    const Arguments& arguments) {
+// The first result in the folder that --resume names, if it is from an earlier model.
+std::optional<Result> earlier_beginning(const Catalog& catalog, const Arguments& arguments) {
+  if (!arguments.has("--resume") || !arguments.has("--out")) return std::nullopt;
+  const std::filesystem::path file = output_folder(arguments, {}) / kResultsFileName;
+  if (!std::filesystem::exists(file)) return std::nullopt;
+  const std::vector<Result> results = read_results(catalog, file).results;
+  if (results.empty() || results.front().model == ModelRevision::Current) return std::nullopt;
+  return results.front();
+}
+
+// A resumed sweep keeps the back-off policy and the deal of shards that it began with.
+SweepPlan plan_from(const Catalog& catalog, Experiment experiment, const Arguments& arguments) {
+  const std::optional<Result> beginning = earlier_beginning(catalog, arguments);
+  if (const std::string key = "clients.backoff_policy"; beginning && beginning->config.has(key)) {
+    experiment.settings.insert(experiment.settings.begin(),
+                               {key, {beginning->config.text(key)}, "--resume"});
+    print_warning("the sweep began under an earlier model: " +
+                  describe_revisions(beginning->model, ModelRevision::Current));
+  }
   SweepPlan plan = plan_sweep(catalog, experiment, overlay_from_flags(arguments));
+  if (beginning && beginning->sweep) {
+    plan.part.id = beginning->sweep->id;
+    plan.part.points = beginning->sweep->points;
+  }
   plan.part.command = command_line(arguments);
   if (const auto shard = arguments.value("--shard")) keep_shard(plan, parse_shard(*shard));
   if (arguments.has("--history") && !records_any_run(plan)) {

@@ -77,7 +77,9 @@ ExitStatus publish(std::span<const Result> results, const std::filesystem::path&
 
 SweepJob::SweepJob(const SweepPlan& plan, ResultsFile& file, const JobOptions& options,
                    std::vector<Result> earlier)
-    : plan_(plan), file_(file), options_(options), results_(std::move(earlier)) {}
+    : plan_(plan), file_(file), options_(options), results_(std::move(earlier)) {
+  warned_.insert(plan.warnings.begin(), plan.warnings.end());
+}
 
 ExitStatus SweepJob::run(const Catalog& catalog) {
   const std::size_t planned = results_.size() + plan_.trials.size();
@@ -101,6 +103,12 @@ ExitStatus SweepJob::run_trials(const Catalog& catalog) {
          .started = [&](const Run& run) { progress_.start(run); },
          .loading = [&](const Run& run, double done) { progress_.update_loading(run, done); },
          .progress = [&](const Run& run, double done) { progress_.update(run, done); },
+         .slowed =
+             [&](const Run& run, double time_scale) {
+               progress_.clear();
+               print_note(fmt::format("{}: timers were late, so it runs again at time scale {:g}",
+                                      run.name, time_scale));
+             },
          .recorded = [&](const Run& run, const History& history) { export_run(run, history); },
          .finished = [&](const Run& run, Result result) { keep(run, std::move(result)); },
          .interrupted = SignalGuard::stop_requested});
@@ -127,8 +135,12 @@ void SweepJob::export_run(const Run& run, const History& history) {
   exported_ = graver(exported_, attempt(save));
 }
 
-// A warning that every run shares, as of a debug build, is worth one line.
+// A warning that every run shares, as of a debug build, is worth one line. So is a check that
+// several runs of one point fail.
 void SweepJob::print_findings(const Run& run, const Measurement& measurement) {
+  for (const auto& [check, reason] : measurement.audit) {
+    if (!audited_.emplace(run.trial.point, check).second) warned_.insert(reason);
+  }
   for (const std::string& warning : measurement.warnings) {
     if (warned_.insert(warning).second) print_warning(fmt::format("{}: {}", run.name, warning));
   }

@@ -56,6 +56,7 @@ class SweepJob {
   ExitStatus exported_ = ExitStatus::Done;
   Progress progress_;
   std::set<std::string> warned_;
+  std::set<std::pair<std::size_t, AuditCheck>> audited_;  // the failures of each point
   std::vector<Result> results_;
 };
 

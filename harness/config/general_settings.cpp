@@ -108,9 +108,13 @@ std::vector<SettingSpec> general_settings() {
                   "Whether an aborted transaction retries its operations or draws new ones."),
       {.key = "clients.backoff",
        .type = SettingType::Time,
-       .description = "The longest random pause before a first restart; it doubles with each "
-                      "further one. Default: none with redraw, else one step.",
+       .description = "The longest random pause before a first restart. Default: none with "
+                      "redraw, else one step or a sixteenth of a commit's delay and flush.",
        .maximum = kLongestStep},
+      choice_spec(
+          "clients.backoff_policy", {"regulated", "doubling", "fixed"},
+          "With each further restart the longest pause doubles up to a ceiling that all clients "
+          "share (regulated), doubles up to 20 times (doubling), or stays the same (fixed)."),
       {.key = "resources.units",
        .type = SettingType::Integer,
        .fallback = "infinite",
@@ -123,7 +127,13 @@ std::vector<SettingSpec> general_settings() {
       delay_spec("resources.io_time", kLongestStep,
                  "Disk time of a page fetch or store; without pages, of a record operation."),
       delay_spec("resources.commit_delay", kLongestStep,
-                 "The time from the last operation to the commit."),
+                 "A pause from the last operation to the decision to commit, as in the "
+                 "dissertation's model. It is not a log."),
+      delay_spec("log.flush_time", kLongestStep,
+                 "The time of one flush of the log, which commits share. 0s: there is no log."),
+      choice_spec("log.release", {"durable", "early"},
+                  "Whether others may use a transaction's writes once it is durable, or once its "
+                  "place in the log is fixed."),
       choice_spec("resources.cpu", {"hold", "spin"},
                   "Whether CPU service is a timed hold, or real spinning on a pinned core."),
       {.key = "resources.time_scale",
@@ -132,6 +142,9 @@ std::vector<SettingSpec> general_settings() {
        .description = "Real seconds per model second on the threads engine.",
        .minimum = 1e-6,
        .maximum = 1e3},
+      count_spec(
+          "resources.slowdowns", 2, 0, 6,
+          "How often a run whose timers were late is made again, each time three times as slowly."),
   };
 }
 

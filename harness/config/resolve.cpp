@@ -55,13 +55,13 @@ void derive_times(Settings& settings) {
   const auto step = [&] {
     return settings.time("resources.cpu_time") + settings.time("resources.io_time");
   };
+  const Duration commit = settings.time("resources.commit_delay") + settings.time("log.flush_time");
   std::chrono::duration<double> allowance{};
   if (setting_is(settings, "engine", "threads")) {
     const std::chrono::duration<double> gap(
         settings.has("clients.arrival_rate") ? 1 / settings.real("clients.arrival_rate") : 0);
-    const std::chrono::duration<double> one_transaction = gap + longest_think_time_of(settings) +
-                                                          settings.time("resources.commit_delay") +
-                                                          100 * step();
+    const std::chrono::duration<double> one_transaction =
+        gap + longest_think_time_of(settings) + commit + 100 * step();
     allowance = std::min<std::chrono::duration<double>>(
         20 * one_transaction * settings.real("resources.time_scale"), std::chrono::years(1));
   } else if (step() == 0s) {
@@ -69,8 +69,7 @@ void derive_times(Settings& settings) {
     settings.set("resources.cpu_time", 1us);
   }
   // Transactions that retry the same operations at once can abort each other for ever.
-  const auto pause =
-      std::max<Duration>({step(), settings.time("resources.commit_delay") / 16, 1us});
+  const auto pause = std::max<Duration>({step(), commit / 16, 1us});
   settings.set_if_absent("clients.backoff",
                          setting_is(settings, "clients.restart", "same") ? pause : 0s);
   settings.set_if_absent("watchdog", 30s + std::chrono::round<std::chrono::seconds>(allowance));

@@ -23,6 +23,12 @@ std::vector<Duration> think_times_of(const Settings& settings) {
   return times;
 }
 
+BackoffPolicy backoff_policy_of(const Settings& settings) {
+  if (setting_is(settings, "clients.backoff_policy", "doubling")) return BackoffPolicy::Doubling;
+  return setting_is(settings, "clients.backoff_policy", "fixed") ? BackoffPolicy::Fixed
+                                                                 : BackoffPolicy::Regulated;
+}
+
 ResourceModel resource_model_of(const Settings& settings) {
   ResourceModel model{.cpu_time = settings.time("resources.cpu_time"),
                       .io_time = settings.time("resources.io_time")};
@@ -46,10 +52,14 @@ RunPlan::RunPlan(const Settings& settings)
       longest_think_time(longest_think_time_of(settings)),
       restart(setting_is(settings, "clients.restart", "redraw") ? Restart::Redraw : Restart::Same),
       backoff(settings.time("clients.backoff")),
+      backoff_policy(backoff_policy_of(settings)),
       resources(resource_model_of(settings)),
       cpu_service(setting_is(settings, "resources.cpu", "spin") ? CpuService::Spin
                                                                 : CpuService::Hold),
       commit_delay(settings.time("resources.commit_delay")),
+      flush_time(settings.time("log.flush_time")),
+      log_release(setting_is(settings, "log.release", "early") ? LogRelease::Early
+                                                               : LogRelease::Durable),
       time_scale(settings.real("resources.time_scale")),
       watchdog(settings.time("watchdog")),
       profiling(settings.flag("profile") ? Profiling::On : Profiling::Off) {
@@ -62,7 +72,8 @@ Duration longest_think_time_of(const Settings& settings) {
 }
 
 bool runs_at_native_speed(const Settings& settings) {
-  const auto keys = {"resources.cpu_time", "resources.io_time", "resources.commit_delay"};
+  const auto keys = {"resources.cpu_time", "resources.io_time", "resources.commit_delay",
+                     "log.flush_time"};
   return setting_is(settings, "engine", "threads") &&
          longest_think_time_of(settings) == Duration::zero() &&
          std::all_of(keys.begin(), keys.end(),

@@ -8,6 +8,7 @@
 
 #include "locklab/settings.h"
 #include "runtime/engine/resources.h"
+#include "runtime/transaction/commit_log.h"
 #include "workloads/common/phases.h"
 
 namespace locklab {
@@ -17,6 +18,7 @@ using Extent = std::variant<std::uint64_t, Duration>;
 
 enum class EngineKind : std::uint8_t { Threads, Virtual };
 enum class Restart : std::uint8_t { Same, Redraw };
+enum class BackoffPolicy : std::uint8_t { Regulated, Doubling, Fixed };
 enum class Profiling : std::uint8_t { Off, On };
 enum class CpuService : std::uint8_t { Hold, Spin };
 
@@ -47,9 +49,12 @@ struct RunPlan {
   std::optional<Duration> series_interval;
   Restart restart;
   Duration backoff;
+  BackoffPolicy backoff_policy;
   ResourceModel resources;
   CpuService cpu_service;
   Duration commit_delay;
+  Duration flush_time;  // zero if there is no log
+  LogRelease log_release;
   double time_scale;
   Duration watchdog;
   Profiling profiling;

@@ -1,3 +1,7 @@
 locklab_library(locklab_conformance
   SOURCES conformance.cpp generators.cpp
   PUBLIC locklab_schedule)
+
+locklab_library(locklab_equal_terms COLD
+  SOURCES equal_terms.cpp
+  PUBLIC locklab_conformance locklab_run)

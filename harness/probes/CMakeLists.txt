@@ -1,5 +1,6 @@
 locklab_library(locklab_probes COLD
-  SOURCES allocator.cpp memory_gauge.cpp perf_event.cpp system_memory.cpp worker_counters.cpp
+  SOURCES allocator.cpp control_groups.cpp cpu_supply.cpp memory_gauge.cpp perf_event.cpp
+          system_memory.cpp worker_counters.cpp
   PUBLIC locklab_runtime
   PRIVATE ${CMAKE_DL_LIBS})
 

@@ -4,6 +4,6 @@ locklab_library(locklab_report COLD
           plot_script.cpp quantity.cpp report.cpp statistics.cpp summary_csv.cpp sweep.cpp table.cpp
           time_figures.cpp
   PUBLIC locklab_base
-  PRIVATE locklab_parallel Boost::headers)
+  PRIVATE locklab_parallel locklab_results Boost::headers)
 # One unity file, since the library headers take longer than the code.
 set_target_properties(locklab_report PROPERTIES UNITY_BUILD_BATCH_SIZE 0)

@@ -35,6 +35,20 @@ Settings::Map pairing_of(const Point& point, const std::set<std::string>& keys) 
   return values;
 }
 
+// Says what besides the settings may have moved the ratio.
+void note_provenance(const Point& old_point, const Point& new_point, const std::string& name,
+                     std::vector<std::string>& notes) {
+  const auto note = [&](const std::string& text) {
+    if (std::ranges::count(notes, text) == 0) notes.push_back(text);
+  };
+  const Result& then = *old_point.runs.front();
+  const Result& now = *new_point.runs.front();
+  if (then.model != now.model) note(describe_revisions(then.model, now.model));
+  if (const auto change = changed_input(then.measurement.inputs, now.measurement.inputs))
+    note(*change);
+  if (old_point.spoiled() || new_point.spoiled()) note(name + ": the machine spoiled its runs");
+}
+
 std::string verdict_text(const ComparedPoint& point) {
   if (point.failed) return "FAILED verification";
   if (!point.ratio) return "nothing completed";
@@ -67,6 +81,7 @@ Comparison compare_results(std::span<const Result> before, std::span<const Resul
     }
     const Point& partner = *partners.find(pairing)->second;
     paired.insert(&partner);
+    note_provenance(partner, point, name, comparison.notes);
     const bool failed = point.failed() || partner.failed();
     comparison.points.push_back(
         {.name = name,

@@ -34,7 +34,9 @@ std::vector<Contest> hold_contests(const Sweep& sweep) {
     if (entrants.size() < 2) continue;
     std::ranges::sort(entrants, {},
                       [](const Entrant& one) { return std::pair(-one.first.mean, one.second); });
-    Contest contest{.place = slice.caption(), .leaders = count_leaders(entrants)};
+    Contest contest{.place = slice.caption()};
+    contest.spoiled = std::ranges::any_of(entrants, &Point::spoiled, &Entrant::second);
+    if (!contest.spoiled) contest.leaders = count_leaders(entrants);
     if (const std::size_t next = contest.leaders; next > 0 && next < entrants.size()) {
       contest.lead = entrants[next - 1].first.mean / entrants[next].first.mean;
     }

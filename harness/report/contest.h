@@ -16,7 +16,8 @@ struct Contest {
   // The fewest from the top whose intervals all lie above those of the rest: one for a winner, and
   // all if there is no such gap. Zero if a point has no interval.
   std::size_t leaders = 0;
-  double lead = 1;  // the last leader's mean over the next one
+  double lead = 1;       // the last leader's mean over the next one
+  bool spoiled = false;  // the machine spoiled an entrant, so there are no leaders
 };
 
 std::vector<Contest> hold_contests(const Sweep& sweep);

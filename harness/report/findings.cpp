@@ -52,7 +52,8 @@ std::vector<std::string> leaders_of(const Contest& contest) {
   std::vector<std::string> names;
   for (const Point* point : std::span(contest.ranking).first(contest.leaders)) {
     names.push_back(point->protocol() +
-                    (point->status == VerificationStatus::Off ? " (unverified)" : ""));
+                    (point->status == VerificationStatus::Off ? " (unverified)" : "") +
+                    (point->steady() ? "" : " (not steady)"));
   }
   std::ranges::sort(names);
   return names;
@@ -63,8 +64,11 @@ std::vector<std::string> verdicts(const std::vector<Contest>& contests) {
   std::map<std::vector<std::string>, Contests> by_leaders;
   Contests tied;
   Contests open;
+  Contests spoiled;
   for (const Contest& contest : contests) {
-    if (contest.leaders == 0) {
+    if (contest.spoiled) {
+      spoiled.push_back(&contest);
+    } else if (contest.leaders == 0) {
       open.push_back(&contest);
     } else if (contest.leaders == contest.ranking.size()) {
       tied.push_back(&contest);
@@ -87,16 +91,41 @@ std::vector<std::string> verdicts(const std::vector<Contest>& contests) {
         fmt::format("No winner is named{}: a single run has no interval. Run with --repetitions 5.",
                     open.size() == all ? "" : where(open, all)));
   }
+  if (!spoiled.empty()) {
+    sentences.push_back(
+        fmt::format("There is no ranking{}: the machine spoiled the runs.", where(spoiled, all)));
+  }
+  return sentences;
+}
+
+// As "At threads = 2: silo 29.5 ±0.2 txn/s, 2pl 21.0 ±0.4 txn/s." Many of these would hide the
+// rest.
+std::vector<std::string> rankings(const Sweep& sweep, const std::vector<Contest>& contests,
+                                  const Quantity& throughput) {
+  constexpr std::size_t kMostListed = 4;
+  std::vector<std::string> sentences;
+  for (const Contest& contest : contests) {
+    if (contests.size() > kMostListed || contest.ranking.size() > kMostListed) return {};
+    if (contest.leaders == 0) continue;
+    std::vector<std::string> figures;
+    for (const Point* point : contest.ranking)
+      figures.push_back(point->protocol() + ' ' + estimate_text(sweep, *point, throughput));
+    sentences.push_back(fmt::format("{}: {}.",
+                                    contest.place.empty() ? "In order" : "At " + contest.place,
+                                    joined(figures, ", ")));
+  }
   return sentences;
 }
 
 }  // namespace
 
 std::vector<std::string> findings(const Sweep& sweep) {
-  std::vector<std::string> sentences = verdicts(hold_contests(sweep));
+  const std::vector<Contest> contests = hold_contests(sweep);
+  std::vector<std::string> sentences = verdicts(contests);
   const Quantity throughput = quantities_in(Section::Main).front();
   std::multimap<double, const Point*> by_mean;
   for (const Point& point : sweep.points) {
+    if (point.spoiled()) continue;
     if (const auto value = estimate(sweep, point, throughput)) by_mean.emplace(value->mean, &point);
   }
   const auto figure = [&](const Point* point) {
@@ -110,11 +139,24 @@ std::vector<std::string> findings(const Sweep& sweep) {
                                     figure(by_mean.begin()->second),
                                     figure(by_mean.rbegin()->second)));
   }
+  if (const auto spoiled = std::ranges::count_if(sweep.points, &Point::spoiled); spoiled > 0) {
+    sentences.push_back(
+        fmt::format("The machine spoiled {} of {} points, which are no part of these findings.",
+                    spoiled, sweep.points.size()));
+  }
+  if (const auto steady = std::ranges::count_if(sweep.points, &Point::steady);
+      steady < std::ssize(sweep.points)) {
+    sentences.push_back(fmt::format(
+        "{} of {} points were not steady. Their response times, in brackets, cannot be compared.",
+        std::ssize(sweep.points) - steady, sweep.points.size()));
+  }
   if (const auto failed = std::ranges::count_if(sweep.points, &Point::failed); failed > 0) {
     sentences.push_back(
         fmt::format("{} of {} points failed verification, and are compared with nothing.", failed,
                     sweep.points.size()));
   }
+  for (const std::string& ranking : rankings(sweep, contests, throughput))
+    sentences.push_back(ranking);
   return sentences;
 }
 

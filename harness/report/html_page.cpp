@@ -99,7 +99,16 @@ std::string verdict_boxes(const Sweep& sweep) {
                         sweep.points.size());
   }
   if (html.empty() && !sweep.points.empty()) {
-    html += "<p class='box passed'>Every point passed verification.</p>\n";
+    const bool companions = std::ranges::any_of(sweep.points, &Point::checked_by_companion);
+    html += fmt::format("<p class='box passed'>Every point{} passed verification.</p>\n",
+                        companions ? ", or its companion run," : "");
+  }
+  if (const auto extra = std::ranges::count_if(sweep.points, &Point::checked_by_companion);
+      extra > 0) {
+    html += fmt::format(
+        "<p class=quiet>At {} of {} points the verdict is on a companion: one extra, recorded run "
+        "with the same settings. The measured runs were not recorded.</p>\n",
+        extra, sweep.points.size());
   }
   if (const std::string warnings = warning_items(sweep); !warnings.empty()) {
     html += fmt::format("<div class='box warned'>Warnings\n<ul>\n{}</ul></div>\n", warnings);

@@ -102,6 +102,12 @@ std::string html_provenance(std::string_view title, const Sweep& sweep) {
       for (const unsigned cpu : run->measurement.pinning) cpus.push_back(std::to_string(cpu));
       if (!cpus.empty())
         add_fact(environment, "workers' CPUs", fmt::format("[{}]", joined(cpus, " ")));
+      add_fact(environment, "model revision", std::to_string(raw(run->model)));
+      for (const InputFile& input : run->measurement.inputs) {
+        add_fact(environment, input.path, input.checksum);
+        for (const std::string& warning : input.warnings)
+          add_fact(environment, input.path, warning);
+      }
       for (const auto& [name, value] : run->environment) add_fact(environment, name, value);
     }
   }

@@ -67,9 +67,7 @@ std::string breakdown_sections(const Sweep& sweep) {
 }
 
 std::string aborts_section(const Sweep& sweep) {
-  std::vector<const Point*> points;
-  points.reserve(sweep.points.size());
-  for (const Point& point : sweep.points) points.push_back(&point);
+  const std::vector<const Point*> points = all_points(sweep);
   std::vector<Quantity> causes = abort_quantities(sweep);
   std::erase_if(causes,
                 [&](const Quantity& cause) { return !is_ever_positive(sweep, points, cause); });
@@ -149,6 +147,16 @@ std::string html_tables(const Sweep& sweep) {
          breakdown_sections(sweep) +
          detail_section("Conflicts", "Events for each completed transaction.", sweep, conflicts) +
          aborts_section(sweep) +
+         detail_section("Audit",
+                        "In a steady run the transactions that ended account for all of the "
+                        "terminals' time (Little's law), the second half has the throughput of the "
+                        "first, and the CPUs and disks are busy for as long as the attempts asked. "
+                        "Fairness is 1 if all terminals completed equally many.",
+                        sweep, audit_quantities()) +
+         detail_section("Emulated work",
+                        "CPU and disk time for each completed transaction: of the attempt that "
+                        "committed, and of all the others.",
+                        sweep, quantities_in(Section::Work)) +
          detail_section("Where the time goes", "The clients' time for each completed transaction.",
                         sweep, time_quantities()) +
          hottest_section(sweep) +

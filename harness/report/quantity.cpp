@@ -9,10 +9,13 @@
 namespace locklab {
 namespace {
 
-std::optional<double> number_of(std::optional<double> value) { return value; }
 std::optional<double> number_of(double value) { return value; }
 std::optional<double> number_of(std::uint64_t value) { return static_cast<double>(value); }
 std::optional<double> number_of(Duration value) { return in_seconds(value); }
+template <class Value>
+auto number_of(const std::optional<Value>& value) -> decltype(number_of(*value)) {
+  return value ? number_of(*value) : std::nullopt;
+}
 
 // The numbers in one section of a record's table. locate(metrics) finds the record, or gives null.
 // With a prefix, a quantity's key is that and its title.
@@ -83,6 +86,16 @@ std::vector<Quantity> abort_quantities(const Sweep& sweep) {
     quantities.push_back({"abort_ratio." + cause, cause, Dimension::PerTransaction, read});
   }
   std::ranges::move(quantities_in(Section::Aborts), std::back_inserter(quantities));
+  return quantities;
+}
+
+std::vector<Quantity> audit_quantities() {
+  std::vector<Quantity> quantities = quantities_in(Section::Audit);
+  const auto locate = [](const Metrics& metrics) {
+    return metrics.unfinished ? &*metrics.unfinished : nullptr;
+  };
+  for (const Quantity& quantity : tabulated<Unfinished>(Section::Main, "unfinished.", locate))
+    quantities.emplace_back(quantity).title = "unfinished: " + quantity.title;
   return quantities;
 }
 

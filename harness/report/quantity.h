@@ -25,6 +25,8 @@ struct Quantity {
 // The numbers that the table of metrics puts in this section. Throughput is the first of Main.
 std::vector<Quantity> quantities_in(Section section);
 std::vector<Quantity> abort_quantities(const Sweep& sweep);
+// The section Audit, and the unfinished transactions.
+std::vector<Quantity> audit_quantities();
 // The figures that protocols and workloads keep themselves.
 std::vector<Quantity> extra_quantities(const Sweep& sweep);
 

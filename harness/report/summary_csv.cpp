@@ -35,6 +35,9 @@ std::vector<Quantity> csv_quantities(const Sweep& sweep) {
   if (std::ranges::any_of(sweep.points, profiled)) {
     for (const Quantity& part : time_quantities()) all.push_back(part);
   }
+  for (const auto& group : {audit_quantities(), quantities_in(Section::Work)}) {
+    all.insert(all.end(), group.begin(), group.end());
+  }
   return all;
 }
 
@@ -46,6 +49,11 @@ std::string setting_field(const std::optional<SettingValue>& value) {
 std::string_view status_field(const Point& point) {
   if (point.failed()) return "FAILED";
   return point.status == VerificationStatus::Passed ? "passed" : "off";
+}
+
+std::string_view checked_run_field(const Point& point) {
+  if (point.status == VerificationStatus::Off) return "";
+  return point.checked_by_companion() ? "companion" : "measured";
 }
 
 std::string estimate_fields(const std::optional<Estimate>& value) {
@@ -64,7 +72,7 @@ std::string points_csv(const Sweep& sweep, const std::vector<Quantity>& quantiti
     const std::string margin = fmt::format("{}_ci{:g}", quantity.key, sweep.confidence * 100);
     csv += fmt::format(",{},{}", csv_text(quantity.key), csv_text(margin));
   }
-  csv += ",warnings\n";
+  csv += ",checked_run,warnings\n";
 
   for (const Point& point : sweep.points) {
     for (const std::string& key : keys) csv += setting_field(point.setting(key)) + ',';
@@ -72,6 +80,7 @@ std::string points_csv(const Sweep& sweep, const std::vector<Quantity>& quantiti
     for (const Quantity& quantity : quantities) {
       csv += estimate_fields(estimate(sweep, point, quantity));
     }
+    csv += fmt::format(",{}", checked_run_field(point));
     csv += ',' + csv_text(joined(point.warnings, "; ")) + '\n';
   }
   return csv;

@@ -72,9 +72,8 @@ VerificationStatus joint_status(const Point& point) {
   };
   if (any(VerificationStatus::Failed)) return VerificationStatus::Failed;
   // One companion run vouches for every repetition.
-  const bool passed = point.setting("verify") == SettingValue("companion")
-                          ? any(VerificationStatus::Passed)
-                          : !any(VerificationStatus::Off);
+  const bool passed = point.checked_by_companion() ? any(VerificationStatus::Passed)
+                                                   : !any(VerificationStatus::Off);
   return passed ? VerificationStatus::Passed : VerificationStatus::Off;
 }
 
@@ -111,6 +110,37 @@ Settings::Map place_across(const Sweep& sweep, const Point& point, const Axis* a
   return place;
 }
 
+// Returns a warning if it left any out.
+std::optional<std::string> leave_out_spoiled(Point& point) {
+  const auto spoiled = [](const Result* run) { return run->measurement.spoiled(); };
+  if (point.failed() || std::ranges::all_of(point.runs, spoiled)) return std::nullopt;
+  const std::size_t all = point.runs.size();
+  if (std::erase_if(point.runs, spoiled) == 0) return std::nullopt;
+  return fmt::format("the machine spoiled {} of its {} runs, which are left out",
+                     all - point.runs.size(), all);
+}
+
+// A check that several runs fail gets one warning, in the words of the first.
+void gather_warnings(Point& point, std::set<std::string>& warnings) {
+  std::map<AuditCheck, std::size_t> failures;
+  for (const Result* run : point.runs) {
+    std::set<std::string> own(run->measurement.warnings.begin(), run->measurement.warnings.end());
+    for (const auto& [check, reason] : run->measurement.audit) {
+      own.erase(reason);
+      point.audit.emplace(check, reason);
+      ++failures[check];
+    }
+    warnings.merge(own);
+    if (const ModelRevision first = point.runs.front()->model; run->model != first)
+      warnings.insert("its runs are of several models: " + describe_revisions(first, run->model));
+  }
+  for (auto& [check, reason] : point.audit) {
+    if (failures[check] < point.runs.size())
+      reason += fmt::format(" (in {} of {} runs)", failures[check], point.runs.size());
+    warnings.insert(reason);
+  }
+}
+
 std::vector<Point> group_into_points(std::span<const Result> results) {
   std::map<Settings::Map, Point> groups;
   for (const Result& result : results) {
@@ -127,9 +157,8 @@ std::vector<Point> group_into_points(std::span<const Result> results) {
                       [](const Result* run) { return std::pair(run->repetition, run->seed); });
     point.status = joint_status(point);
     std::set<std::string> warnings;
-    for (const Result* run : point.runs) {
-      warnings.insert(run->measurement.warnings.begin(), run->measurement.warnings.end());
-    }
+    if (const auto left_out = leave_out_spoiled(point)) warnings.insert(*left_out);
+    gather_warnings(point, warnings);
     if (const auto missed = missed_precision(point)) warnings.insert(*missed);
     point.warnings.assign(warnings.begin(), warnings.end());
     points.push_back(std::move(point));
@@ -153,6 +182,12 @@ Sweep find_sweep(std::span<const Result> results) {
   for (const Point& point : sweep.points) protocols.insert(point.protocol());
   sweep.protocols.assign(protocols.begin(), protocols.end());
   return sweep;
+}
+
+bool Point::steady() const {
+  using enum AuditCheck;
+  return std::ranges::none_of(std::array{LittlesLaw, UtilisationLaw, Halves, Overload},
+                              [this](AuditCheck check) { return audit.contains(check); });
 }
 
 std::vector<double> Point::throughputs() const {
@@ -198,6 +233,13 @@ std::vector<Slice> slices_across(const Sweep& sweep, const Axis* along) {
     slices.push_back({place, std::move(points)});
   }
   return slices;
+}
+
+std::vector<const Point*> all_points(const Sweep& sweep) {
+  std::vector<const Point*> points;
+  points.reserve(sweep.points.size());
+  for (const Point& point : sweep.points) points.push_back(&point);
+  return points;
 }
 
 std::vector<Axis> all_settings(std::span<const Point> points) {

@@ -16,12 +16,20 @@ namespace locklab {
 // The results whose settings are equal apart from "seed" and how often they were to run.
 struct Point {
   Settings config;
-  std::vector<const Result*> runs;
+  std::vector<const Result*> runs;  // without those that the machine spoiled, unless it spoiled all
   VerificationStatus status = VerificationStatus::Off;  // Failed if any run failed
   std::vector<std::string> warnings;                    // of all runs, each once
+  std::map<AuditCheck, std::string> audit;              // the checks that some run failed, and why
 
   [[nodiscard]] const std::string& protocol() const { return config.text("protocol"); }
   [[nodiscard]] bool failed() const { return status == VerificationStatus::Failed; }
+  [[nodiscard]] bool spoiled() const { return audit.contains(AuditCheck::Machine); }
+  // If not, its response times leave somebody out, or depend on the length of the run.
+  [[nodiscard]] bool steady() const;
+  // Whether its verdict is on an extra run, and not on the measured ones.
+  [[nodiscard]] bool checked_by_companion() const {
+    return setting("verify") == SettingValue("companion");
+  }
   [[nodiscard]] std::vector<double> throughputs() const;
   // Absent where the point's protocol or workload does not read the key.
   [[nodiscard]] std::optional<SettingValue> setting(std::string_view key) const;
@@ -57,6 +65,8 @@ std::vector<Slice> slices_across(const Sweep& sweep, const Axis* along);
 
 // REQUIRES: `results` outlives the sweep.
 Sweep find_sweep(std::span<const Result> results);
+
+std::vector<const Point*> all_points(const Sweep& sweep);
 
 // Every key that some point has, with the values it takes.
 std::vector<Axis> all_settings(std::span<const Point> points);

@@ -7,6 +7,7 @@
 
 #include "harness/report/contest.h"
 #include "harness/report/escape.h"
+#include "locklab/status.h"
 
 namespace locklab {
 namespace {
@@ -96,15 +97,53 @@ TableColumn setting_column(const Sweep& sweep, const std::string& key, TableColu
 TableColumn verdict_column(const Sweep& sweep) {
   TableColumn column{.title = "verification", .kind = TableColumn::Kind::Words};
   for (const Point& point : sweep.points) {
-    std::string verdict = point.status == VerificationStatus::Passed ? "passed" : "unverified";
+    const bool passed = point.status == VerificationStatus::Passed;
+    std::string verdict = passed ? "passed" : "unverified";
+    if (passed && point.checked_by_companion()) verdict = "companion passed";
     if (const std::string& criterion = point.runs.front()->measurement.verification.criterion;
         criterion != kSerializability) {
       verdict += " (" + criterion + ")";
     }
-    if (!point.warnings.empty()) verdict += ", warning";
+    if (point.spoiled()) verdict += ", spoiled";
+    if (!point.steady()) verdict += ", not steady";
+    if (point.audit.contains(AuditCheck::Overlap)) verdict += ", little overlap";
+    if (point.warnings.size() > point.audit.size()) verdict += ", warning";
     column.cells.push_back(point.failed() ? "FAILED" : verdict);
   }
   return column;
+}
+
+void bracket_unsteady(const Sweep& sweep, TableColumn& column) {
+  for (std::size_t row = 0; row < sweep.points.size(); ++row) {
+    const Point& point = sweep.points[row];
+    if (!point.steady() && !point.failed()) column.cells[row] = '(' + column.cells[row] + ')';
+  }
+}
+
+// Why points failed their audits. Those with the same reason share a line.
+std::string audit_notes(const Sweep& sweep) {
+  constexpr std::size_t kMostLines = 10;
+  std::vector<std::pair<std::string, std::vector<const Point*>>> reasons;
+  for (const Point& point : sweep.points) {
+    for (const auto& failure : point.audit) {
+      const auto same = std::ranges::find_if(
+          reasons, [&](const auto& known) { return known.first == failure.second; });
+      (same != reasons.end() ? *same : reasons.emplace_back(failure.second, 0))
+          .second.push_back(&point);
+    }
+  }
+  std::string text;
+  for (const auto& [reason, points] :
+       std::span(reasons).first(std::min(reasons.size(), kMostLines))) {
+    const std::string others =
+        points.size() > 1 ? fmt::format(" and {} more", points.size() - 1) : "";
+    text +=
+        printable(fmt::format("{}{}: {}.", point_name(sweep, *points.front()), others, reason)) +
+        '\n';
+  }
+  if (reasons.size() > kMostLines)
+    text += fmt::format("The report has {} more of these.\n", reasons.size() - kMostLines);
+  return text.empty() ? text : '\n' + text;
 }
 
 std::size_t characters(std::string_view utf8) {
@@ -144,6 +183,7 @@ std::vector<TableColumn> make_table(const Sweep& sweep, std::span<const Quantity
     const DisplayUnit unit = display_unit(quantity.dimension, time);
     const int decimals = decimals_for(quantity.dimension, estimates, unit);
     table.push_back(mean_column(quantity, estimates, unit, decimals));
+    if (quantity.key.starts_with("response")) bracket_unsteady(sweep, table.back());
     const bool repeated = std::ranges::any_of(estimates, [](auto& e) { return e && e->margin; });
     if (repeated && index < with_margins) table.push_back(margin_column(estimates, unit, decimals));
   }
@@ -197,6 +237,13 @@ std::string terminal_table(const Sweep& sweep) {
   constexpr std::size_t kWithMargins = 2;
   std::vector<Quantity> quantities = quantities_in(Section::Main);
   std::erase_if(quantities, [](const Quantity& shown) { return shown.key == "response_max"; });
+  for (Quantity& cause : abort_quantities(sweep)) {
+    if (cause.title != name_of(Status::RolledBack) ||
+        !is_ever_positive(sweep, all_points(sweep), cause))
+      continue;
+    cause.title = "rollbacks";
+    quantities.push_back(cause);
+  }
   std::vector<std::string> lines(kHeaderLines + sweep.points.size());
   std::vector<TableColumn> table = make_table(sweep, quantities, kWithMargins);
   add_winners(sweep, table);
@@ -206,7 +253,7 @@ std::string terminal_table(const Sweep& sweep) {
     if (row >= kHeaderLines && starts_group(sweep, row - kHeaderLines)) text += '\n';
     text += lines[row].substr(0, lines[row].find_last_not_of(' ') + 1) + '\n';
   }
-  return text + '\n' + describe_means(sweep) + '\n';
+  return text + audit_notes(sweep) + '\n' + describe_means(sweep) + '\n';
 }
 
 }  // namespace locklab

@@ -1,6 +1,7 @@
 // What one run measured.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <map>
@@ -11,6 +12,7 @@
 #include "harness/probes/counter.h"
 #include "harness/verify/verification.h"
 #include "locklab/types.h"
+#include "workloads/common/input_file.h"
 
 namespace locklab {
 
@@ -21,6 +23,7 @@ struct ClassMetrics {
   Duration response_mean{};
   Duration response_p99{};
   std::uint64_t restarts = 0;
+  std::optional<std::uint64_t> rollbacks;
 
   friend bool operator==(const ClassMetrics&, const ClassMetrics&) = default;
 };
@@ -62,6 +65,14 @@ struct HotRecord {
   friend bool operator==(const HotRecord&, const HotRecord&) = default;
 };
 
+// The transactions that had been submitted, and had not ended, when measuring stopped.
+struct Unfinished {
+  std::uint64_t count = 0;
+  Duration oldest{};
+  std::uint64_t most_restarts = 0;
+  friend bool operator==(const Unfinished&, const Unfinished&) = default;
+};
+
 // Over the measured part only, in model time. Ratios are per completed transaction.
 struct Metrics {
   std::uint64_t completed = 0;
@@ -80,7 +91,19 @@ struct Metrics {
   std::optional<double> cpu_utilisation;        // 0 to 1; only with finite resource units
   std::optional<double> disk_utilisation;
   std::optional<double> timer_lateness;  // time overslept per time slept; only with real timers
-  std::map<std::string, double> extra;   // the protocol's and the workload's own
+  std::optional<double> time_scale;      // that the run really had; only with real timers
+  std::optional<double> cpu_lost;  // the share of its time for which a worker was kept off its CPU
+  std::optional<Unfinished> unfinished;
+  std::optional<double> accounted;      // Little's law: the share of the terminals' time that ended
+  std::optional<double> backoff_share;  // of the clients' time
+  std::optional<double> fairness;       // Jain's index over the terminals' completions
+  std::optional<double> halves_ratio;   // the throughput of the second half over that of the first
+  std::optional<double> halves_noise;   // the standard error of that ratio
+  std::optional<double> utilisation_ratio;  // busy time over the service that attempts asked for
+  std::optional<Duration> service_time;     // emulated, of the attempt that committed
+  std::optional<Duration> wasted_service_time;  // of all other attempts
+  std::optional<double> commits_per_flush;      // over the whole run; only with a log
+  std::map<std::string, double> extra;          // the protocol's and the workload's own
   std::vector<ClassMetrics> classes;
   std::vector<SpanMetrics> phases;  // those that the measured part reaches
   std::vector<SpanMetrics> series;
@@ -90,12 +113,43 @@ struct Metrics {
   friend bool operator==(const Metrics&, const Metrics&) = default;
 };
 
+// The checks that a run makes of its own figures.
+enum class AuditCheck : std::uint8_t {
+  LittlesLaw,
+  UtilisationLaw,
+  Halves,
+  Overload,
+  Machine,
+  Overlap
+};
+inline constexpr std::array<std::string_view, 6> kAuditCheckNames = {
+    "littles_law", "utilisation_law", "halves", "overload", "machine", "overlap"};
+
+// Timers that add more than this share to the emulated times spoil a run.
+inline constexpr double kTolerableLateness = 0.05;
+
+struct AuditFailure {
+  AuditCheck check{};
+  std::string reason;
+};
+
 struct Measurement {
   Metrics metrics;
   Verification verification;
   std::vector<unsigned> pinning;      // the CPU of each worker; empty where none was pinned
   std::vector<std::string> warnings;  // reasons to distrust the figures, such as late timers
   std::vector<Counter> counters;
+  std::vector<InputFile> inputs;
+  std::vector<AuditFailure> audit;  // each reason is among the warnings too
+
+  void fail_audit(AuditCheck check, const std::string& reason) {
+    audit.push_back({check, reason});
+    warnings.push_back(reason);
+  }
+  // Whether the machine, and not the protocol, may have decided the figures.
+  [[nodiscard]] bool spoiled() const {
+    return std::ranges::count(audit, AuditCheck::Machine, &AuditFailure::check) > 0;
+  }
 };
 
 }  // namespace locklab

@@ -21,6 +21,7 @@ class Merger {
     merged_.warnings.insert(merged_.warnings.end(), stored.warnings.begin(), stored.warnings.end());
     std::size_t repeats = 0;
     for (Result& result : stored.results) {
+      check_provenance(file, result);
       if (is_sharded(result)) check_same_sweep(file, *result.sweep);
       if (is_new(result)) {
         merged_.results.push_back(std::move(result));
@@ -40,6 +41,21 @@ class Merger {
   }
 
  private:
+  void check_provenance(const std::string& file, const Result& result) {
+    if (const auto change = changed_input(inputs_, result.measurement.inputs))
+      throw BadInput(file, "its results cannot be merged with those read before, since " + *change);
+    for (const InputFile& input : result.measurement.inputs) {
+      if (std::ranges::count(inputs_, input.path, &InputFile::path) == 0) inputs_.push_back(input);
+    }
+    if (!first_model_) first_model_ = result.model;
+    if (result.model == *first_model_) return;
+    const std::string difference = describe_revisions(*first_model_, result.model);
+    if (is_sharded(result) && sharded_ && result.sweep->id != sharded_->id)
+      throw BadInput(file, "it is a shard of another model: " + difference);
+    if (std::ranges::count(merged_.warnings, difference) == 0)
+      merged_.warnings.push_back(difference);
+  }
+
   void check_same_sweep(const std::string& file, const SweepPart& part) {
     if (!sharded_) {
       sharded_ = part;
@@ -82,8 +98,11 @@ class Merger {
                       runs.first, runs.second));
     }
     const std::size_t shards = sharded_ ? sharded_->shard.count : 0;
+    std::map<std::size_t, std::size_t> dealt;
+    for (std::size_t position = 0; sharded_ && position < sharded_->runs; ++position)
+      ++dealt[shard_of_run(position, sharded_->points, shards).number];
     for (std::size_t number = 1; number <= shards; ++number) {
-      const std::size_t planned = (sharded_->runs - number) / shards + 1;
+      const std::size_t planned = dealt[number];
       if (by_shard[number] >= planned) continue;
       merged_.gaps.push_back(fmt::format("shard {}/{} is missing {} of its {} runs", number, shards,
                                          planned - by_shard[number], planned));
@@ -106,6 +125,8 @@ class Merger {
   std::set<std::tuple<Settings::Map, std::uint32_t, std::string, VerificationStatus>> seen_;
   std::optional<SweepPart> sharded_;
   std::string first_shard_file_;
+  std::vector<InputFile> inputs_;
+  std::optional<ModelRevision> first_model_;
 };
 
 }  // namespace

@@ -17,7 +17,7 @@ struct MergedResults {
 };
 
 // Each path is as find_results_files() takes it. Throws as read_results() does, and BadInput for
-// shards of different sweeps or if there is no result.
+// shards of different sweeps, for results of a file that has changed, or if there is no result.
 MergedResults merge_results(const Catalog& catalog, std::span<const std::string> paths);
 
 }  // namespace locklab

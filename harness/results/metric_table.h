@@ -12,7 +12,7 @@ namespace locklab {
 enum class Dimension : std::uint8_t { Rate, Time, PerTransaction, Share, Size, Plain };
 
 // The group of columns in which a report shows a number.
-enum class Section : std::uint8_t { Hidden, Main, Aborts, Usage };
+enum class Section : std::uint8_t { Hidden, Main, Aborts, Usage, Audit, Work };
 
 enum class Presence : std::uint8_t {
   Required,
@@ -57,6 +57,18 @@ constexpr auto fields_of(const Metrics* /*tag*/) {
       Field{"cpu_utilisation", &M::cpu_utilisation, Optional, Usage, "CPUs busy", Share},
       Field{"disk_utilisation", &M::disk_utilisation, Optional, Usage, "disks busy", Share},
       Field{"timer_lateness", &M::timer_lateness, Optional, Usage, "timers late by", Share},
+      Field{"unfinished", &M::unfinished, Optional},
+      Field{"accounted", &M::accounted, Optional, Audit, "time accounted for", Share},
+      Field{"backoff_share", &M::backoff_share, Optional, Audit, "backing off", Share},
+      Field{"fairness", &M::fairness, Optional, Audit, "fairness"},
+      Field{"halves_ratio", &M::halves_ratio, Optional, Audit, "second half", Share},
+      Field{"halves_noise", &M::halves_noise, Optional},
+      Field{"utilisation_ratio", &M::utilisation_ratio, Optional, Audit, "busy over demand", Share},
+      Field{"cpu_lost", &M::cpu_lost, Optional, Audit, "CPU lost", Share},
+      Field{"time_scale", &M::time_scale, Optional},
+      Field{"service_time", &M::service_time, Optional, Work, "service", Time},
+      Field{"wasted_service_time", &M::wasted_service_time, Optional, Work, "wasted service", Time},
+      Field{"commits_per_flush", &M::commits_per_flush, Optional, Work, "commits a flush"},
       Field{"extra", &M::extra, Optional},
       Field{"classes", &M::classes, Optional},
       Field{"phases", &M::phases, Optional},
@@ -72,7 +84,15 @@ constexpr auto fields_of(const ClassMetrics* /*tag*/) {
                     Field{"throughput", &M::throughput, Required, Main, "throughput", Rate},
                     Field{"response_mean", &M::response_mean, Required, Main, "response", Time},
                     Field{"response_p99", &M::response_p99, Required, Main, "p99", Time},
-                    Field{"restarts", &M::restarts, Required, Main, "restarts"}};
+                    Field{"restarts", &M::restarts, Required, Main, "restarts"},
+                    Field{"rollbacks", &M::rollbacks, Optional, Main, "rollbacks"}};
+}
+
+constexpr auto fields_of(const Unfinished* /*tag*/) {
+  using M = Unfinished;
+  return std::tuple{Field{"count", &M::count, Required, Main, "count"},
+                    Field{"oldest", &M::oldest, Required, Main, "oldest", Time},
+                    Field{"most_restarts", &M::most_restarts, Optional}};
 }
 
 constexpr auto fields_of(const SpanMetrics* /*tag*/) {
@@ -97,6 +117,13 @@ constexpr auto fields_of(const HotRecord* /*tag*/) {
   return std::tuple{Field{"table", &M::table, Required}, Field{"key", &M::key, Required},
                     Field{"accesses", &M::accesses, Required},
                     Field{"blocks", &M::blocks, Required}, Field{"aborts", &M::aborts, Required}};
+}
+
+constexpr auto fields_of(const InputFile* /*tag*/) {
+  using M = InputFile;
+  return std::tuple{Field{"path", &M::path, Required}, Field{"checksum", &M::checksum, Required},
+                    Field{"resolved", &M::resolved, Optional},
+                    Field{"warnings", &M::warnings, Optional}};
 }
 
 }  // namespace metric_table

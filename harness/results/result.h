@@ -10,16 +10,11 @@
 #include <vector>
 
 #include "harness/results/measurement.h"
+#include "harness/results/provenance.h"
+#include "harness/results/shard.h"
 #include "locklab/settings.h"
 
 namespace locklab {
-
-struct Shard {
-  std::size_t number = 1;  // from 1 to `count`
-  std::size_t count = 1;
-
-  friend bool operator==(const Shard&, const Shard&) = default;
-};
 
 // The sweep that a run belongs to, and the part of it that one process ran.
 struct SweepPart {
@@ -28,6 +23,7 @@ struct SweepPart {
   std::string command;            // that runs all of it, for a shell
   std::vector<std::string> axes;  // the keys that were given several values
   std::size_t runs = 0;           // of all shards
+  std::size_t points = 0;
   Shard shard;
 };
 
@@ -38,11 +34,12 @@ struct Result {
   Measurement measurement;
   std::map<std::string, std::string> environment;  // the build and the machine
   std::optional<SweepPart> sweep;
+  ModelRevision model = ModelRevision::Current;
 };
 
 // The settings that decide how often a point runs, and not what a run does.
 inline constexpr std::array kRepetitionKeys{"repetitions", "precision", "max_repetitions",
-                                            "confidence"};
+                                            "confidence", "resources.slowdowns"};
 
 // What decides a repetition's outcome.
 inline Settings::Map trial_settings(Settings config) {

@@ -50,7 +50,17 @@ Json verification_json(const Verification& verification, const std::string& mode
           {"mode", mode},
           {"criterion", verification.criterion},
           {"transactions", verification.transactions},
+          {"overlapping", value_json(verification.overlapping)},
+          {"rollbacks", verification.rollbacks},
+          {"real_time", verification.real_time},
           {"problems", verification.problems}};
+}
+
+Json audit_json(const std::vector<AuditFailure>& failures) {
+  Json json = Json::array();
+  for (const auto& [check, reason] : failures)
+    json.push_back({{"check", kAuditCheckNames[raw(check)]}, {"reason", reason}});
+  return json;
 }
 
 Json sweep_json(const SweepPart& part) {
@@ -59,6 +69,7 @@ Json sweep_json(const SweepPart& part) {
           {"command", part.command},
           {"axes", part.axes},
           {"runs", part.runs},
+          {"points", part.points},
           {"shard", part.shard.number},
           {"shards", part.shard.count}};
 }
@@ -85,10 +96,24 @@ const char* status_word(VerificationStatus status) {
 
 std::string metrics_text(const Metrics& metrics) { return json_line(value_json(metrics)); }
 
+bool reproduces(const Metrics& fresh, const Metrics& stored) {
+  const auto figures = [](const Metrics& metrics) {
+    return nlohmann::json::parse(metrics_text(metrics)).flatten();
+  };
+  const nlohmann::json now = figures(fresh);
+  const nlohmann::json then = figures(stored);
+  const auto items = then.items();
+  return std::all_of(items.begin(), items.end(), [&](const auto& figure) {
+    return figure.value().is_null() ||
+           (now.contains(figure.key()) && now[figure.key()] == figure.value());
+  });
+}
+
 std::string result_line(const Result& result) {
   const Settings& config = result.config;
   const Measurement& measurement = result.measurement;
   Json json = {{"schema", kResultSchema},
+               {"model", result.model},
                {"protocol", config.text("protocol")},
                {"workload", config.text("workload.name")},
                {"engine", config.text("engine")},
@@ -98,6 +123,8 @@ std::string result_line(const Result& result) {
                {"metrics", value_json(measurement.metrics)},
                {"verification", verification_json(measurement.verification, config.text("verify"))},
                {"warnings", measurement.warnings},
+               {"inputs", value_json(measurement.inputs)},
+               {"audit", audit_json(measurement.audit)},
                {"pinning", measurement.pinning},
                {"counters", counters_json(measurement.counters)},
                {"environment", result.environment}};

@@ -17,6 +17,8 @@ std::string result_line(const Result& result);
 // Parts of that line.
 Json config_json(const Settings& config);
 std::string metrics_text(const Metrics& metrics);
+// Whether every figure that `stored` has is the same in `fresh`. An older result has fewer.
+bool reproduces(const Metrics& fresh, const Metrics& stored);
 const char* status_word(VerificationStatus status);
 
 }  // namespace locklab

@@ -59,6 +59,9 @@ Value read_value(const Json& json, const std::string& name) {
   } else if constexpr (std::is_same_v<Value, double>) {
     expect(json.is_number() || json.is_null());  // JSON has no NaN, so one was written as null
     value = json.is_null() ? std::nan("") : json.get<double>();
+  } else if constexpr (std::is_same_v<Value, bool>) {
+    expect(json.is_boolean());
+    value = json.get<bool>();
   } else {
     // The library would turn -1 or 1.5 into a count.
     expect(std::is_same_v<Value, std::string> ? json.is_string() : json.is_number_unsigned());
@@ -122,7 +125,22 @@ Verification read_verification(const Json& json) {
   return {.status = read_status(field_as<std::string>(json, "status")),
           .transactions = field_or<std::uint64_t>(json, "transactions"),
           .problems = field_or<std::vector<std::string>>(json, "problems"),
-          .criterion = field_or(json, "criterion", std::string(kSerializability))};
+          .criterion = field_or(json, "criterion", std::string(kSerializability)),
+          .overlapping = field_or<std::optional<std::uint64_t>>(json, "overlapping"),
+          .rollbacks = field_or<std::uint64_t>(json, "rollbacks"),
+          .real_time = field_or<bool>(json, "real_time")};
+}
+
+// A check that a later version added is passed over. Its reason is still among the warnings.
+std::vector<AuditFailure> read_audit(const Json& list) {
+  std::vector<AuditFailure> failures;
+  for (const Json& failure : list) {
+    const auto* name = std::ranges::find(kAuditCheckNames, field_as<std::string>(failure, "check"));
+    if (name == kAuditCheckNames.end()) continue;
+    failures.push_back({static_cast<AuditCheck>(name - kAuditCheckNames.begin()),
+                        field_as<std::string>(failure, "reason")});
+  }
+  return failures;
 }
 
 SweepPart read_sweep_part(const Json& json) {
@@ -132,12 +150,28 @@ SweepPart read_sweep_part(const Json& json) {
       .command = field_or<std::string>(json, "command"),
       .axes = field_or<std::vector<std::string>>(json, "axes"),
       .runs = field_as<std::size_t>(json, "runs"),
+      .points = field_or<std::size_t>(json, "points"),
       .shard = {field_as<std::size_t>(json, "shard"), field_as<std::size_t>(json, "shards")}};
   if (part.shard.number < 1 || part.shard.number > part.shard.count ||
-      part.shard.count > part.runs || part.runs > kLargestSweep) {
+      part.shard.count > part.runs || part.runs > kLargestSweep || part.points > kLargestSweep) {
     throw BadInput(R"("shard", "shards" and "runs" contradict each other)");
   }
   return part;
+}
+
+// States what such a result ran with, in the settings and the checks that came later.
+void migrate_first_model(Result& result) {
+  Settings& config = result.config;
+  if (config.has("clients.backoff")) {
+    config.set_if_absent("clients.backoff_policy", "doubling");
+    config.set_if_absent("log.flush_time", Duration::zero());
+    config.set_if_absent("log.release", "durable");
+  }
+  Measurement& measurement = result.measurement;
+  for (const std::string& warning : measurement.warnings) {
+    if (warning.starts_with("timers fired too late") && !measurement.spoiled())
+      measurement.audit.push_back({AuditCheck::Machine, warning});
+  }
 }
 
 }  // namespace
@@ -155,7 +189,9 @@ Result parse_result(std::span<const SettingSpec> specs, const std::string& line)
                                 .verification = read_verification(field(json, "verification")),
                                 .pinning = field_or<std::vector<unsigned>>(json, "pinning"),
                                 .warnings = field_or<std::vector<std::string>>(json, "warnings"),
-                                .counters = read_counters(part_of(json, "counters"))},
+                                .counters = read_counters(part_of(json, "counters")),
+                                .inputs = field_or<std::vector<InputFile>>(json, "inputs"),
+                                .audit = read_audit(part_of(json, "audit"))},
                 .environment = field_as<std::map<std::string, std::string>>(json, "environment")};
   if (json.contains("sweep")) result.sweep = read_sweep_part(json["sweep"]);
   const Json& config = field(json, "config");
@@ -165,6 +201,8 @@ Result parse_result(std::span<const SettingSpec> specs, const std::string& line)
   result.config.set("protocol", field_as<std::string>(json, "protocol"));
   result.config.set("workload.name", field_as<std::string>(json, "workload"));
   result.config.set("engine", field_as<std::string>(json, "engine"));
+  result.model = ModelRevision{field_or<std::uint32_t>(json, "model", raw(ModelRevision::First))};
+  if (result.model == ModelRevision::First) migrate_first_model(result);
   return result;
 }
 

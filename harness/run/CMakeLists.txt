@@ -1,5 +1,5 @@
 locklab_library(locklab_run
-  SOURCES arrivals.cpp breakdown.cpp driver.cpp latencies.cpp machine.cpp meter.cpp profiler.cpp
-          run.cpp terminals.cpp
+  SOURCES arrivals.cpp audit.cpp backoff.cpp breakdown.cpp driver.cpp latencies.cpp machine.cpp
+          meter.cpp pace.cpp profiler.cpp run.cpp terminals.cpp
   PUBLIC locklab_config locklab_probes
   PRIVATE locklab_verify)

@@ -24,10 +24,9 @@ class Arrivals final : public JobSource {
     const Instant arrival = claim_next(place, client);
     Fiber& fiber = client.fiber();
     while (!closed_.load() && fiber.now() < arrival) fiber.park_until(arrival);
-    if (closed_.load()) return nullptr;
     place.unfinished = true;
     place.job.declaration = {.submitted = arrival};
-    return &place.job;
+    return closed_.load() ? nullptr : &place.job;
   }
   void requeue(Client& /*client*/, Job& /*job*/) override {}
   void complete(Client& client, Job& /*job*/, Instant /*now*/) override {
@@ -43,6 +42,14 @@ class Arrivals final : public JobSource {
     }
   }
 
+  [[nodiscard]] std::vector<Declaration> open_jobs() const override {
+    std::vector<Declaration> open;
+    for (const Place& place : places_) {
+      if (place.unfinished) open.push_back(place.job.declaration);
+    }
+    return open;
+  }
+
   // A queue that is stable is now and then long too, but not a fixed share of all that arrived.
   void describe(Measurement& measurement) override {
     const LatchGuard guard(latch_);
@@ -51,11 +58,19 @@ class Arrivals final : public JobSource {
     const bool overloaded = behind > 0.02 * closed_at_ && backlog > 20;
     measurement.metrics.extra["backlog"] = backlog;
     measurement.metrics.extra["overloaded"] = overloaded ? 1 : 0;
+    Unfinished& unfinished = *measurement.metrics.unfinished;
+    unfinished.count += static_cast<std::uint64_t>(backlog);
+    if (backlog > 0) {
+      unfinished.oldest = std::max(
+          unfinished.oldest, std::chrono::round<Duration>(std::chrono::duration<double>(behind)));
+    }
     if (!overloaded) return;
-    measurement.warnings.push_back(fmt::format(
-        "the system cannot hold {:g} arrivals a second: it completed {:.4g}, and about {:.0f} were "
-        "still waiting, so response times grow with the length of the run",
-        rate_, measurement.metrics.throughput, backlog));
+    measurement.fail_audit(
+        AuditCheck::Overload,
+        fmt::format("the system cannot hold {:g} arrivals a second: it completed {:.4g}, and about "
+                    "{:.0f} were "
+                    "still waiting, so response times grow with the length of the run",
+                    rate_, measurement.metrics.throughput, backlog));
   }
 
  private:

@@ -27,7 +27,9 @@ void Breakdown::add(const Attempt& attempt) {
   const bool completed = attempt.outcome == Status::Ok;
   if (!classes_.empty()) {
     ClassTally& tally = classes_[raw(attempt.transaction_class)];
-    ++(completed ? tally.completed : tally.restarts);
+    std::uint64_t& aborts =
+        attempt.outcome == Status::RolledBack ? tally.rollbacks : tally.restarts;
+    ++(completed ? tally.completed : aborts);
     if (completed) tally.responses.add(attempt.ended - attempt.submitted);
   }
   if (!completed || interval_ == Duration::zero()) return;
@@ -42,6 +44,7 @@ void Breakdown::add(const Breakdown& other) {
   for (std::size_t index = 0; index < classes_.size(); ++index) {
     classes_[index].completed += other.classes_[index].completed;
     classes_[index].restarts += other.classes_[index].restarts;
+    classes_[index].rollbacks += other.classes_[index].rollbacks;
     classes_[index].responses.add(other.classes_[index].responses);
   }
   for (std::size_t index = 0; index < phases_.size(); ++index)
@@ -87,7 +90,7 @@ void Breakdown::describe(Instant start, Metrics& metrics) const {
     metrics.classes.push_back({names_.classes[index], tally.completed,
                                static_cast<double>(tally.completed) / in_seconds(metrics.elapsed),
                                tally.responses.mean(), tally.responses.quantile(0.99),
-                               tally.restarts});
+                               tally.restarts, tally.rollbacks});
   }
   const Instant end = start + metrics.elapsed;
   for (std::size_t index = 0; index < phases_.size(); ++index) {

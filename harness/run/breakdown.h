@@ -30,6 +30,7 @@ class alignas(kCacheLine) Breakdown {
   struct alignas(kCacheLine) ClassTally {
     std::uint64_t completed = 0;
     std::uint64_t restarts = 0;
+    std::uint64_t rollbacks = 0;
     Latencies responses;
   };
   using Completions = std::vector<std::uint64_t>;  // by technique

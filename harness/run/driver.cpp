@@ -24,7 +24,7 @@ Driver::ClientSlot::ClientSlot(const Parts& parts, ClientId id, WorkerId own_wor
       worker(own_worker),
       transaction(parts.protocol.attach(client)),
       session(parts.database, client, *transaction,
-              parts.history == nullptr ? nullptr : &parts.history->clients[raw(id)]),
+              parts.history == nullptr ? nullptr : &parts.history->clients[raw(id)], parts.log),
       backoffs(parts.seed, Stream::Backoff, raw(id)) {
   if (parts.profiler != nullptr)
     session.call_through(profiled.emplace(*transaction, client, *parts.profiler, worker));
@@ -32,6 +32,7 @@ Driver::ClientSlot::ClientSlot(const Parts& parts, ClientId id, WorkerId own_wor
 
 Driver::Driver(Parts parts, Engine& engine)
     : parts_(std::move(parts)),
+      backoff_(parts_.plan, parts_.meter),
       techniques_(parts_.plan.series_interval ? capability<TechniqueReport>(parts_.protocol)
                                               : nullptr) {
   for (std::size_t index = 0; index < parts_.plan.clients; ++index) {
@@ -81,7 +82,7 @@ Status Driver::attempt(ClientSlot& slot, Job& job) {
   const Instant began = parts_.plan.step_time() == Duration::zero() ? Instant{} : fiber.now();
   const Status outcome = execute(slot, job);
   if (outcome == Status::Ok) return outcome;
-  slot.session.abort();
+  outcome == Status::RolledBack ? slot.session.roll_back() : slot.session.abort();
   const Instant now = fiber.now();
   count(slot, job, outcome, now);
   if (outcome == Status::RolledBack) {
@@ -113,9 +114,9 @@ Status Driver::execute(ClientSlot& slot, Job& job) {
   });
 }
 
-void Driver::count(ClientSlot& slot, const Job& job, Status outcome, Instant now) const {
+void Driver::count(ClientSlot& slot, Job& job, Status outcome, Instant now) const {
   const bool has_technique = techniques_ != nullptr && outcome == Status::Ok;
-  parts_.meter.count(
+  const bool measured = parts_.meter.count(
       slot.worker,
       {.outcome = outcome,
        .submitted = job.declaration.submitted,
@@ -123,23 +124,23 @@ void Driver::count(ClientSlot& slot, const Job& job, Status outcome, Instant now
        .restarts = job.declaration.restarts,
        .blocks = slot.client.take_blocks(),
        .transaction_class = job.declaration.transaction_class,
+       .thought = job.thought,
+       .demand = std::exchange(slot.client.demand(), {}),
        .technique = has_technique ? techniques_->technique_of(slot.client.id()) : TechniqueId{}});
+  if (measured && outcome == Status::Ok) ++job.completions;
 }
 
 // An attempt takes at least one step. One that is refused at once and for free would otherwise be
 // retried for ever at the same instant.
-void Driver::pause_before_restart(ClientSlot& slot, const Job& job, Instant began) const {
+void Driver::pause_before_restart(ClientSlot& slot, const Job& job, Instant began) {
   Fiber& fiber = slot.client.fiber();
-  using namespace std::chrono_literals;
-  const unsigned doublings = std::min(job.declaration.restarts - 1, 20U);
-  const Duration window = std::max(
-      parts_.plan.backoff,
-      std::min<Duration>(std::min<Duration>(parts_.plan.backoff, 1h) * (1U << doublings), 24h));
-  const Instant restart = std::max(began + parts_.plan.step_time(), fiber.now()) +
-                          Duration(slot.backoffs.below(window.count()));
+  const Instant earliest = std::max(began + parts_.plan.step_time(), fiber.now());
+  const Duration window = backoff_.window(job.declaration.restarts);
+  const Instant restart = earliest + Duration(slot.backoffs.below(window.count()));
   while (fiber.now() < restart && parts_.meter.running(slot.worker)) {
     fiber.park_until(restart, Pause::Service);
   }
+  parts_.meter.count_backoff(slot.worker, earliest, restart);
 }
 
 void Driver::await_the_others(ClientSlot& slot) {

@@ -11,6 +11,7 @@
 #include <string>
 #include <vector>
 
+#include "harness/run/backoff.h"
 #include "harness/run/meter.h"
 #include "harness/run/profiler.h"
 #include "harness/run/terminals.h"
@@ -33,6 +34,7 @@ class Driver {
     std::size_t subtransaction_clients = 0;  // further clients for each one's subtransactions
     std::size_t classes = 0;                 // that the workload names
     Profiler* profiler = nullptr;
+    CommitLog* log = nullptr;
   };
 
   Driver(Parts parts, Engine& engine);
@@ -59,11 +61,12 @@ class Driver {
   void run_client(ClientSlot& slot);
   Status attempt(ClientSlot& slot, Job& job);
   Status execute(ClientSlot& slot, Job& job);
-  void count(ClientSlot& slot, const Job& job, Status outcome, Instant now) const;
-  void pause_before_restart(ClientSlot& slot, const Job& job, Instant began) const;
+  void count(ClientSlot& slot, Job& job, Status outcome, Instant now) const;
+  void pause_before_restart(ClientSlot& slot, const Job& job, Instant began);
   void await_the_others(ClientSlot& slot);
 
   Parts parts_;
+  Backoff backoff_;
   const TechniqueReport* techniques_;               // null unless a time series gives their shares
   std::vector<std::unique_ptr<ClientSlot>> slots_;  // those that take jobs, then their pools
   alignas(kCacheLine) Atomic<std::size_t> stopped_;

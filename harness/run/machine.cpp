@@ -5,10 +5,11 @@
 #include <set>
 
 #include "harness/config/pinning.h"
+#include "harness/probes/cpu_supply.h"
 
 namespace locklab {
 
-Machine::Machine(const RunPlan& plan) {
+Machine::Machine(const RunPlan& plan) : plan_(plan) {
   if (plan.engine == EngineKind::Virtual) {
     engine_ = make_virtual_engine();
   } else {
@@ -20,9 +21,13 @@ Machine::Machine(const RunPlan& plan) {
           fmt::format("oversubscribed: {} threads share {} CPUs", cpus_.size(), distinct.size()));
     }
     engine_ = make_thread_engine(cpus_, plan.time_scale);
+    stolen_before_ = stolen_time();
+    if (const auto quota = quota_text()) warnings_.push_back(*quota);
     if (spinners > 0) start_spinning_cpus(plan);
   }
   resources_ = Resources(plan.resources, spinning_);
+  if (plan.flush_time != Duration::zero())
+    log_ = std::make_unique<CommitLog>(plan.flush_time, plan.log_release);
 }
 
 void Machine::start_spinning_cpus(const RunPlan& plan) {
@@ -47,18 +52,57 @@ void Machine::shut_down(Fiber& closer) {
 }
 
 void Machine::describe(Measurement& measurement) const {
-  constexpr double kTolerableLateness = 0.05;
   measurement.pinning = cpus_;
+  if (log_) measurement.metrics.commits_per_flush = log_->device().records_per_flush();
   measurement.warnings.insert(measurement.warnings.end(), warnings_.begin(), warnings_.end());
+  describe_timers(measurement);
+  describe_lost_time(measurement);
+}
+
+// Absent unless the quota is less than the threads can use.
+std::optional<std::string> Machine::quota_text() const {
+  const std::optional<double> quota = cpu_quota();
+  const std::size_t wanted = std::set(cpus_.begin(), cpus_.end()).size();
+  if (!quota || *quota >= static_cast<double>(wanted)) return std::nullopt;
+  return fmt::format("a CPU quota gives this process {:.3g} cores, and its threads want {}", *quota,
+                     wanted);
+}
+
+// Where steps are not emulated, a timer is also late whenever its worker has real work to do.
+void Machine::describe_timers(Measurement& measurement) const {
   const auto oversleep = engine_->oversleep();
-  if (!oversleep || oversleep->asked == Duration::zero()) return;
-  const double lateness = in_seconds(oversleep->late) / in_seconds(oversleep->asked);
+  if (!oversleep || oversleep->asked + oversleep->late == Duration::zero()) return;
+  // Nothing was asked for if every deadline had passed by the time that its timer was set.
+  const double lateness =
+      in_seconds(oversleep->late) / in_seconds(std::max(oversleep->asked, Duration(1)));
   measurement.metrics.timer_lateness = lateness;
+  measurement.metrics.time_scale = plan_.time_scale;
   if (lateness <= kTolerableLateness) return;
-  measurement.warnings.push_back(
-      fmt::format("timers fired too late to trust: they added {:.0f}% to the emulated times; raise "
-                  "resources.time_scale, free the machine, or use the virtual engine",
-                  100 * lateness));
+  const std::string reason = fmt::format(
+      "timers fired too late to trust: they added {:.0f}% to the emulated times; raise "
+      "resources.time_scale, free the machine, or use the virtual engine",
+      100 * lateness);
+  if (plan_.step_time() == Duration::zero()) return measurement.warnings.push_back(reason);
+  measurement.fail_audit(AuditCheck::Machine, reason);
+}
+
+// Where steps are emulated, lost time matters only as far as it makes timers late.
+void Machine::describe_lost_time(Measurement& measurement) const {
+  constexpr double kTolerableLoss = 0.1;
+  constexpr Duration kCoarsestClock = std::chrono::milliseconds(10);  // of a thread's CPU time
+  const std::optional<LostTime> time = engine_->lost_time();
+  if (!time) return;
+  const double share = in_seconds(time->lost) / in_seconds(time->elapsed);
+  measurement.metrics.cpu_lost = share;
+  if (share <= kTolerableLoss || time->lost <= kCoarsestClock ||
+      plan_.step_time() != Duration::zero())
+    return;
+  const bool stolen = stolen_time() - stolen_before_ > time->lost / 2;
+  const char* thief =
+      stolen ? "the host of this virtual machine stole it" : "other programs had it";
+  measurement.fail_audit(AuditCheck::Machine,
+                         fmt::format("a worker was kept off its CPU for {:.0f}% of the run: {}",
+                                     100 * share, quota_text().value_or(thief)));
 }
 
 }  // namespace locklab

@@ -19,6 +19,7 @@ class Machine {
 
   Engine& engine() { return *engine_; }
   Resources& resources() { return resources_; }
+  CommitLog* log() { return log_.get(); }  // null if there is none
 
   // Has the tables lie evenly on the workers' NUMA nodes, whichever thread loads them.
   void place(const Database& empty_database);
@@ -29,12 +30,18 @@ class Machine {
 
  private:
   void start_spinning_cpus(const RunPlan& plan);
+  void describe_timers(Measurement& measurement) const;
+  void describe_lost_time(Measurement& measurement) const;
+  [[nodiscard]] std::optional<std::string> quota_text() const;
 
+  const RunPlan& plan_;
+  Duration stolen_before_{};
   std::optional<Topology> topology_;  // absent in virtual time
   std::vector<unsigned> cpus_;
   std::vector<std::string> warnings_;
   std::shared_ptr<SpinningStation> spinning_;
   Resources resources_;
+  std::unique_ptr<CommitLog> log_;
   std::unique_ptr<Engine> engine_;
 };
 

@@ -5,6 +5,21 @@
 #include <utility>
 
 namespace locklab {
+namespace {
+
+Unfinished unfinished_at(Instant end, const std::vector<Declaration>& transactions) {
+  Unfinished unfinished;
+  for (const Declaration& transaction : transactions) {
+    if (transaction.submitted >= end) continue;
+    ++unfinished.count;
+    unfinished.oldest = std::max(unfinished.oldest, end - transaction.submitted);
+    unfinished.most_restarts =
+        std::max<std::uint64_t>(unfinished.most_restarts, transaction.restarts);
+  }
+  return unfinished;
+}
+
+}  // namespace
 
 // Only a worker whose clients never wait for a terminal is sure to use up a batch promptly.
 Meter::Meter(const RunPlan& plan, Resources& resources, const Breakdown::Names& names,
@@ -72,7 +87,7 @@ bool Meter::use_ticket(Tally& tally, RunStage stage, Instant now) {
   return true;
 }
 
-void Meter::count(WorkerId worker, const Attempt& attempt) {
+bool Meter::count(WorkerId worker, const Attempt& attempt) {
   Tally& tally = tallies_[raw(worker)];
   RunStage stage = stage_at(attempt.ended);
   if (tally.ticket_stage == RunStage::Warmup && stage != RunStage::Warmup) tally.tickets = 0;
@@ -83,16 +98,34 @@ void Meter::count(WorkerId worker, const Attempt& attempt) {
     tally.completions.store(tally.completions.load(std::memory_order_relaxed) + 1,
                             std::memory_order_relaxed);
     tally.clock.store(attempt.ended, std::memory_order_relaxed);
-    if (!use_ticket(tally, stage, attempt.ended)) return;
   }
-  if (stage != RunStage::Measurement) return;
+  const bool answered = completed || attempt.outcome == Status::RolledBack;
+  const bool in_stage = !completed || use_ticket(tally, stage, attempt.ended);
+  if (!in_stage || stage != RunStage::Measurement) {
+    if (answered && stage != RunStage::Warmup)
+      tally.ended_late.push_back({.submitted = attempt.submitted, .restarts = attempt.restarts});
+    return false;
+  }
   ++tally.outcomes[raw(attempt.outcome)];
   tally.blocks += attempt.blocks;
   tally.last_measured = attempt.ended;
   if (tally.breakdown) tally.breakdown->add(attempt);
-  if (!completed) return;
+  tally.demand += attempt.demand;
+  if (answered) tally.cycles += attempt.thought + (attempt.ended - attempt.submitted);
+  if (!completed) return true;
+  tally.committed_demand += attempt.demand.total();
+  tally.pace.add(attempt.ended - period(RunStage::Measurement).start);
   tally.responses.add(attempt.ended - attempt.submitted);
   tally.most_restarts = std::max(tally.most_restarts, attempt.restarts);
+  return true;
+}
+
+void Meter::count_backoff(WorkerId worker, Instant from, Instant to) {
+  const RunStage stage = stage_.load(std::memory_order_acquire);
+  if (stage == RunStage::Warmup) return;
+  if (stage == RunStage::Over) to = std::min(to, period(RunStage::Over).start);
+  from = std::max(from, period(RunStage::Measurement).start);
+  if (from < to) tallies_[raw(worker)].backoff += to - from;
 }
 
 Meter::Progress Meter::progress() const {
@@ -115,7 +148,21 @@ Meter::Progress Meter::progress() const {
   return progress;
 }
 
-Metrics Meter::metrics() const {
+void Meter::describe_utilisation(const ServiceDemand& demand, Metrics& metrics) const {
+  const auto units = resources_.model().units;
+  if (!units) return;
+  const Resources::Busy& before = period(RunStage::Measurement).busy_at_start;
+  const Resources::Busy& after = period(RunStage::Over).busy_at_start;
+  const double cpus = in_seconds(after.cpus - before.cpus);
+  const double disks = in_seconds(after.disks - before.disks);
+  const double capacity = static_cast<double>(*units) * in_seconds(metrics.elapsed);
+  metrics.cpu_utilisation = cpus / capacity;
+  metrics.disk_utilisation = disks / (capacity * ResourceModel::kDisksPerUnit);
+  if (demand.total() > Duration::zero())
+    metrics.utilisation_ratio = (cpus + disks) / in_seconds(demand.total());
+}
+
+Metrics Meter::metrics(std::vector<Declaration> open) const {
   const Period& measured = period(RunStage::Measurement);
   const Period& over = period(RunStage::Over);
   Metrics metrics;
@@ -126,6 +173,12 @@ Metrics Meter::metrics() const {
       sum.outcomes[outcome] += tally.outcomes[outcome];
     }
     sum.blocks += tally.blocks;
+    sum.backoff += tally.backoff;
+    sum.cycles += tally.cycles;
+    sum.demand += tally.demand;
+    sum.committed_demand += tally.committed_demand;
+    sum.pace.add(tally.pace);
+    open.insert(open.end(), tally.ended_late.begin(), tally.ended_late.end());
     if (tally.breakdown) breakdown.add(*tally.breakdown);
     sum.responses.add(tally.responses);
     sum.last_measured = std::max(sum.last_measured, tally.last_measured);
@@ -159,13 +212,18 @@ Metrics Meter::metrics() const {
   metrics.restart_ratio = per_completion(restarts);
   metrics.r_abort_ratio = per_completion(sum.outcomes[raw(Status::DependencyCycle)]);
 
-  if (const auto units = resources_.model().units) {
-    const double capacity = static_cast<double>(*units) * in_seconds(metrics.elapsed);
-    metrics.cpu_utilisation =
-        in_seconds(over.busy_at_start.cpus - measured.busy_at_start.cpus) / capacity;
-    metrics.disk_utilisation = in_seconds(over.busy_at_start.disks - measured.busy_at_start.disks) /
-                               (capacity * ResourceModel::kDisksPerUnit);
+  describe_utilisation(sum.demand, metrics);
+  if (plan_.step_time() != Duration::zero() && metrics.completed > 0) {
+    metrics.service_time = sum.committed_demand / metrics.completed;
+    metrics.wasted_service_time = (sum.demand.total() - sum.committed_demand) / metrics.completed;
   }
+
+  const double elapsed = in_seconds(metrics.elapsed);
+  metrics.unfinished = unfinished_at(measured.start + metrics.elapsed, open);
+  metrics.backoff_share = sum.backoff.count() / (static_cast<double>(plan_.clients) * elapsed);
+  if (!plan_.arrival_rate)
+    metrics.accounted = sum.cycles.count() / (static_cast<double>(plan_.terminals) * elapsed);
+  if (plan_.phases.size() < 2) sum.pace.describe(metrics);
   return metrics;
 }
 

@@ -20,6 +20,7 @@
 #include "harness/results/measurement.h"
 #include "harness/run/breakdown.h"
 #include "harness/run/latencies.h"
+#include "harness/run/pace.h"
 #include "locklab/status.h"
 
 namespace locklab {
@@ -35,7 +36,9 @@ class Meter {
   Meter(const RunPlan& plan, Resources& resources, const Breakdown::Names& names,
         std::function<void()> on_change);
 
-  void count(WorkerId worker, const Attempt& attempt);
+  // Returns whether the attempt belongs to the measured part.
+  bool count(WorkerId worker, const Attempt& attempt);
+  void count_backoff(WorkerId worker, Instant from, Instant to);
   // Whether this worker should start another attempt.
   [[nodiscard]] bool running(WorkerId worker) const {
     return stage_.load(std::memory_order_acquire) != RunStage::Over ||
@@ -44,7 +47,8 @@ class Meter {
 
   [[nodiscard]] RunStage stage() const { return stage_.load(); }
   [[nodiscard]] Progress progress() const;
-  [[nodiscard]] Metrics metrics() const;
+  // `open` declares the transactions that never ended.
+  [[nodiscard]] Metrics metrics(std::vector<Declaration> open) const;
 
  private:
   struct Period {
@@ -62,12 +66,19 @@ class Meter {
     std::uint64_t blocks = 0;
     std::uint32_t most_restarts = 0;
     Instant last_measured{};
+    std::chrono::duration<double> backoff{};
+    std::chrono::duration<double> cycles{};  // thinking and response, of all that ended
+    ServiceDemand demand;
+    Duration committed_demand{};
+    Pace pace;
+    std::vector<Declaration> ended_late;  // after measuring had stopped
     Latencies responses;
     std::unique_ptr<Breakdown> breakdown;        // null without classes or a time series
     std::atomic<std::uint64_t> completions = 0;  // in any stage
     std::atomic<Instant> clock;
   };
 
+  void describe_utilisation(const ServiceDemand& demand, Metrics& metrics) const;
   RunStage stage_at(Instant now);
   bool use_ticket(Tally& tally, RunStage stage, Instant now);
   bool enter(RunStage stage, Instant time);

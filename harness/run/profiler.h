@@ -69,6 +69,9 @@ class ProfiledTransaction final : public Transaction {
   }
   Status decide() override { return timed(&Transaction::decide); }
   [[nodiscard]] bool pseudo_committed() const override { return inner_.pseudo_committed(); }
+  void await_predecessors(Instant deadline) override {
+    timed([&](Transaction& inner) { inner.await_predecessors(deadline); });
+  }
   CommitOrder order() override { return timed(&Transaction::order); }
   void install() override { timed(&Transaction::install); }
   void release() override { timed(&Transaction::release); }

@@ -12,6 +12,7 @@
 #include "harness/probes/system_memory.h"
 #include "harness/probes/worker_counters.h"
 #include "harness/run/arrivals.h"
+#include "harness/run/audit.h"
 #include "harness/run/driver.h"
 #include "harness/run/machine.h"
 #include "harness/verify/verifier.h"
@@ -57,6 +58,23 @@ std::size_t recording_limit(const Settings& settings) {
                                                        : settings.count("history.limit") << 20U;
 }
 
+// Makes the run a timed one, and gives each phase an equal part of it.
+void visit_every_phase(Settings& settings, std::optional<Duration> length) {
+  const std::vector<RunPhase> phases = phases_of(settings);
+  const auto count = static_cast<Duration::rep>(phases.size());
+  if (count < 2) return;
+  if (!length) {
+    length = settings.has("duration")
+                 ? settings.time("duration")
+                 : phases.back().start.time_since_epoch() / (count - 1) * count;
+  }
+  const Duration part = std::max(*length / count, Duration(1));
+  settings.erase("transactions");
+  settings.set("duration", part * count);
+  for (Duration::rep index = 0; index < count; ++index)
+    settings.set(phases[index].key("start"), part * index);
+}
+
 // Leaves what is to be verified in `history`, unless that is null.
 Measurement execute_run(const Catalog& catalog, const Settings& settings, const Workload& workload,
                         Seed seed, const RunControl& control, History* history) {
@@ -69,7 +87,10 @@ Measurement execute_run(const Catalog& catalog, const Settings& settings, const 
     if (control.interrupted()) throw RunInterrupted();
     control.loading(fraction);
   });
-  if (history != nullptr) record_initial_state(database, *history);
+  if (history != nullptr) {
+    record_initial_state(database, *history);
+    history->logged = machine.log() != nullptr;
+  }
 
   const ProtocolInfo& protocol = catalog.protocol(settings.text("protocol"));
   const std::size_t pool_size = subtransaction_clients(protocol, workload);
@@ -92,21 +113,25 @@ Measurement execute_run(const Catalog& catalog, const Settings& settings, const 
     substrate.stop_servers(last);
     machine.shut_down(last);
   };
-  const Driver driver({plan, database, substrate.protocol(), *jobs, meter, history, shut_down, seed,
-                       workload.relaxation(), pool_size, names.classes.size(), profiler.get()},
-                      machine.engine());
+  Driver driver(
+      {plan, database, substrate.protocol(), *jobs, meter, history, shut_down, seed,
+       workload.relaxation(), pool_size, names.classes.size(), profiler.get(), machine.log()},
+      machine.engine());
   supervise(machine.engine(), plan, meter, driver, memory, control);
 
-  Measurement measurement{.metrics = meter.metrics()};
+  Measurement measurement{.metrics = meter.metrics(jobs->open_jobs())};
   measurement.metrics.extra = substrate.protocol().statistics();
   measurement.counters = counters.per_transaction(measurement.metrics.completed);
   memory.describe(measurement.counters);
   if (profiler) profiler->describe(database, measurement.metrics);
+  measurement.inputs = workload.inputs();
+  measurement.warnings = workload.warnings();
   machine.describe(measurement);
   jobs->describe(measurement);
   if (measurement.metrics.completed == 0) {
     measurement.warnings.emplace_back("no transaction completed in the measured time");
   }
+  audit_steadiness(measurement);
   if (const auto record = driver.damaged_record()) {
     measurement.verification.problems.push_back(
         fmt::format("a read of record {} of {} returned data that no write stored",
@@ -126,9 +151,7 @@ Measurement measure(const Catalog& catalog, const Settings& settings, Seed seed,
   RecordingBudget budget(recording_limit(settings));
   const auto workload = catalog.workload(settings.text("workload.name")).create(settings);
   History history;
-  history.clients.assign(
-      1, {Log<CommittedTransaction>(budget), Log<Event>(budget), Log<PageEvent>(budget),
-          Log<CallEvent>(budget), Log<ScanEvent>(budget)});
+  history.clients.emplace_back(budget);
   Measurement measurement =
       execute_run(catalog, settings, *workload, seed, control, recorded ? &history : nullptr);
 
@@ -159,16 +182,16 @@ Measurement measure(const Catalog& catalog, const Settings& settings, Seed seed,
 Settings companion_of(Settings settings) {
   using namespace std::chrono_literals;
   constexpr std::int64_t kMostTransactions = 200'000;
+  const Duration share = Duration(400ms) / std::min<std::int64_t>(settings.integer("threads"), 16);
   settings.set("verify", "full");
   settings.set("warmup", 0);
   settings.set("profile", false);
   if (settings.has("transactions")) {
     settings.set("transactions", std::min(settings.integer("transactions"), kMostTransactions));
   } else if (runs_at_native_speed(settings)) {
-    const Duration share =
-        Duration(400ms) / std::min<std::int64_t>(settings.integer("threads"), 16);
     settings.set("duration", std::min(settings.time("duration"), share));
   }
+  visit_every_phase(settings, runs_at_native_speed(settings) ? std::optional(share) : std::nullopt);
   return settings;
 }
 

@@ -10,6 +10,18 @@ Job job_of_terminal(std::size_t terminal, const Workload& workload, Seed seed) {
   return {workload.make_program(), Random(seed, Stream::Programs, terminal)};
 }
 
+// Jain's index: 1 if all the terminals completed equally many, and 1/n if only one completed any.
+std::optional<double> fairness_of(const std::vector<std::uint64_t>& completions) {
+  double sum = 0;
+  double squares = 0;
+  for (const std::uint64_t count : completions) {
+    sum += static_cast<double>(count);
+    squares += static_cast<double>(count) * static_cast<double>(count);
+  }
+  if (sum == 0) return std::nullopt;
+  return sum * sum / (static_cast<double>(completions.size()) * squares);
+}
+
 // Each terminal is a client, and submits again the moment that it is done.
 class DedicatedTerminals final : public JobSource {
  public:
@@ -27,6 +39,19 @@ class DedicatedTerminals final : public JobSource {
     job.declaration = {.submitted = now};
   }
   void close(Client& /*client*/) override {}
+
+  [[nodiscard]] std::vector<Declaration> open_jobs() const override {
+    std::vector<Declaration> open;
+    open.reserve(jobs_.size());
+    for (const auto& job : jobs_) open.push_back(job ? job->declaration : Declaration{});
+    return open;
+  }
+  void describe(Measurement& measurement) override {
+    std::vector<std::uint64_t> completions;
+    completions.reserve(jobs_.size());
+    for (const auto& job : jobs_) completions.push_back(job ? job->completions : 0);
+    measurement.metrics.fairness = fairness_of(completions);
+  }
 
  private:
   const Workload& workload_;
@@ -68,6 +93,7 @@ class QueuedTerminals final : public JobSource {
 
   void complete(Client& client, Job& job, Instant /*now*/) override {
     auto& terminal = static_cast<Terminal&>(job);
+    terminal.open = false;
     terminal.answered.store(true);
     client.fiber().wake(*terminal.fiber);
   }
@@ -79,10 +105,25 @@ class QueuedTerminals final : public JobSource {
     for (const Terminal& terminal : terminals_) client.fiber().wake(*terminal.fiber);
   }
 
+  [[nodiscard]] std::vector<Declaration> open_jobs() const override {
+    std::vector<Declaration> open;
+    for (const Terminal& terminal : terminals_) {
+      if (terminal.open) open.push_back(terminal.declaration);
+    }
+    return open;
+  }
+  void describe(Measurement& measurement) override {
+    std::vector<std::uint64_t> completions;
+    completions.reserve(terminals_.size());
+    for (const Terminal& terminal : terminals_) completions.push_back(terminal.completions);
+    measurement.metrics.fairness = fairness_of(completions);
+  }
+
  private:
   struct Terminal : Job {
     explicit Terminal(Job job) : Job(std::move(job)) {}
     Fiber* fiber = nullptr;
+    bool open = false;  // it has submitted, and has had no answer
     Atomic<bool> answered;
   };
 
@@ -92,6 +133,8 @@ class QueuedTerminals final : public JobSource {
       const Instant thought_out = answered + thinking.exponential(plan_.think_time(answered));
       while (!closed_.load() && fiber.now() < thought_out) fiber.park_until(thought_out);
       terminal.declaration = {.submitted = fiber.now()};
+      terminal.thought = terminal.declaration.submitted - answered;
+      terminal.open = true;
       submit(fiber, terminal);
       while (!closed_.load() && !terminal.answered.exchange(false)) fiber.park();
     }

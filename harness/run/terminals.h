@@ -15,6 +15,8 @@ struct alignas(kCacheLine) Job {
   std::unique_ptr<Program> program;
   Random random;
   Declaration declaration;
+  Duration thought{};             // by its terminal, before it was submitted
+  std::uint64_t completions = 0;  // by its terminal, in the measured part
 };
 
 // Thread-safe. A client takes a job, makes one attempt, and gives it back one way or the other.
@@ -28,8 +30,9 @@ class JobSource {
   virtual void complete(Client& client, Job& job, Instant now) = 0;
   // Nobody is left to finish the jobs.
   virtual void close(Client& client) = 0;
-  // Adds what it knows, once the run is over.
-  virtual void describe(Measurement& /*measurement*/) {}
+  // These two are for when the run is over. The first declares the jobs that were never completed.
+  [[nodiscard]] virtual std::vector<Declaration> open_jobs() const = 0;
+  virtual void describe(Measurement& measurement) = 0;
 };
 
 // Spawns the terminals' fibers, if they need any.

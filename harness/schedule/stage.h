@@ -67,7 +67,6 @@ class Stage {
     Client client;
     std::unique_ptr<Transaction> transaction;
     Subtransactions* nesting = nullptr;  // null if the protocol has none
-    CommitPipeline pipeline;
     std::deque<std::size_t> cues;
     std::optional<std::size_t> current;
     std::optional<std::size_t> playing;  // the transaction that it has begun and not ended

@@ -92,7 +92,7 @@ Status Stage::commit(Actor& actor, std::size_t index) {
     outcome_->transactions[transaction].fate = Fate::PseudoCommitted;
     tell(actor, index);
   };
-  return actor.pipeline.commit(*actor.transaction, acknowledge).status;
+  return CommitPipeline(actor.client).commit(*actor.transaction, {}, acknowledge).status;
 }
 
 Status Stage::attempt(Actor& actor, std::size_t index) {

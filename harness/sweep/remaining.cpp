@@ -26,6 +26,18 @@ std::string why_foreign(const SweepPlan& plan, const Settings::Map& config) {
   return "other settings";
 }
 
+void require_same_inputs(SweepPlan& plan, const Trial& trial, const Result& result,
+                         const std::string& file_name) {
+  const std::vector<InputFile>& inputs = plan.points[trial.point].inputs;
+  if (const auto change = changed_input(result.measurement.inputs, inputs))
+    throw BadInput(file_name, *change + "; put the file back, or begin a new sweep");
+  if (inputs.empty() || !result.measurement.inputs.empty()) return;
+  const std::string warning =
+      fmt::format("{} has no checksum of {}, so a change to that would go unseen", file_name,
+                  inputs.front().path);
+  if (std::ranges::count(plan.warnings, warning) == 0) plan.warnings.push_back(warning);
+}
+
 Overlay overlay_of(const Settings& config, const std::string& origin) {
   Overlay overlay;
   for (const auto& [key, value] : config.values())
@@ -57,8 +69,8 @@ void keep_shard(SweepPlan& plan, Shard shard) {
   std::ranges::sort(deck, {},
                     [](const Trial& trial) { return std::pair(trial.repetition, trial.point); });
   std::set<Trial> dealt;
-  for (std::size_t index = shard.number - 1; index < deck.size(); index += shard.count) {
-    dealt.insert(deck[index]);
+  for (std::size_t index = 0; index < deck.size(); ++index) {
+    if (shard_of_run(index, plan.part.points, shard.count) == shard) dealt.insert(deck[index]);
   }
   std::erase_if(plan.trials, [&](const Trial& trial) { return !dealt.contains(trial); });
   plan.part.shard = shard;
@@ -77,6 +89,12 @@ void drop_finished(SweepPlan& plan, std::span<const Result> finished,
   for (const Result& result : finished) {
     const Settings::Map config = trial_settings(result.config);
     const auto point = points.find(config);
+    if (point == points.end() && result.model != ModelRevision::Current) {
+      throw BadInput(file_name,
+                     fmt::format("it has a result with {}, which this command would not run; {}",
+                                 why_foreign(plan, config),
+                                 describe_revisions(result.model, ModelRevision::Current)));
+    }
     if (point == points.end()) throw refusal(why_foreign(plan, config));
     if (result.sweep && result.sweep->shard != plan.part.shard) {
       throw refusal(
@@ -87,6 +105,7 @@ void drop_finished(SweepPlan& plan, std::span<const Result> finished,
     const bool possible = settings.has("precision") ? trial.repetition < most_repetitions(settings)
                                                     : planned.contains(trial);
     if (!possible) throw refusal(fmt::format("repetition {}", result.repetition));
+    require_same_inputs(plan, trial, result, file_name);
     done.insert(trial);
   }
   std::erase_if(plan.trials, [&](const Trial& trial) { return done.contains(trial); });
@@ -106,6 +125,8 @@ Rerun plan_rerun(const Catalog& catalog, std::span<const Result> results,
   if (plan.points.size() != points.size()) {
     throw BadInput(file_name, "some points differ only in settings that this version ignores");
   }
+  for (std::size_t index = 0; index < results.size(); ++index)
+    require_same_inputs(plan, trials[index], results[index], file_name);
   const std::set<Trial> distinct(trials.begin(), trials.end());
   plan.trials.assign(distinct.begin(), distinct.end());
   shuffle_in_rounds(plan, plan.trials);

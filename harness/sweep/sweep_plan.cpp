@@ -159,7 +159,10 @@ SweepPlan plan_sweep(const Catalog& catalog, const Experiment& experiment, const
   label_points(plan.points, axes);
   plan.trials = trials_of(plan.points, axes);
   if (plan.trials.size() > plan.points.size()) shuffle_in_rounds(plan, plan.trials);
-  plan.part = {.id = sweep_id(plan.points), .title = experiment.title, .runs = plan.trials.size()};
+  plan.part = {.id = sweep_id(plan.points),
+               .title = experiment.title,
+               .runs = plan.trials.size(),
+               .points = plan.points.size()};
   for (const GridAxis& axis : axes) {
     if (count_values(plan.points, axis.key) > 1) plan.part.axes.push_back(axis.key);
     const auto affected = [&](const SweepPoint& point) {
@@ -169,9 +172,14 @@ SweepPlan plan_sweep(const Catalog& catalog, const Experiment& experiment, const
     plan.warnings.push_back(about(axis, "ignored by the chosen protocols and workload"));
   }
   std::set<std::string> said;
-  for (const SweepPoint& point : plan.points) {
-    const WorkloadInfo& workload = catalog.workload(point.settings.text("workload.name"));
-    for (const std::string& warning : workload.create(point.settings)->warnings()) {
+  for (SweepPoint& point : plan.points) {
+    const auto workload =
+        catalog.workload(point.settings.text("workload.name")).create(point.settings);
+    point.inputs = workload->inputs();
+    std::vector<std::string> warnings = workload->warnings();
+    for (const InputFile& input : point.inputs)
+      warnings.insert(warnings.end(), input.warnings.begin(), input.warnings.end());
+    for (const std::string& warning : warnings) {
       if (said.insert(warning).second) plan.warnings.push_back(warning);
     }
   }

@@ -19,6 +19,7 @@ namespace locklab {
 struct SweepPoint {
   Settings settings;  // resolved
   std::string label;  // what sets it apart from the other points: "2pl clients.mpl=10"
+  std::vector<InputFile> inputs{};
 };
 
 struct Trial {

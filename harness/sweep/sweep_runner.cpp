@@ -10,8 +10,10 @@
 #include <utility>
 
 #include "harness/config/resolve.h"
+#include "harness/config/run_plan.h"
 #include "harness/probes/environment.h"
 #include "harness/report/statistics.h"
+#include "harness/run/audit.h"
 #include "harness/run/run.h"
 #include "runtime/base/parallel.h"
 #include "runtime/base/setting_specs.h"
@@ -112,10 +114,11 @@ class SweepRunner {
     }
     const Run run = start(trial, RunPurpose::Measure);
     const Seed seed = repetition_seed(base_seed, trial.repetition);
-    Measurement measurement = execute(run, point.settings, seed, company);
+    Measurement measurement = execute_in_time(run, point.settings, seed, company);
     if (state.companion) {
       measurement.verification = with_companion(measurement.verification, *state.companion);
     }
+    audit_overlap(measurement);
     measurement.warnings.insert(measurement.warnings.end(), warnings_.begin(), warnings_.end());
 
     const std::scoped_lock lock(mutex_);
@@ -134,12 +137,30 @@ class SweepRunner {
     const std::scoped_lock lock(mutex_);
     Run run{trial, purpose, started_++, point.label};
     if (purpose == RunPurpose::Companion) {
-      run.name += ", verification run";
+      run.name += ", companion run";
     } else if (most_repetitions(point.settings) > 1) {
       run.name += fmt::format(", repetition {}", trial.repetition);
     }
     control_.started(run);
     return run;
+  }
+
+  // Timers are late by a real time, so a slower run makes them less late in model time. A failed
+  // verification is never measured away.
+  Measurement execute_in_time(const Run& run, Settings settings, Seed seed, Company company) {
+    constexpr int kSlowdown = 3;
+    for (std::size_t left = settings.count("resources.slowdowns");; --left) {
+      Measurement measurement = execute(run, settings, seed, company);
+      if (left == 0 || !measurement.spoiled() ||
+          RunPlan(settings).step_time() == Duration::zero() ||
+          measurement.verification.status == VerificationStatus::Failed) {
+        return measurement;
+      }
+      settings.set("resources.time_scale", settings.real("resources.time_scale") * kSlowdown);
+      settings.set("watchdog", settings.time("watchdog") * kSlowdown);
+      const std::scoped_lock lock(mutex_);
+      control_.slowed(run, settings.real("resources.time_scale"));
+    }
   }
 
   Measurement execute(const Run& run, const Settings& settings, Seed seed, Company company) try {
@@ -206,6 +227,7 @@ void run_sweep(const Catalog& catalog, const SweepPlan& plan, std::span<const Re
 Verification with_companion(const Verification& own, const Verification& companion) {
   Verification verdict = companion;
   if (own.status == VerificationStatus::Failed) verdict.status = VerificationStatus::Failed;
+  for (std::string& problem : verdict.problems) problem.insert(0, "in the companion run: ");
   verdict.problems.insert(verdict.problems.begin(), own.problems.begin(), own.problems.end());
   return verdict;
 }

@@ -32,6 +32,7 @@ struct SweepControl {
   std::function<void(const Run&)> started = [](const Run&) {};
   std::function<void(const Run&, double fraction)> loading = [](const Run&, double) {};
   std::function<void(const Run&, double fraction)> progress = [](const Run&, double) {};
+  std::function<void(const Run&, double time_scale)> slowed = [](const Run&, double) {};
   std::function<void(const Run&, const History&)> recorded = [](const Run&, const History&) {};
   std::function<void(const Run&, Result)> finished;  // not for a companion
   std::function<bool()> interrupted = [] { return false; };

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,10 +15,13 @@ inline constexpr const char* kSerializability = "serializability";
 
 struct Verification {
   VerificationStatus status = VerificationStatus::Off;
-  std::uint64_t transactions = 0;            // how many were checked
-  std::vector<std::string> problems;         // each names the transactions and records involved
-  std::string criterion = kSerializability;  // what the run was held to
-  std::map<std::string, double> figures{};   // what the check measured, for the results
+  std::uint64_t transactions = 0;              // how many were checked
+  std::vector<std::string> problems;           // each names the transactions and records involved
+  std::string criterion = kSerializability;    // what the run was held to
+  std::map<std::string, double> figures{};     // what the check measured, for the results
+  std::optional<std::uint64_t> overlapping{};  // of those checked, how many ran beside another
+  std::uint64_t rollbacks = 0;  // transactions that chose to roll back, whose reads were checked
+  bool real_time = false;       // whether the serial order was held to real time
 };
 
 }  // namespace locklab

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "harness/verify/answers.h"
 #include "harness/verify/commits.h"
 #include "harness/verify/condensation.h"
 #include "harness/verify/dependencies.h"
@@ -16,6 +17,7 @@
 #include "harness/verify/problems.h"
 #include "harness/verify/relaxed.h"
 #include "harness/verify/replay.h"
+#include "harness/verify/timing.h"
 #include "harness/verify/version_order.h"
 
 namespace locklab {
@@ -51,7 +53,7 @@ std::string explain_mismatch(const Commits& commits, const VersionOrder& version
 }
 
 // Finds no problem only if a replay matched.
-Problems replay_in_dependency_order(const Commits& commits) {
+Problems replay_in_dependency_order(const Commits& commits, Criterion criterion) {
   const VersionOrder versions(commits);
   const Dependencies dependencies = find_dependencies(commits, versions);
   const auto order = topological_order(dependencies.graph);
@@ -67,6 +69,8 @@ Problems replay_in_dependency_order(const Commits& commits) {
     });
     problems.append(find_phantoms(commits, *order));
     problems.append(replay_objects(commits, *order));
+    if (criterion == Criterion::StrictlySerializable)
+      problems.append(check_real_time_order(commits, *order));
   }
   return problems;
 }
@@ -81,8 +85,11 @@ Verification verify(const History& history, Criterion criterion) {
   if (relaxed) {
     problems = relaxed->problems;
   } else if (problems.empty() && !replays_in_commit_order(commits)) {
-    problems = replay_in_dependency_order(commits);
+    problems = replay_in_dependency_order(commits, criterion);
+  } else if (problems.empty() && criterion == Criterion::StrictlySerializable) {
+    problems = check_real_time_order(commits, commit_order_of(commits));
   }
+  if (problems.empty()) problems = check_answers(commits);
   const bool declared =
       std::any_of(history.objects.begin(), history.objects.end(),
                   [](const auto& table) { return table.second.type->declares_relation(); });
@@ -92,6 +99,10 @@ Verification verify(const History& history, Criterion criterion) {
   Verification verification{
       bottom_up.empty() ? VerificationStatus::Passed : VerificationStatus::Failed, commits.size(),
       bottom_up.lines(), declared ? "order of declared tables" : kSerializability};
+  verification.overlapping = count_overlapping(commits);
+  verification.real_time = criterion == Criterion::StrictlySerializable;
+  for (const ClientHistory& client : history.clients)
+    verification.rollbacks += client.rollbacks.size();
   if (relaxed) {
     verification.criterion = relaxed->criterion;
     verification.figures = relaxed->figures;

@@ -29,7 +29,7 @@ class Session {
 
   virtual Status read(RecordId record, std::span<Word> out) = 0;
   virtual Status write(RecordId record, std::span<const Word> in) = 0;
-  // Reads, calls change(), and writes. It costs as much as one write, and needs no lock upgrade.
+  // Reads, calls change(), and writes. It costs a read and a write, and needs no lock upgrade.
   virtual Status update(RecordId record, const std::function<void(std::span<Word>)>& change) = 0;
 };
 

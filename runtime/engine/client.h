@@ -8,6 +8,23 @@
 
 namespace locklab {
 
+// Emulated service that a client has asked for, without the time spent queueing for it.
+struct ServiceDemand {
+  Duration cpu{};
+  Duration disk{};
+
+  [[nodiscard]] Duration total() const { return cpu + disk; }
+  void operator+=(const ServiceDemand& more) { *this = {cpu + more.cpu, disk + more.disk}; }
+};
+
+// A typed operation costs one write, also under a protocol that makes a read and a write of it.
+// That read pays at once, and the write then costs so much less. These count the writes of one
+// attempt that have such a credit, whenever the protocol carries them out.
+struct PrepaidWrites {
+  std::uint32_t in_place = 0;
+  std::uint32_t on_pages = 0;
+};
+
 class alignas(kCacheLine) Client final : public Waiter {
  public:
   Client(ClientId id, Fiber& fiber, Seed seed)
@@ -23,10 +40,14 @@ class alignas(kCacheLine) Client final : public Waiter {
   // While this is on, the client's steps use no emulated resources.
   void waive_costs(bool waived) { costs_waived_ = waived; }
   [[nodiscard]] bool costs_waived() const { return costs_waived_; }
+  ServiceDemand& demand() { return demand_; }
+  PrepaidWrites& prepaid() { return prepaid_; }
 
  private:
   Fiber& fiber_;
   Random disks_;
+  ServiceDemand demand_;
+  PrepaidWrites prepaid_;
   bool costs_waived_ = false;
 };
 

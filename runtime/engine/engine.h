@@ -21,6 +21,12 @@ struct Oversleep {
   Duration late{};
 };
 
+// The real time for which a worker was awake but not on its CPU, and the length of its run.
+struct LostTime {
+  Duration lost{};
+  Duration elapsed{};
+};
+
 enum class Supervision : std::uint8_t { Continue, Halt };
 
 enum class RunEnd : std::uint8_t {
@@ -50,6 +56,8 @@ class Engine {
   virtual RunEnd run(const Supervisor& supervisor) = 0;
   // Absent where timers are exact.
   [[nodiscard]] virtual std::optional<Oversleep> oversleep() const = 0;
+  // That of the worker that lost the most. Absent in virtual time, and where workers share CPUs.
+  [[nodiscard]] virtual std::optional<LostTime> lost_time() const { return std::nullopt; }
 
   // REQUIRES: run() has not been called, and the probe lasts until it returns.
   void set_probe(WorkerProbe& probe) { probe_ = &probe; }

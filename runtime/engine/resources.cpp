@@ -107,13 +107,18 @@ Resources::Resources(const ResourceModel& model, std::shared_ptr<Station> cpus)
 
 void Resources::use_cpu(Client& client) {
   if (model_.cpu_time == Duration::zero() || client.costs_waived()) return;
+  client.demand().cpu += model_.cpu_time;
   if (cpus_) return cpus_->serve(client.fiber());
   client.fiber().sleep_for(model_.cpu_time);
 }
 
 void Resources::use_cpu_and_disk(Client& client) {
   if (client.costs_waived()) return;
-  if (!model_.units) return client.fiber().sleep_for(model_.cpu_time + model_.io_time);
+  client.demand().disk += model_.io_time;
+  if (!model_.units) {
+    client.demand().cpu += model_.cpu_time;
+    return client.fiber().sleep_for(model_.cpu_time + model_.io_time);
+  }
   use_cpu(client);
   if (model_.io_time == Duration::zero()) return;
   disks_[client.disk_choices().below(disks_.size())]->serve(client.fiber());

@@ -6,6 +6,7 @@
 #include <boost/lockfree/queue.hpp>
 #include <chrono>
 #include <condition_variable>
+#include <ctime>
 #include <exception>
 #include <latch>
 #include <map>
@@ -39,6 +40,12 @@ struct ScaledClock {
     return start + std::chrono::ceil<Duration>(std::min(real, kFarOff));
   }
 };
+
+Duration thread_cpu_time() {
+  timespec time{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return std::chrono::seconds(time.tv_sec) + Duration(time.tv_nsec);
+}
 
 // What the workers pinned to one CPU have in common.
 struct alignas(kCacheLine) Processor {
@@ -76,6 +83,7 @@ class ThreadWorker final : public Worker {
   void run(const std::function<void()>& sample) {
     inbox_.reserve(unfinished());
     sample();
+    const Duration cpu_before = thread_cpu_time();
     while (unfinished() > 0) {
       if (const auto rings = rings_.load(); rings != rings_heard_) {
         rings_heard_ = rings;
@@ -91,7 +99,12 @@ class ThreadWorker final : public Worker {
         idle();
       }
     }
+    const Duration elapsed = RealClock::now() - clock_.start;
+    const Duration accounted = thread_cpu_time() - cpu_before + slept_;
+    lost_time_ = {std::max(elapsed - accounted, Duration::zero()), elapsed};
   }
+
+  [[nodiscard]] const LostTime& lost_time() const { return lost_time_; }
 
  private:
   // Waking a sleeping thread costs about 10 µs, and a sleep overshoots by up to 100 µs.
@@ -143,14 +156,18 @@ class ThreadWorker final : public Worker {
   void sleep_until(RealClock::time_point deadline) {
     std::unique_lock lock(sleep_mutex_);
     asleep_.store(true);
+    const auto start = RealClock::now();
     bell_.wait_until(lock, deadline, [this] { return rung() || !asleep_.load(); });
     if (!asleep_.exchange(false)) processor_.woken.fetch_sub(1);
+    slept_ += RealClock::now() - start;
   }
 
   const ScaledClock& clock_;
   Processor& processor_;
   std::uint64_t rings_heard_ = 0;
   RealClock::time_point slice_end_;
+  Duration slept_{};
+  LostTime lost_time_;
 
   alignas(kCacheLine) std::atomic<std::uint64_t> rings_ = 0;
   std::atomic<bool> asleep_ = false;
@@ -206,6 +223,16 @@ class ThreadEngine final : public Engine {
       sum.late += worker->oversleep().late;
     }
     return sum;
+  }
+
+  [[nodiscard]] std::optional<LostTime> lost_time() const override {
+    if (processors_.size() < workers_.size()) return std::nullopt;
+    LostTime most;
+    for (const auto& worker : workers_) {
+      most.lost = std::max(most.lost, worker->lost_time().lost);
+      most.elapsed = std::max(most.elapsed, worker->lost_time().elapsed);
+    }
+    return most;
   }
 
   void request_samples() override {

@@ -8,6 +8,8 @@ namespace locklab {
 enum class Criterion : std::uint8_t {
   None,  // its runs are checked for serializability all the same, to show that the check can fail
   Serializable,
+  // Serializable in an order that puts each transaction after all that ended before it began.
+  StrictlySerializable,
   // Serializable, except as far as the transactions themselves chose a group or an error bound.
   AsRelaxed,
 };

@@ -59,12 +59,20 @@ struct CommittedTransaction {
   CommitOrder order{};
   Instant began;      // of the attempt that committed
   Instant completed;  // when the client learnt of the commit
+  Instant durable;    // when its log record was flushed; zero if it has none
   std::uint64_t first_call = 0;
   std::uint32_t call_count = 0;
   std::uint32_t scan_count = 0;
   std::uint64_t first_scan = 0;
   Membership group;
   Value import_limit = 0;  // as declared, whether or not its protocol grants it
+};
+
+// A transaction whose program chose to roll back.
+struct RolledBackTransaction {
+  std::uint64_t first_event = 0;  // into the client's rollback_events
+  std::uint32_t event_count = 0;
+  Instant completed;
 };
 
 enum class PageStep : std::uint8_t { Fetch, Store };
@@ -81,11 +89,23 @@ struct PageEvent {
 // One client's committed work, in program order. Aborted attempts leave no record events, so a
 // read of one of their writes shows as a version that nobody committed.
 struct alignas(kCacheLine) ClientHistory {
+  ClientHistory() = default;
+  explicit ClientHistory(RecordingBudget& budget)
+      : transactions(budget),
+        events(budget),
+        page_events(budget),
+        calls(budget),
+        scans(budget),
+        rollbacks(budget),
+        rollback_events(budget) {}
+
   Log<CommittedTransaction> transactions;
   Log<Event> events;
   Log<PageEvent> page_events;  // of every attempt
   Log<CallEvent> calls;
   Log<ScanEvent> scans;
+  Log<RolledBackTransaction> rollbacks;
+  Log<Event> rollback_events;
 };
 
 struct RecordState {
@@ -116,6 +136,7 @@ struct History {
   Snapshot final;
   std::map<TableId, ObjectTable> objects;
   std::map<TableId, IndexedKeys> indexes;
+  bool logged = false;  // whether the run had a log
 };
 
 }  // namespace locklab

@@ -137,19 +137,24 @@ bool DependencyGraph::watch(TransactionRef self, TransactionRef predecessor) {
   Atomic<std::uint64_t>& state = slot(predecessor).state;
   for (;;) {
     const std::uint64_t seen = state.load();
-    if (!is_state_of(seen, predecessor)) return false;
-    slot(self).watching.store(true);
+    const bool running = is_state_of(seen, predecessor);
+    slot(self).watching.store(running);
+    if (!running) return false;
     slot(self).next_watcher.store(seen & kWatcherMask, std::memory_order_relaxed);
     if (state.replace(seen, (seen & ~kWatcherMask) | (raw(self.client()) + 1))) return true;
   }
 }
 
-void DependencyGraph::await_predecessors(TransactionRef self) {
+void DependencyGraph::await_predecessors(TransactionRef self, Instant deadline) {
   Slot& own = slot(self);
-  any_edge(own, [&](const auto& edge) {
-    if (watch(self, edge.load())) own.waiter->wait([&] { return !own.watching.load(); });
+  const auto times_out = [&] {
+    const auto released = [&] { return !own.watching.load(); };
+    if (deadline != kNever) return own.waiter->wait(released, deadline) == Wake::TimedOut;
+    own.waiter->wait(released);
     return false;
-  });
+  };
+  if (times_out()) return;
+  any_edge(own, [&](const auto& edge) { return watch(self, edge.load()) && times_out(); });
 }
 
 TransactionRef DependencyGraph::end(TransactionRef self) {

@@ -100,8 +100,9 @@ class DependencyGraph {
   // Owner.
   [[nodiscard]] bool has_predecessor(TransactionRef self) const;
   [[nodiscard]] std::vector<ClientId> predecessors(TransactionRef self) const;
-  // Owner. Parks until all its predecessors have ended. REQUIRES: it is sealed.
-  void await_predecessors(TransactionRef self);
+  // Owner. Parks until all its predecessors have ended. After the deadline it may still be on one's
+  // stack. REQUIRES: it is sealed, and its last call before end() has no deadline.
+  void await_predecessors(TransactionRef self, Instant deadline);
   // Owner. Wakes its dependents, and returns the slot's next transaction.
   TransactionRef end(TransactionRef self);
 

@@ -113,7 +113,7 @@ class alignas(kCacheLine) Locker {
   Status seal();
   // A sealed transaction is only pseudo-committed for as long as it has a predecessor.
   [[nodiscard]] bool has_predecessor() const { return graph_.has_predecessor(self_); }
-  void await_predecessors() { graph_.await_predecessors(self_); }
+  void await_predecessors(Instant deadline = kNever) { graph_.await_predecessors(self_, deadline); }
 
   // Tells searches that this transaction is about to abort, so that no other transaction is aborted
   // for a cycle through it.

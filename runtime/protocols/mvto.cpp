@@ -85,6 +85,7 @@ class MvtoTransaction final : public Transaction {
 ProtocolInfo mvto_protocol() {
   return {.name = "mvto",
           .summary = "Multiversion timestamp ordering; old versions are collected as it runs.",
+          .criterion = Criterion::StrictlySerializable,
           .settings = {timeout_setting()},
           .create = factory_of<SimpleProtocol<MvtoTransaction, VersionStore>>()};
 }

@@ -10,7 +10,7 @@ SettingSpec timeout_setting() {
           .fallback = "none",
           .description =
               "How long a request may wait before its transaction aborts. Under 2pl-timeout the "
-              "default is 64 steps and three commit delays, and at least 100us.",
+              "default is 64 steps, three commit delays and six log flushes, and at least 100us.",
           .words = {"none"},
           .minimum = 1e-9,
           .maximum = 1e6};

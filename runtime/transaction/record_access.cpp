@@ -28,10 +28,11 @@ Status RecordAccess::fetch_to_read(const Row& row) {
 
 Status RecordAccess::fetch_to_write(const Row& row) {
   aim_at(row);
-  resources_.compute(client_);
+  const bool prepaid = use_credit(client_.prepaid().on_pages);
+  if (!prepaid) resources_.compute(client_);
   if (const Status status = lock_page(locking_.fetch_to_write); status != Status::Ok) return status;
   fetch();
-  resources_.compute_and_transfer(client_);
+  if (!prepaid) resources_.compute_and_transfer(client_);
   if (locking_.fetch_to_write != kStore) {
     if (const Status status = lock_page(kStore); status != Status::Ok) return status;
   }

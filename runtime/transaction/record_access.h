@@ -66,7 +66,7 @@ class RecordAccess {
     return status;
   }
 
-  // Calls change(Image). Follow it with pay().
+  // Calls change(Image). Follow it with pay_write().
   template <class Change>
   [[gnu::always_inline]] Status modify(const Row& row, const Change& change) {
     if (!row.table->paged()) {
@@ -94,6 +94,10 @@ class RecordAccess {
     if (!row.table->paged()) resources_.compute_and_transfer(client_);
   }
 
+  [[gnu::always_inline]] void pay_write(const Row& row) {
+    if (!row.table->paged() && !use_credit(client_.prepaid().in_place)) pay(row);
+  }
+
   // A whole operation, for protocols that keep to the short page locks.
   template <class Look>
   void read(const Row& row, const Look& look) {
@@ -103,7 +107,7 @@ class RecordAccess {
   template <class Change>
   void write(const Row& row, const Change& change) {
     static_cast<void>(modify(row, change));
-    pay(row);
+    pay_write(row);
   }
 
   // For a protocol that keeps new versions elsewhere: it pays for a write when it makes it, as
@@ -116,6 +120,12 @@ class RecordAccess {
   [[nodiscard]] WaitState with_page_wait(WaitState state) const;
 
  private:
+  static bool use_credit(std::uint32_t& credits) {
+    if (credits == 0) return false;
+    --credits;
+    return true;
+  }
+
   Status fetch_to_read(const Row& row);
   Status fetch_to_write(const Row& row);
   void fetch_to_repair(const Row& row);

@@ -8,21 +8,22 @@ namespace locklab {
 // A version is the client's number above a count of its writes, so it is unique without a shared
 // counter.
 Session::Session(const Database& database, Client& client, Transaction& transaction,
-                 ClientHistory* history)
+                 ClientHistory* history, CommitLog* log)
     : database_(database),
       transaction_(&transaction),
       history_(history),
+      logged_(log != nullptr),
+      noting_(history != nullptr || logged_),
       next_version_((Word{raw(client.id())} + 1) << 40U),
       client_(client),
       free_slots_(database.tables().size()),
       nesting_(capability<Subtransactions>(transaction)),
-      cooperation_(capability<Cooperation>(transaction)) {}
+      cooperation_(capability<Cooperation>(transaction)),
+      pipeline_(client, log) {}
 
 Status Session::read_for_update(RecordId record, Image out) {
-  client_.waive_costs(true);
   const Status status = transaction_->read_for_update(locate(record), out);
-  client_.waive_costs(false);
-  if (history_ != nullptr && status == Status::Ok) note(EventKind::Read, record, out);
+  if (noting_ && status == Status::Ok) note(EventKind::Read, record, out);
   return status;
 }
 
@@ -43,8 +44,8 @@ void Session::note_scan(TableId table, IndexKey low, IndexKey high, std::size_t 
 }
 
 void Session::begin(const Declaration& declaration) {
+  forget_attempt();
   if (history_ != nullptr) {
-    forget_attempt();
     entry_.began = client_.fiber().now();
     const bool imports =
         declaration.intent == Intent::ReadOnly && declaration.relaxation != nullptr;
@@ -62,7 +63,7 @@ Status Session::apply(std::span<Invocation> invocations) {
   for (std::size_t index = 0; index < calls_.size(); ++index) {
     const Call& call = calls_[index];
     invocations[index].result = call.result;
-    if (history_ == nullptr) continue;
+    if (!noting_) continue;
     call_events_.push_back({call.row.id(), call.operation, call.result, call.executed});
     if (!call.before.empty()) note(EventKind::Read, call.row.id(), call.before);
     if (!call.after.empty()) note(EventKind::Write, call.row.id(), call.after);
@@ -79,6 +80,7 @@ Status Session::run_children(std::size_t count, const Child& body) {
 }
 
 void Session::forget_attempt() {
+  client_.prepaid() = {};
   events_.clear();
   call_events_.clear();
   scan_events_.clear();
@@ -92,10 +94,34 @@ void Session::absorb(Session& child) {
   events_.insert(events_.end(), child.events_.begin(), child.events_.end());
   call_events_.insert(call_events_.end(), child.call_events_.begin(), child.call_events_.end());
   client_.count_block(child.client_.take_blocks());
+  client_.demand() += std::exchange(child.client_.demand(), {});
 }
 
-void Session::record_commit(CommitOrder order) {
-  entry_.order = order;
+void Session::list_accesses() {
+  accesses_.observed.clear();
+  accesses_.changed.clear();
+  for (const Event& event : events_)
+    (event.kind == EventKind::Read ? accesses_.observed : accesses_.changed)
+        .push_back(event.record());
+  for (const CallEvent& call : call_events_) {
+    accesses_.observed.push_back(call.object);
+    if (database_.table(call.object.table).spec().type->mutates(call.operation))
+      accesses_.changed.push_back(call.object);
+  }
+}
+
+void Session::roll_back() {
+  if (logged_) list_accesses();
+  pipeline_.roll_back(*transaction_, accesses_);
+  if (history_ == nullptr) return;
+  history_->rollbacks.push_back({history_->rollback_events.size(),
+                                 static_cast<std::uint32_t>(events_.size()), client_.now()});
+  history_->rollback_events.append(events_);
+}
+
+void Session::record_commit(const CommitOutcome& outcome) {
+  entry_.order = outcome.order;
+  entry_.durable = accesses_.changed.empty() ? Instant{} : outcome.durable;
   if (cooperation_ != nullptr) entry_.group = cooperation_->membership();
   entry_.first_event = history_->events.size();
   entry_.event_count = static_cast<std::uint32_t>(events_.size());

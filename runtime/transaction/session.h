@@ -25,24 +25,24 @@ struct Invocation {
 
 class Session {
  public:
-  // Nothing is recorded if `history` is null.
+  // Nothing is recorded if `history` is null, and nothing logged if `log` is.
   Session(const Database& database, Client& client, Transaction& transaction,
-          ClientHistory* history);
+          ClientHistory* history, CommitLog* log);
 
   // Programs call the following. After any status but Ok, a program returns that status.
   // REQUIRES: an image is as long as its table's.
   [[gnu::always_inline]] Status read(RecordId record, Image out) {
     const Status status = transaction_->read(locate(record), out);
-    if (history_ != nullptr && status == Status::Ok) note(EventKind::Read, record, out);
+    if (noting_ && status == Status::Ok) note(EventKind::Read, record, out);
     return status;
   }
   // Puts next_version() into the image first.
   [[gnu::always_inline]] Status write(RecordId record, Image in) {
     in.front() = next_version_++;
-    if (history_ != nullptr) note(EventKind::Write, record, in);
+    if (noting_) note(EventKind::Write, record, in);
     return transaction_->write(locate(record), in);
   }
-  // Reads, calls change(), and writes. It costs as much as one write, and needs no lock upgrade.
+  // Reads, calls change(), and writes. It costs a read and a write, and needs no lock upgrade.
   template <class Change>
   Status update(RecordId record, Image image, const Change& change) {
     if (const Status status = read_for_update(record, image); status != Status::Ok) return status;
@@ -74,11 +74,14 @@ class Session {
   // Calls acknowledge(Instant now) if the transaction commits, as soon as its terminal may know.
   template <class Acknowledge>
   Status commit(const Acknowledge& acknowledge) {
-    const auto [status, order] =
-        pipeline_.commit(*transaction_, [&] { acknowledge(entry_.completed = client_.now()); });
-    if (history_ != nullptr && status == Status::Ok) record_commit(order);
-    return status;
+    if (logged_) list_accesses();
+    const CommitOutcome outcome = pipeline_.commit(
+        *transaction_, accesses_, [&] { acknowledge(entry_.completed = client_.now()); });
+    if (history_ != nullptr && outcome.status == Status::Ok) record_commit(outcome);
+    return outcome.status;
   }
+  // Ends a transaction whose program returned RolledBack. It returns when the terminal may know.
+  void roll_back();
   void abort() { transaction_->abort(); }
 
   [[nodiscard]] std::optional<RecordId> damaged() const { return damaged_; }
@@ -97,7 +100,8 @@ class Session {
   };
 
   Status read_for_update(RecordId record, Image out);
-  void record_commit(CommitOrder order);
+  void list_accesses();
+  void record_commit(const CommitOutcome& outcome);
   void note(EventKind kind, RecordId record, ConstImage image) {
     Event& event = events_.emplace_back();
     event.key = record.key;
@@ -116,6 +120,8 @@ class Session {
   const Database& database_;
   Transaction* transaction_;
   ClientHistory* history_;
+  bool logged_;
+  bool noting_;  // whether it keeps the events of an attempt, for the history or for the log
   Word next_version_;
   Client& client_;
   std::vector<Event> events_;  // of this attempt
@@ -128,6 +134,7 @@ class Session {
   Subtransactions* nesting_;
   const Cooperation* cooperation_;
   CommitPipeline pipeline_;
+  Accesses accesses_;
   std::optional<RecordId> damaged_;
 };
 

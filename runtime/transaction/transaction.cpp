@@ -10,15 +10,14 @@ Status Transaction::apply(std::span<Call> calls) {
   for (Call& call : calls) {
     const bool mutates = call.type().mutates(call.operation);
     call.before = image_for(call.row);
-    client_.waive_costs(mutates);
     const Status status =
         mutates ? read_for_update(call.row, call.before) : read(call.row, call.before);
-    client_.waive_costs(false);
     if (status != Status::Ok) return status;
     if (!mutates) {
       call.result = call.type().apply(payload_of(call.before), call.operation);
       continue;
     }
+    prepay_write(client_, call.row);
     call.after = image_for(call.row);
     copy_image(call.before, call.after);
     call.after.front() = raw(call.version);

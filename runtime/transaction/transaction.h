@@ -45,6 +45,11 @@ struct Call {
   [[nodiscard]] const ObjectType& type() const { return *row.table->spec().type; }
 };
 
+// Follows the read of a typed operation, so that the two together cost as much as one write.
+inline void prepay_write(Client& client, const Row& row) {
+  ++(row.table->paged() ? client.prepaid().on_pages : client.prepaid().in_place);
+}
+
 // Whom a client waits for and must follow, for traces and stall reports.
 struct WaitState {
   std::optional<RecordId> awaited;
@@ -76,6 +81,8 @@ class alignas(kCacheLine) Transaction {
   virtual Status decide() = 0;
   // Whether the transaction, though decided, cannot be ordered until others have ended.
   [[nodiscard]] virtual bool pseudo_committed() const { return false; }
+  // Blocks while it is pseudo-committed, but not past the deadline.
+  virtual void await_predecessors(Instant /*deadline*/) {}
   // Gives its place in the serial order, and blocks until it has one.
   virtual CommitOrder order() = 0;
   // Carries out the writes that the protocol deferred. Others may use each once it is installed.

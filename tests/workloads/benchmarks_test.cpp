@@ -88,5 +88,47 @@ TEST_CASE("TPC-C refuses more pages than stock rows", "[benchmarks]") {
                     ContainsSubstring("from 1 to 400 pages"));
 }
 
+TEST_CASE("SmallBank's mix is steady, and its rollbacks are not restarts", "[virtual]") {
+  const auto transactions = GENERATE(10'000, 200'000);
+  const Metrics metrics = run_once({{"engine", "virtual"},
+                                    {"workload.name", "smallbank"},
+                                    {"workload.records", 100},
+                                    {"workload.theta", GENERATE(0.0, 0.9)},
+                                    {"transactions", transactions},
+                                    {"verify", "off"}})
+                              .metrics;
+  const ClassMetrics& payments = metrics.classes.back();
+  CHECK(payments.throughput / metrics.throughput == Approx(0.25).margin(0.015));
+  CHECK(payments.restarts == 0);
+  CHECK(payments.rollbacks > 0U);
+  // One in a hundred of the payments (25%) and of the withdrawals (7.5%).
+  CHECK(static_cast<double>(metrics.aborts.at("rolled_back")) / transactions ==
+        Approx(0.00325).margin(3 * std::sqrt(0.00325 / transactions)));
+}
+
+TEST_CASE("TPC-C's skew follows a scaled table, and a warehouse with no terminal gets a warning") {
+  const Catalog catalog = Catalog::builtin();
+  const auto resolved = [&](const Settings& changes) {
+    return resolve(catalog, with({{"workload.name", "tpcc"}}, changes));
+  };
+  const auto masks = [&](const Settings& changes) {
+    const tpcc::Layout layout(resolved(changes));
+    return std::array{layout.any_customer.mask, layout.any_item.mask, layout.any_name.mask};
+  };
+  CHECK(masks({}) == std::array<tpcc::Id, 3>{1023, 8191, 255});
+  CHECK(masks({{"workload.customers", 300}, {"workload.items", 10'000}}) ==
+        std::array<tpcc::Id, 3>{127, 1023, 31});
+  CHECK(masks({{"workload.customers", 3}, {"workload.items", 1}}) ==
+        std::array<tpcc::Id, 3>{0, 0, 0});
+
+  const auto warnings = [&](std::int64_t warehouses) {
+    return catalog.workload("tpcc")
+        .create(resolved({{"clients.mpl", 2}, {"workload.warehouses", warehouses}}))
+        ->warnings();
+  };
+  CHECK(warnings(2).empty());
+  CHECK_THAT(warnings(4).at(0), ContainsSubstring("only 2 of the 4 warehouses"));
+}
+
 }  // namespace
 }  // namespace locklab

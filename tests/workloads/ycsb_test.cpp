@@ -33,7 +33,11 @@ class PropertyFile {
 
 YcsbOptions ycsb_options_with_defaults(Settings settings) {
   settings.set_defaults(ycsb_settings());
-  return ycsb_options(settings);
+  PropertyFiles files(decode_properties);
+  YcsbOptions options = ycsb_options(settings, files);
+  for (const InputFile& input : options.inputs)
+    options.warnings.insert(options.warnings.begin(), input.warnings.begin(), input.warnings.end());
+  return options;
 }
 
 YcsbOptions ycsb_options_in(const std::string& bytes) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "runtime/base/arithmetic.h"
 #include "runtime/base/setting_specs.h"
@@ -79,17 +80,20 @@ Layout::Layout(const Settings& settings)
       items(static_cast<Id>(settings.count("workload.items"))),
       typed(setting_is(settings, "workload.increments", "typed")) {
   Random random(seed, Stream::Loading, 0);
-  const auto non_uniform = [&](Id mask, Id count) {
+  // In a smaller table A is the power of two that keeps the share of hot rows nearest the same.
+  const auto non_uniform = [&](double specified_a, double specified_count, Id count) {
+    const double bits = std::round(std::log2((specified_a + 1) * count / specified_count));
+    const Id mask = (Id{1} << static_cast<unsigned>(std::max(bits, 0.0))) - 1;
     return NonUniform{mask, static_cast<Id>(random.between(0, mask)), count};
   };
-  any_customer = non_uniform(1023, customers);
-  any_item = non_uniform(8191, items);
-  const NonUniform loaded_name = non_uniform(255, customers / 3);
+  any_customer = non_uniform(1023, 3000, customers);
+  any_item = non_uniform(8191, 100'000, items);
+  const NonUniform loaded_name = non_uniform(255, 1000, customers / 3);
   // Clause 2.1.6.1 bounds the distance between the constants for loading and for running.
-  constexpr Id kDistance = 100;
+  const Id distance = 100 * (loaded_name.mask + 1) / 256;
   any_name = loaded_name;
-  any_name.constant = loaded_name.constant < kDistance ? loaded_name.constant + kDistance
-                                                       : loaded_name.constant - kDistance;
+  any_name.constant = loaded_name.constant < distance ? loaded_name.constant + distance
+                                                      : loaded_name.constant - distance;
   name_customers(*this, loaded_name, random);
   add_tables(*this);
   if (const std::size_t pages = settings.count("workload.pages"); pages != 0)

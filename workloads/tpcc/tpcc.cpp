@@ -1,4 +1,6 @@
 // The TPC-C workload: its settings, and the terminals that draw its inputs.
+#include <fmt/core.h>
+
 #include <atomic>
 
 #include "runtime/base/setting_specs.h"
@@ -134,6 +136,14 @@ class Wholesaler final : public Workload {
                 settings.real("workload.rollback_probability"),
                 settings.real("workload.remote_item_probability"),
                 settings.real("workload.remote_payment_probability")} {
+    const std::size_t terminals =
+        settings.count(settings.has("clients.arrival_rate") ? "clients.mpl" : "clients.terminals");
+    if (terminals < layout_.warehouses) {
+      warnings_.push_back(
+          fmt::format("only {} of the {} warehouses are a terminal's home, so the others get "
+                      "nothing but remote work; use at least as many terminals as warehouses",
+                      terminals, layout_.warehouses));
+    }
     if (layout_.warehouses > 1) return;
     warnings_ = no_effect_warnings(
         settings, tpcc_workload().settings,

@@ -1,8 +1,8 @@
 // Replays a trace. The terminals share one place in it, which goes round at the end.
 #include <algorithm>
 
-#include "runtime/base/text_file.h"
 #include "runtime/transaction/lookahead.h"
+#include "workloads/common/parsed_files.h"
 #include "workloads/common/sealed_record.h"
 #include "workloads/common/table_settings.h"
 #include "workloads/registry.h"
@@ -12,16 +12,17 @@
 namespace locklab {
 namespace {
 
-RecordedTrace trace_named_by(const Settings& settings) {
-  const std::string& path = settings.text("workload.file");
-  if (path.empty()) {
+using TraceFiles = ParsedFiles<RecordedTrace>;
+
+RecordedTrace parse_trace_bytes(std::string_view bytes, std::string_view file_name) {
+  return parse_trace(decode_text(bytes, file_name), file_name);
+}
+
+const TraceFiles::File& trace_named_by(const Settings& settings, TraceFiles& files) {
+  if (settings.text("workload.file").empty()) {
     throw BadSetting("workload.name", "trace needs workload.file, the path of a CSV file");
   }
-  try {
-    return parse_trace(read_text_file(path), path);
-  } catch (const BadTextFile& error) {
-    throw BadSetting("workload.file", error.what());
-  }
+  return files.named_by(settings);
 }
 
 TableSpec table_for_trace(Settings settings, std::size_t keys) {
@@ -31,8 +32,11 @@ TableSpec table_for_trace(Settings settings, std::size_t keys) {
 
 class TraceReplay final : public Workload {
  public:
-  explicit TraceReplay(const Settings& settings)
-      : trace_(trace_named_by(settings)),
+  TraceReplay(const Settings& settings, std::shared_ptr<TraceFiles> files)
+      : files_(std::move(files)),
+        path_(settings.text("workload.file")),
+        file_(trace_named_by(settings, *files_)),
+        trace_(file_.contents),
         table_(table_for_trace(settings, trace_.keys)),
         prefetch_(settings.flag("workload.prefetch") ? Prefetch::On : Prefetch::Off) {}
 
@@ -40,6 +44,13 @@ class TraceReplay final : public Workload {
   void load(RecordId record, Image payload) const override {
     fill_sealed(payload, Version::Initial, record.key);
   }
+  [[nodiscard]] std::vector<InputFile> inputs() const override {
+    return {{path_,
+             file_.checksum,
+             {{"transactions", std::to_string(trace_.transactions.size())},
+              {"keys", std::to_string(trace_.keys)}}}};
+  }
+
   [[nodiscard]] std::unique_ptr<Program> make_program() const override {
     return std::make_unique<Player>(*this);
   }
@@ -79,7 +90,10 @@ class TraceReplay final : public Workload {
     Atomic<std::size_t> count;
   };
 
-  RecordedTrace trace_;
+  std::shared_ptr<TraceFiles> files_;
+  std::string path_;
+  const TraceFiles::File& file_;
+  const RecordedTrace& trace_;
   TableSpec table_;
   Prefetch prefetch_;
   std::unique_ptr<Taken> taken_ = std::make_unique<Taken>();
@@ -88,16 +102,19 @@ class TraceReplay final : public Workload {
 }  // namespace
 
 WorkloadInfo trace_workload() {
-  return {.name = "trace",
-          .summary = "Replays a CSV file with columns for transaction, operation and key.",
-          .settings = {{.key = "workload.file",
-                        .type = SettingType::Text,
-                        .fallback = "",
-                        .description = "The file to read: a trace in CSV, or YCSB properties."},
-                       record_size_setting(),
-                       pages_setting(),
-                       prefetch_setting()},
-          .create = [](const Settings& given) { return std::make_unique<TraceReplay>(given); }};
+  return {
+      .name = "trace",
+      .summary = "Replays a CSV file with columns for transaction, operation and key.",
+      .settings = {{.key = "workload.file",
+                    .type = SettingType::Text,
+                    .fallback = "",
+                    .description = "The file to read: a trace in CSV, or YCSB properties."},
+                   record_size_setting(),
+                   pages_setting(),
+                   prefetch_setting()},
+      .create = [files = std::make_shared<TraceFiles>(parse_trace_bytes)](const Settings& given) {
+        return std::make_unique<TraceReplay>(given, files);
+      }};
 }
 
 }  // namespace locklab

@@ -6,7 +6,6 @@
 #include <numeric>
 
 #include "runtime/base/setting_specs.h"
-#include "runtime/base/text_file.h"
 #include "workloads/common/table_settings.h"
 #include "workloads/ycsb/property_reader.h"
 
@@ -23,7 +22,7 @@ constexpr std::array kCoreMixes{
     "maxscanlength=100",
     "readproportion=0.5\nupdateproportion=0\nreadmodifywriteproportion=0.5"};
 
-std::vector<JavaProperty> chosen_properties(const Settings& settings) {
+std::vector<JavaProperty> chosen_properties(const Settings& settings, PropertyFiles& files) {
   const std::string& file = settings.text("workload.file");
   const bool has_mix = settings.has("workload.ycsb_mix");
   if (file.empty()) {
@@ -35,11 +34,7 @@ std::vector<JavaProperty> chosen_properties(const Settings& settings) {
   }
   if (has_mix)
     throw BadSetting("workload.ycsb_mix", "workload.file gives a mix too; set only one of them");
-  try {
-    return read_properties(file);
-  } catch (const BadTextFile& error) {
-    throw BadSetting("workload.file", error.what());
-  }
+  return files.named_by(settings).contents;
 }
 
 void read_ycsb_table(PropertyReader& reader, YcsbOptions& options) {
@@ -116,6 +111,31 @@ void read_ycsb_keys(PropertyReader& reader, YcsbOptions& options) {
                16 * static_cast<double>(options.records)));
 }
 
+// Under YCSB's names, with its defaults and the user's settings applied.
+std::map<std::string, std::string> resolved_properties(const YcsbOptions& options) {
+  const auto text = [](const auto& value) { return fmt::format("{}", value); };
+  const KeyParameters& keys = options.key_parameters;
+  std::map<std::string, std::string> properties{
+      {"table", options.table},
+      {"recordcount", text(options.records)},
+      {"fieldcount", text(options.field_count)},
+      {"fieldlength", text(options.field_length)},
+      {"writeallfields", text(options.write_all_fields)},
+      {"insertorder", options.hashed_order ? "hashed" : "ordered"},
+      {"requestdistribution", options.distribution},
+      {"hotspotdatafraction", text(keys.hot_keys)},
+      {"hotspotopnfraction", text(keys.hot_draws)},
+      {"exponential.percentile", text(100 * keys.recent_draws)},
+      {"exponential.frac", text(keys.recent_keys)},
+      {"minscanlength", text(options.shortest_scan)},
+      {"maxscanlength", text(options.longest_scan)},
+      {"scanlengthdistribution", options.scan_theta == 0 ? "uniform" : "zipfian"}};
+  for (std::size_t index = 0; index < options.weights.size(); ++index)
+    properties[std::string(kYcsbOperationNames[index]) + "proportion"] =
+        text(options.weights[index]);
+  return properties;
+}
+
 void check_record_count(const YcsbOptions& options, const std::string& file) {
   const double most = records_setting().maximum;
   if (options.records > 0 && static_cast<double>(options.records) <= most) return;
@@ -154,8 +174,8 @@ std::vector<SettingSpec> ycsb_settings() {
           prefetch_setting()};
 }
 
-YcsbOptions ycsb_options(const Settings& settings) {
-  PropertyReader reader(chosen_properties(settings));
+YcsbOptions ycsb_options(const Settings& settings, PropertyFiles& files) {
+  PropertyReader reader(chosen_properties(settings, files));
   YcsbOptions options;
   read_ycsb_table(reader, options);
   if (settings.has("workload.records")) options.records = settings.count("workload.records");
@@ -164,7 +184,12 @@ YcsbOptions ycsb_options(const Settings& settings) {
   if (settings.has("workload.distribution"))
     options.distribution = settings.text("workload.distribution");
   options.warnings = reader.warnings();
-  check_record_count(options, settings.text("workload.file"));
+  const std::string& file = settings.text("workload.file");
+  check_record_count(options, file);
+  if (!file.empty()) {
+    options.inputs.push_back({file, files.named_by(settings).checksum, resolved_properties(options),
+                              std::exchange(options.warnings, {})});
+  }
 
   const double theta = settings.real("workload.theta");
   if (theta != options.key_parameters.theta && options.distribution != "zipf" &&

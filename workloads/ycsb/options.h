@@ -6,7 +6,10 @@
 #include <vector>
 
 #include "locklab/settings.h"
+#include "workloads/common/input_file.h"
 #include "workloads/common/key_distribution.h"
+#include "workloads/common/parsed_files.h"
+#include "workloads/ycsb/properties.h"
 
 namespace locklab {
 
@@ -28,7 +31,8 @@ struct YcsbOptions {
   std::size_t shortest_scan = 1;
   std::size_t longest_scan = 1000;
   double scan_theta = 0;
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings;  // about the settings
+  std::vector<InputFile> inputs;      // the property file, if there is one
 
   [[nodiscard]] double weight(YcsbOperation operation) const { return weights[raw(operation)]; }
   [[nodiscard]] bool needs_index() const {
@@ -36,9 +40,11 @@ struct YcsbOptions {
   }
 };
 
+using PropertyFiles = ParsedFiles<std::vector<JavaProperty>>;
+
 std::vector<SettingSpec> ycsb_settings();
 
 // Throws BadSetting.
-YcsbOptions ycsb_options(const Settings& settings);
+YcsbOptions ycsb_options(const Settings& settings, PropertyFiles& files);
 
 }  // namespace locklab

@@ -76,15 +76,14 @@ JavaProperty property_of(std::string_view line, const std::string& place) {
   return property;
 }
 
-std::string read_unicode_or_latin1(const std::filesystem::path& path) {
-  const std::string bytes = read_file_bytes(path);
+std::string decode_unicode_or_latin1(std::string_view bytes, std::string_view file_name) {
   try {
-    return decode_text(bytes, path.string());
+    return decode_text(bytes, file_name);
   } catch (const BadTextFile&) {
     if (bytes.find('\0') != std::string::npos || bytes.starts_with("\xEF\xBB\xBF")) throw;
     std::string units(kBigEndianMark);  // each Latin-1 byte is its own code point
     for (const char byte : bytes) units += {'\0', byte};
-    return decode_text(units, path.string());
+    return decode_text(units, file_name);
   }
 }
 
@@ -110,8 +109,8 @@ std::vector<JavaProperty> parse_properties(std::string_view text, std::string_vi
   return properties;
 }
 
-std::vector<JavaProperty> read_properties(const std::filesystem::path& path) {
-  return parse_properties(read_unicode_or_latin1(path), path.string());
+std::vector<JavaProperty> decode_properties(std::string_view bytes, std::string_view file_name) {
+  return parse_properties(decode_unicode_or_latin1(bytes, file_name), file_name);
 }
 
 }  // namespace locklab

@@ -1,7 +1,6 @@
 // Reads the syntax of java.util.Properties.
 #pragma once
 
-#include <filesystem>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,6 +17,6 @@ struct JavaProperty {
 // Both throw BadTextFile.
 std::vector<JavaProperty> parse_properties(std::string_view text, std::string_view file_name);
 // A file that is not UTF-8 or UTF-16 is Latin-1, as it is for Java.
-std::vector<JavaProperty> read_properties(const std::filesystem::path& path);
+std::vector<JavaProperty> decode_properties(std::string_view bytes, std::string_view file_name);
 
 }  // namespace locklab

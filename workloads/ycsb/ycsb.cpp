@@ -11,8 +11,8 @@ namespace locklab {
 namespace {
 
 struct YcsbMix {
-  explicit YcsbMix(const Settings& settings)
-      : options(ycsb_options(settings)),
+  YcsbMix(const Settings& settings, PropertyFiles& files)
+      : options(ycsb_options(settings, files)),
         rows(options, settings.count("workload.pages")),
         keys(options.distribution, options.records, options.key_parameters),
         scan_lengths(options.longest_scan - options.shortest_scan + 1, options.scan_theta),
@@ -141,8 +141,8 @@ class YcsbProgram final : public Program {
 
 class Ycsb final : public Workload {
  public:
-  explicit Ycsb(const Settings& settings)
-      : mix_(settings),
+  Ycsb(const Settings& settings, PropertyFiles& files)
+      : mix_(settings, files),
         frontier_{.next = mix_.options.records, .announced = mix_.options.records} {}
 
   [[nodiscard]] std::vector<TableSpec> schema() const override { return mix_.rows.schema(); }
@@ -151,6 +151,7 @@ class Ycsb final : public Workload {
     return mix_.rows.key_of(raw(record.key));
   }
   [[nodiscard]] std::vector<std::string> warnings() const override { return mix_.options.warnings; }
+  [[nodiscard]] std::vector<InputFile> inputs() const override { return mix_.options.inputs; }
   [[nodiscard]] std::unique_ptr<Program> make_program() const override {
     return std::make_unique<YcsbProgram>(mix_, frontier_);
   }
@@ -175,7 +176,8 @@ WorkloadInfo ycsb_workload() {
   return {.name = "ycsb",
           .summary = "YCSB's core workload, from a property file or one of the mixes A to F.",
           .settings = ycsb_settings(),
-          .create = [](const Settings& given) { return std::make_unique<Ycsb>(given); }};
+          .create = [files = std::make_shared<PropertyFiles>(decode_properties)](
+                        const Settings& given) { return std::make_unique<Ycsb>(given, *files); }};
 }
 
 }  // namespace locklab

@@ -129,6 +129,8 @@ class IseTransaction final : public Transaction, public Cooperation {
     return group_ || locker_.has_predecessor();
   }
 
+  void await_predecessors(Instant deadline) override { locker_.await_predecessors(deadline); }
+
   CommitOrder order() override {
     if (group_) group_->retire(client_, rank_);
     membership_ = group_ ? Membership{group_->id(), group_->size()} : Membership{};
@@ -224,6 +226,16 @@ class IseTransaction final : public Transaction, public Cooperation {
   RecordId wanted_;
 };
 
+// Each member would have a log record of its own, so a group could be durable only in part.
+void refuse_logged_groups(Settings& settings) {
+  if (settings.has("workload.group_size") && settings.count("workload.group_size") > 1 &&
+      settings.time("log.flush_time") != Duration::zero()) {
+    throw BadSetting(
+        "log.flush_time",
+        "cooperative groups cannot be logged; set it to 0s, or workload.group_size to 1");
+  }
+}
+
 std::unique_ptr<Transaction> IseProtocol::attach(Client& client) {
   return std::make_unique<IseTransaction>(*this, client);
 }
@@ -239,6 +251,7 @@ ProtocolInfo ise_protocol() {
       choice_spec("ise.methods", {"none", "commutativity", "recoverability", "both", "random"},
                   "The methods of transactions that choose none; random draws a mix for each."));
   entry.criterion = Criterion::AsRelaxed;
+  entry.complete = refuse_logged_groups;
   entry.create = factory_of<IseProtocol>();
   return entry;
 }

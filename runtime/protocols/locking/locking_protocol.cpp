@@ -10,7 +10,8 @@
 namespace locklab {
 namespace {
 
-// By default 64 steps and three commit delays outlast nearly every wait that is no deadlock.
+// By default 64 steps and three commits outlast nearly every wait that is no deadlock. A commit may
+// have to wait out one flush before its own.
 void require_timeout(Settings& settings) {
   using namespace std::chrono_literals;
   if (settings.has("locks.timeout") && setting_is(settings, "locks.timeout", "none")) {
@@ -19,8 +20,8 @@ void require_timeout(Settings& settings) {
   }
   const auto time = [&](const char* key) { return settings.has(key) ? settings.time(key) : 0s; };
   const Duration step = time("resources.cpu_time") + time("resources.io_time");
-  settings.set_if_absent("locks.timeout",
-                         std::max<Duration>(100us, 64 * step + 3 * time("resources.commit_delay")));
+  const Duration commit = time("resources.commit_delay") + 2 * time("log.flush_time");
+  settings.set_if_absent("locks.timeout", std::max<Duration>(100us, 64 * step + 3 * commit));
 }
 
 std::vector<SettingSpec> settings_under(DeadlockPolicy deadlocks) {
@@ -75,6 +76,9 @@ ProtocolInfo locking_entry(std::string name, std::string summary, const LockingD
   return {
       .name = std::move(name),
       .summary = std::move(summary),
+      // A pseudo-committed transaction is answered before it has its place in the order.
+      .criterion = design.records == RecordLocks::Recoverability ? Criterion::Serializable
+                                                                 : Criterion::StrictlySerializable,
       .page_level = design.pages == PageLocks::Short ? PageLevel::Optional : PageLevel::Required,
       .settings = settings_under(design.deadlocks),
       .create = factory_of<LockingProtocol>(design),

@@ -21,6 +21,7 @@ class LockingTransaction : public Transaction {
   [[nodiscard]] bool pseudo_committed() const override {
     return layered() && locker_.has_predecessor();
   }
+  void await_predecessors(Instant deadline) override { locker_.await_predecessors(deadline); }
   CommitOrder order() override;
   void release() override;
   void abort() override;
@@ -46,7 +47,7 @@ class LockingTransaction : public Transaction {
         copy_image(in, image);
       });
     });
-    if (status == Status::Ok) access_.pay(row);
+    if (status == Status::Ok) access_.pay_write(row);
     return status;
   }
 

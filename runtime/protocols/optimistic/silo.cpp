@@ -34,6 +34,7 @@ class SiloTransaction final : public OptimisticTransaction {
 ProtocolInfo silo_protocol() {
   return {.name = "silo",
           .summary = "Optimistic: a commit checks that nothing it read has changed.",
+          .criterion = Criterion::StrictlySerializable,
           .create = factory_of<OptimisticProtocol<SiloTransaction>>()};
 }
 

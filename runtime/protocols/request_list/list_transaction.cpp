@@ -169,14 +169,13 @@ Status ListTransaction::apply_to_number(Call& call) {
     observer.number = &number;
     self_->observers = &observer;
     bool answered = false;
-    client_.waive_costs(spec.effect == Effect::Mutates);
     access_.read(call.row, [&](ConstImage image) {
       Requests list(call.row);
       call.row.control->second.store(image.back(), std::memory_order_relaxed);
       list.insert_in_order(observer);
       answered = list.try_answer(observer);
     });
-    client_.waive_costs(false);
+    if (spec.effect == Effect::Mutates) prepay_write(client_, call.row);
     if (const Status status = answered ? Status::Ok : await_answer(observer); status != Status::Ok)
       return status;
   }

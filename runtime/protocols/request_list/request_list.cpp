@@ -48,6 +48,7 @@ ProtocolInfo request_list_protocol() {
           .summary =
               "Timestamp order over a list of requests at each record; subtransactions run in "
               "parallel.",
+          .criterion = Criterion::StrictlySerializable,
           .nesting = Nesting::Parallel,
           .settings = {timeout_setting(),
                        choice_spec(

@@ -99,6 +99,10 @@ void Coordinator::await_clearance() {
   ++counts_.commits;
 }
 
+void Coordinator::await_clearance_until(Instant deadline) {
+  while (!cd_set_.empty() && network_.receive(address_, deadline)) cd_set_.pop_back();
+}
+
 void Coordinator::announce_end() {
   for (const auto& [site, objects] : objects_) {
     network_.send(address_, site, {.kind = Message::Kind::End, .transaction = transaction_});

@@ -34,6 +34,7 @@ class Coordinator {
   [[nodiscard]] bool pseudo_committed() const { return !cd_set_.empty(); }
   // Parks until every site of CD-SET has cleared the transaction.
   void await_clearance();
+  void await_clearance_until(Instant deadline);
   void announce_end();
 
  private:

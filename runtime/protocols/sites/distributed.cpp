@@ -81,6 +81,11 @@ class DistributedTransaction final : public LockingTransaction {
     return coordinator_.pseudo_committed() || LockingTransaction::pseudo_committed();
   }
 
+  void await_predecessors(Instant deadline) override {
+    coordinator_.await_clearance_until(deadline);
+    LockingTransaction::await_predecessors(deadline);
+  }
+
   // Once cleared, all that it depends on has ended at the sites. The base class may still wait for
   // their coordinators to hear of that, so that undo images are given up in order.
   CommitOrder order() override {

@@ -74,7 +74,7 @@ void Network::send(Address from, Address to, Message message) {
   own.fiber->wake(*other.fiber);
 }
 
-std::optional<Message> Network::receive(Address at) {
+std::optional<Message> Network::receive(Address at, Instant deadline) {
   Mailbox& own = *mailboxes_[raw(at)];
   while (!closed_.load()) {
     own.take_delivery();
@@ -82,7 +82,8 @@ std::optional<Message> Network::receive(Address at) {
     if (due <= own.fiber->now()) {
       return std::move(own.in_flight.extract(own.in_flight.begin()).mapped());
     }
-    own.fiber->park_until(due);
+    if (deadline <= own.fiber->now()) break;
+    own.fiber->park_until(std::min(due, deadline));
   }
   return std::nullopt;
 }

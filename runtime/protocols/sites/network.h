@@ -30,8 +30,8 @@ class Network {
   void attach(Address address, Fiber& fiber);
 
   void send(Address from, Address to, Message message);
-  // Parks until a message is due. Absent once the network has been closed.
-  std::optional<Message> receive(Address at);
+  // Parks until a message is due. Absent at the deadline, or once the network has been closed.
+  std::optional<Message> receive(Address at, Instant deadline = kNever);
   // REQUIRES: no coordinator will receive again.
   void close(Fiber& caller);
 

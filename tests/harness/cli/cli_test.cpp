@@ -16,7 +16,8 @@ namespace {
 using nlohmann::json;
 
 std::string small_run(const std::string& flags) {
-  return "run quickstart --engine virtual --protocol 2pl --mpl 10 --transactions 200 " + flags;
+  return "run quickstart --engine virtual --protocol 2pl --mpl 10 --transactions 200 " + flags +
+         (flags.find("--repetitions") == std::string::npos ? " --repetitions 1" : "");
 }
 
 // Throws if a line is anything but JSON.

@@ -157,5 +157,28 @@ TEST_CASE("compare fails a job only on a regression that its intervals support")
   CHECK(box.run("report wrong").status == 1);
 }
 
+TEST_CASE("results say what their input file was, and a changed file is refused") {
+  const Sandbox box;
+  const std::string run =
+      "run --engine virtual --workload ycsb --set workload.file=w --transactions 50 --repetitions "
+      "2 ";
+  box.write("w", "recordcount=50\nreadproportion=1\nupdateproportion=0\ntarget=9\n");
+  REQUIRE(box.run(run + "--shard 1/2 --out parts/1").status == 0);
+  const auto input = nlohmann::json::parse(box.read("parts/1/results.jsonl"))["inputs"][0];
+  CHECK(input["checksum"] == "crc32:a08b4f2b");  // as zlib computes it
+  CHECK(input["resolved"]["readproportion"] == "1");
+  CHECK_THAT(input["warnings"][0].get<std::string>(), ContainsSubstring("target"));
+
+  box.write("w", "recordcount=50\nreadproportion=0\nupdateproportion=1\n");
+  REQUIRE(box.run(run + "--shard 2/2 --out parts/2").status == 0);
+  for (const std::string& command : {std::string("report parts"), std::string("rerun parts/1"),
+                                     run + "--shard 1/2 --out parts/1 --resume"}) {
+    const auto refused = box.run(command);
+    CHECK(refused.status == 2);
+    CHECK_THAT(refused.err, ContainsSubstring("w has changed"));
+  }
+  CHECK_THAT(box.run("compare parts/1 parts/2").err, ContainsSubstring("w has changed"));
+}
+
 }  // namespace
 }  // namespace locklab

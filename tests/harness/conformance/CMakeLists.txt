@@ -1,6 +1,6 @@
 locklab_test(conformance_test
-  SOURCES conformance_test.cpp
-  LIBRARIES locklab_conformance
+  SOURCES conformance_test.cpp equal_terms_test.cpp
+  LIBRARIES locklab_equal_terms
   LABELS slow)
 
 # The same code again, with a possible switch of clients at every atomic operation and latch.

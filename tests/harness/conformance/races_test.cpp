@@ -61,6 +61,8 @@ TEST_CASE("no dependent misses its wake-up while many watch many") {
           REQUIRE(locker.acquire(queue, recoverable_writes(), kWrite) == Status::Ok);
           locker.complete(locker.latest(), [&] { writes.push_back(client); });
           REQUIRE(locker.seal() == Status::Ok);
+          // A wait that times out leaves it on the stack of watchers.
+          if (round % 2 == 1) locker.await_predecessors(fiber.now());
           locker.await_predecessors();
           commits.push_back(client);
         }

@@ -11,6 +11,7 @@
 #include "harness/report/figure.h"
 #include "harness/report/findings.h"
 #include "harness/report/gnuplot.h"
+#include "harness/report/html_page.h"
 #include "harness/report/plot_script.h"
 #include "harness/report/summary_csv.h"
 #include "runtime/base/text.h"
@@ -174,7 +175,10 @@ a and b lead in 1 of 4 comparisons (clients.mpl = 2), with 2.00 times the throug
 No protocol is ahead in 1 of 4 comparisons (clients.mpl = 3): the intervals overlap.
 No winner is named in 1 of 4 comparisons (clients.mpl = 4): a single run has no interval. Run with --repetitions 5.
 Throughput ranges from 1.00 txn/s (b, clients.mpl = 4) to 30.0 ±2.5 txn/s (a, clients.mpl = 4).
-1 of 12 points failed verification, and are compared with nothing.)");
+1 of 12 points failed verification, and are compared with nothing.
+At clients.mpl = 1: a 30.0 ±2.5 txn/s, b 20.0 ±2.5 txn/s, c 10.0 ±2.5 txn/s.
+At clients.mpl = 2: a 30.0 ±2.5 txn/s, b 28.0 ±2.5 txn/s, c 14.0 ±2.5 txn/s.
+At clients.mpl = 3: a 30.0 ±2.5 txn/s, b 20.0 ±2.5 txn/s, c 19.0 ±10.0 txn/s.)");
   const std::string table = text_table(results);
   CHECK(table.find("fastest") < table.find("\nb "));
   CHECK(table.find("fastest", table.find("\nb ")) > table.find("Means of"));
@@ -320,6 +324,48 @@ TEST_CASE("a file that cannot be written is named, and nothing partial is left")
   std::filesystem::create_directory(folder.path() / "report.html");
   CHECK_THROWS_WITH(write_report("t", {}, folder.path()), ContainsSubstring("report.html"));
   CHECK(folder.files() == 3);
+}
+
+Result audited(Result result, AuditCheck check, const std::string& reason) {
+  result.measurement.fail_audit(check, reason);
+  return result;
+}
+
+TEST_CASE("a spoiled run is left out, and a point with no other gets no ranking") {
+  const auto late = [](double throughput) {
+    return audited(sample_result("mvto", 10, throughput), AuditCheck::Machine, "timers were late");
+  };
+  std::vector<Result> results{sample_result("2pl", 10, 10), sample_result("2pl", 10, 10.1),
+                              late(2.7), late(2.8)};
+  const std::string spoiled = text_table(results);
+  CHECK_THAT(spoiled, ContainsSubstring("passed, spoiled") &&
+                          ContainsSubstring("There is no ranking") &&
+                          ContainsSubstring("Throughput is 10.1") && !ContainsSubstring("fastest"));
+
+  results.insert(results.end(), {sample_result("mvto", 10, 22), sample_result("mvto", 10, 22.2)});
+  CHECK_THAT(text_table(results),
+             ContainsSubstring("mvto is the fastest") && ContainsSubstring("mvto 22.1 ±"));
+  CHECK_THAT(summary_csv(find_sweep(results)), ContainsSubstring("spoiled 2 of its 4 runs"));
+}
+
+TEST_CASE("a point that broke a law says why, and its response time is set apart") {
+  const std::vector<Result> results{
+      sample_result("2pl", 10),
+      audited(sample_result("silo", 10), AuditCheck::LittlesLaw, "nine starve")};
+  CHECK_THAT(text_table(results), ContainsSubstring("(1.50)") &&
+                                      ContainsSubstring("passed, not steady\n") &&
+                                      ContainsSubstring("silo: nine starve."));
+}
+
+TEST_CASE("every output names a companion's verdict as such, and tables show rollbacks") {
+  std::vector<Result> results{with(sample_result("2pl", 10), "verify", "companion")};
+  CHECK_THAT(text_table(results),
+             ContainsSubstring("companion passed") && !ContainsSubstring("rollbacks"));
+  CHECK_THAT(summary_csv(find_sweep(results)), ContainsSubstring(",companion,"));
+  CHECK_THAT(html_page("", find_sweep(results), ""),
+             ContainsSubstring("verdict is on a companion"));
+  results.front().measurement.metrics.aborts["rolled_back"] = 5;
+  CHECK_THAT(text_table(results), ContainsSubstring("rollbacks"));
 }
 
 }  // namespace

@@ -1,3 +1,4 @@
+#include "runtime/base/text.h"
 #include "runtime/engine/topology.h"
 #include "tests/support/catch.h"
 #include "tests/support/runs.h"
@@ -94,8 +95,8 @@ TEST_CASE("a run whose timers cannot keep up says so") {
                                                    {"clients.mpl", 20},
                                                    {"resources.time_scale", 1e-6},
                                                    {"transactions", 300}}));
-  REQUIRE(run.warnings.size() == 1);
-  CHECK_THAT(run.warnings[0], ContainsSubstring("too late to trust"));
+  CHECK(run.spoiled());
+  CHECK_THAT(joined(run.warnings, "\n"), ContainsSubstring("too late to trust"));
 }
 
 TEST_CASE("a spinning CPU has a pinned thread of its own, and serves one step at a time") {

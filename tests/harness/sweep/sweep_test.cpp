@@ -1,7 +1,10 @@
 // Planning and running sweeps over the built-in catalog.
 #include "harness/sweep/sweep_runner.h"
 
+#include <unistd.h>
 #include <algorithm>
+#include <filesystem>
+#include <fstream>
 #include <map>
 #include <set>
 #include <string>
@@ -260,6 +263,54 @@ TEST_CASE("a companion that passes does not excuse a measured run that failed") 
   CHECK(with_companion(failed, passed).problems == Labels{"torn"});
   CHECK(with_companion({}, failed).status == VerificationStatus::Failed);
   CHECK(with_companion({}, passed).transactions == 9);
+}
+
+TEST_CASE("every shard gets its share of every point") {
+  const std::size_t shards = GENERATE(2, 3, 4, 6);
+  const SweepPlan whole =
+      plan_of("protocol = ['2pl', 'silo', 'mvto']\nclients.mpl = [2, 4]\nrepetitions = 12");
+  std::set<Trial> dealt;
+  for (std::size_t number = 1; number <= shards; ++number) {
+    SweepPlan plan = whole;
+    keep_shard(plan, {number, shards});
+    dealt.insert(plan.trials.begin(), plan.trials.end());
+    for (std::size_t point = 0; point < plan.points.size(); ++point)
+      CHECK(std::ranges::count(plan.trials, point, &Trial::point) ==
+            static_cast<std::ptrdiff_t>(12 / shards));
+  }
+  CHECK(dealt.size() == whole.trials.size());
+}
+
+// At this time scale a step lasts a hundredth of a nanosecond, so no machine can keep up.
+TEST_CASE("a run with late timers is made again more slowly, a bounded number of times") {
+  const SweepPlan plan =
+      plan_of("transactions = 50\nresources.cpu_time = '10us'\nresources.time_scale = 1e-6",
+              {{"engine", {"threads"}, "--engine"}});
+  std::vector<double> scales;
+  const auto results =
+      results_of(plan, {}, {.slowed = [&](const Run&, double scale) { scales.push_back(scale); }});
+  REQUIRE(scales.size() == 2);
+  CHECK(scales.back() == Approx(9e-6));
+  CHECK(results.at(0).measurement.spoiled());
+  CHECK(results.at(0).measurement.metrics.time_scale == scales.back());
+  CHECK(results.at(0).config.real("resources.time_scale") == 1e-6);
+}
+
+TEST_CASE("a sweep reads each file once") {
+  const auto file =
+      std::filesystem::temp_directory_path() / ("locklab-once-" + std::to_string(getpid()));
+  const auto [workload, text] = GENERATE(table<std::string, std::string>(
+      {{"ycsb", "recordcount=20"}, {"trace", "transaction,operation,key\n1,read,x\n"}}));
+  std::ofstream(file) << text;
+  const Catalog catalog = Catalog::builtin();
+  const Experiment experiment =
+      parse_experiment("engine = 'virtual'\ntransactions = 20\nrepetitions = 2", "e");
+  const SweepPlan plan = plan_sweep(
+      catalog, experiment, {{"workload.name", {workload}, ""}, {"workload.file", {file}, ""}});
+  std::filesystem::remove(file);
+  std::size_t finished = 0;
+  run_sweep(catalog, plan, {}, {.finished = [&](const Run&, const Result&) { ++finished; }});
+  CHECK(finished == 2);
 }
 
 }  // namespace

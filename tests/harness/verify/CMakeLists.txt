@@ -1,4 +1,4 @@
 locklab_test(verify_test
-  SOURCES condensation_test.cpp graph_test.cpp verifier_test.cpp
-  LIBRARIES locklab_verify
+  SOURCES answers_test.cpp condensation_test.cpp graph_test.cpp verifier_test.cpp
+  LIBRARIES locklab_run locklab_verify
   LABELS threaded)

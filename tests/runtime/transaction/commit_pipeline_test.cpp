@@ -33,21 +33,27 @@ class NotingTransaction final : public Transaction {
   void release() override { note("release"); }
   void abort() override { note("abort"); }
 
-  void note(const std::string& stage) { stages += (stages.empty() ? "" : " ") + stage; }
+  void note(const std::string& stage) {
+    if (std::exchange(noted_at_, client_.now()) != client_.now()) stages += " (flush)";
+    stages += (stages.empty() ? "" : " ") + stage;
+  }
   std::string stages;
 
  private:
   Decision decision_;
+  Instant noted_at_{};
 };
 
-std::string stages_of(Decision decision) {
+std::string stages_of(Decision decision, CommitLog* log = nullptr) {
   std::string stages;
   const auto engine = make_virtual_engine();
   engine->spawn({}, [&](Fiber& fiber) {
     Client client({}, fiber, {});
     NotingTransaction transaction(client, decision);
     const CommitOutcome outcome =
-        CommitPipeline().commit(transaction, [&] { transaction.note("acknowledge"); });
+        CommitPipeline(client, log).commit(transaction, {.changed = {{}}}, [&] {
+          transaction.note("acknowledge");
+        });
     if (outcome.status == Status::Ok) CHECK(outcome.order == CommitOrder{7});
     stages = transaction.stages;
   });
@@ -59,6 +65,20 @@ TEST_CASE("a pseudo-commit is acknowledged before it is ordered, and a refusal n
   CHECK(stages_of(Decision::Commit) == "decide order install acknowledge release");
   CHECK(stages_of(Decision::PseudoCommit) == "decide install acknowledge order release");
   CHECK(stages_of(Decision::Refuse) == "decide");
+}
+
+TEST_CASE("early release comes before the flush, and the answer always after it") {
+  const auto logged = [](Decision decision, LogRelease release) {
+    CommitLog log(std::chrono::seconds(1), release);
+    return stages_of(decision, &log);
+  };
+  using enum Decision;
+  CHECK(logged(Commit, LogRelease::Durable) == "decide order (flush) install acknowledge release");
+  CHECK(logged(Commit, LogRelease::Early) == "decide order install release (flush) acknowledge");
+  CHECK(logged(PseudoCommit, LogRelease::Durable) ==
+        "decide (flush) install acknowledge order release");
+  CHECK(logged(PseudoCommit, LogRelease::Early) ==
+        "decide install (flush) acknowledge order release");
 }
 
 }  // namespace

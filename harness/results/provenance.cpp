@@ -1,0 +1,44 @@
+#include "harness/results/provenance.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "locklab/types.h"
+
+namespace locklab {
+namespace {
+
+// What each revision after the first changed.
+constexpr std::array kModelChanges{
+    "an update pays for its read, back-off is regulated by default, SmallBank's accounts "
+    "no longer run dry, and TPC-C's skew follows a scaled table"};
+static_assert(kModelChanges.size() + 1 == raw(ModelRevision::Current));
+
+}  // namespace
+
+std::string describe_revisions(ModelRevision one, ModelRevision other) {
+  const std::uint32_t older = raw(std::min(one, other));
+  const std::uint32_t newer = raw(std::max(one, other));
+  std::string text =
+      fmt::format("revisions {} and {} of the model give different figures", older, newer);
+  for (std::uint32_t revision = 2; revision <= raw(ModelRevision::Current); ++revision) {
+    if (older < revision && revision <= newer)
+      text += fmt::format("; since {}, {}", revision, kModelChanges[revision - 2]);
+  }
+  return text;
+}
+
+std::optional<std::string> changed_input(std::span<const InputFile> then,
+                                         std::span<const InputFile> now) {
+  for (const InputFile& old : then) {
+    const auto same = std::ranges::find(now, old.path, &InputFile::path);
+    if (same == now.end() || same->checksum == old.checksum) continue;
+    return fmt::format("{} has changed: its checksum was {}, and is {}", old.path, old.checksum,
+                       same->checksum);
+  }
+  return std::nullopt;
+}
+
+}  // namespace locklab

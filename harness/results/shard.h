@@ -1,0 +1,24 @@
+// How a sweep's runs are divided among processes.
+#pragma once
+
+#include <cstddef>
+#include <numeric>
+
+namespace locklab {
+
+struct Shard {
+  std::size_t number = 1;  // from 1 to `count`
+  std::size_t count = 1;
+
+  friend bool operator==(const Shard&, const Shard&) = default;
+};
+
+// Deals out the run at this position, counting by repetition and then by point. The shards take
+// turns. Whenever the deal would repeat itself, and so keep a point on the same shards, it moves on
+// by one. `points` is 0 for a sweep that was dealt without that.
+inline Shard shard_of_run(std::size_t position, std::size_t points, std::size_t shards) {
+  const std::size_t moves = points == 0 ? 0 : position / std::lcm(points, shards);
+  return {(position + moves) % shards + 1, shards};
+}
+
+}  // namespace locklab

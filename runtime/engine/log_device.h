@@ -1,0 +1,48 @@
+// An emulated log with group commit. Thread-safe.
+//
+// 1. One flush makes durable all that was appended before it began, and flushes do not overlap.
+// 2. A flush begins as soon as the device is free and there is something to flush.
+//
+// Flushes take a constant time, so an append can tell at once when it will be durable.
+#pragma once
+
+#include <algorithm>
+
+#include "runtime/base/sync.h"
+#include "runtime/engine/client.h"
+
+namespace locklab {
+
+class LogDevice {
+ public:
+  explicit LogDevice(Duration flush_time) : flush_time_(flush_time) {}
+
+  // Returns the end of the flush that will hold the record. A later append never gets an earlier
+  // time, since the clock is read under the latch.
+  Instant append(const Client& client) {
+    const LatchGuard guard(latch_);
+    const Instant now = client.now();
+    ++records_;
+    if (now >= last_flush_end_ - flush_time_) {
+      ++flushes_;
+      last_flush_end_ = std::max(now, last_flush_end_) + flush_time_;
+    }
+    return last_flush_end_;
+  }
+
+  // Absent if there has been no flush.
+  [[nodiscard]] std::optional<double> records_per_flush() const {
+    const LatchGuard guard(latch_);
+    if (flushes_ == 0) return std::nullopt;
+    return static_cast<double>(records_) / static_cast<double>(flushes_);
+  }
+
+ private:
+  Duration flush_time_;
+  alignas(kCacheLine) mutable Latch latch_;
+  Instant last_flush_end_ LOCKLAB_GUARDED_BY(latch_){};
+  std::uint64_t records_ LOCKLAB_GUARDED_BY(latch_) = 0;
+  std::uint64_t flushes_ LOCKLAB_GUARDED_BY(latch_) = 0;
+};
+
+}  // namespace locklab

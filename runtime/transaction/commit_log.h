@@ -1,0 +1,47 @@
+// Says when each transaction may be answered: once its own commit, and all that it read, is
+// durable. It treats every protocol alike. Thread-safe.
+//
+// 1. A transaction appends its record before anybody may use its writes. So an updater that used
+//    them comes later in the log, and need wait only for its own flush.
+// 2. A transaction that changed nothing has no record. Under early release it waits for the latest
+//    commit on each record that it read, which that commit's transaction noted before releasing it.
+#pragma once
+
+#include <vector>
+
+#include "runtime/engine/log_device.h"
+
+namespace locklab {
+
+// When others may use a transaction's writes.
+enum class LogRelease : std::uint8_t {
+  Durable,  // after its flush
+  Early,    // once its place in the log is fixed
+};
+
+// The records and objects that one attempt used.
+struct Accesses {
+  std::vector<RecordId> observed;
+  std::vector<RecordId> changed;
+};
+
+class CommitLog {
+ public:
+  CommitLog(Duration flush_time, LogRelease release);
+
+  [[nodiscard]] LogRelease release() const { return release_; }
+  [[nodiscard]] const LogDevice& device() const { return device_; }
+
+  // Appends a commit record if the transaction changed anything. Returns when it may be answered.
+  Instant commit(const Client& client, const Accesses& accesses);
+  // When all that it observed is durable.
+  [[nodiscard]] Instant reads_durable_at(const Accesses& accesses) const;
+
+ private:
+  LogDevice device_;
+  LogRelease release_;
+  // By a hash of the record; empty unless release is early. A collision can only add a wait.
+  std::vector<Atomic<Instant>> durable_at_;
+};
+
+}  // namespace locklab
