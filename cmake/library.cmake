@@ -3,7 +3,7 @@
 add_library(locklab_archive STATIC)
 add_library(locklab::locklab ALIAS locklab_archive)
 foreach(part base parallel locking objects runtime workloads verify elle probes config results run
-             schedule conformance equal_terms report sweep environment build_facts
+             schedule classify conformance equal_terms report sweep environment build_facts
              extension cli)
   target_sources(locklab_archive PRIVATE $<TARGET_OBJECTS:locklab_${part}>)
   add_dependencies(locklab_archive locklab_${part})

@@ -74,6 +74,7 @@ Command rerun_command();
 Command report_command();
 Command compare_command();
 Command schedule_command();
+Command classify_command();
 Command check_command();
 Command conform_command();
 Command tables_command();
@@ -82,7 +83,7 @@ Command manual_command();
 
 inline std::vector<Command> all_commands() {
   return {run_command(),      rerun_command(), report_command(),  compare_command(),
-          schedule_command(), check_command(), conform_command(), tables_command(),
+          schedule_command(), classify_command(), check_command(), conform_command(), tables_command(),
           list_command(),     manual_command()};
 }
 

@@ -1,38 +1,27 @@
 // `locklab schedule`: plays a textbook schedule under one or more protocols.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <fstream>
 #include <nlohmann/json.hpp>
-#include <system_error>
 
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
+#include "harness/cli/schedule_io.h"
 #include "harness/cli/setting_flags.h"
 #include "harness/config/bad_input.h"
 #include "harness/config/setting_parser.h"
 #include "harness/results/json.h"
+#include "harness/schedule/classification_text.h"
 #include "harness/schedule/director.h"
 #include "harness/schedule/narration.h"
 #include "harness/sweep/sweep_plan.h"
-#include "runtime/base/text.h"
 
 namespace locklab {
 namespace {
 
-template <class Read>
-void reading(const std::string& origin, const Read& read) {
-  try {
-    read();
-  } catch (const BadSchedule& error) {
-    throw BadInput(origin, error.what());
-  }
-}
-
 Schedule schedule_from(const Arguments& arguments) {
-  Schedule schedule;
-  reading("the schedule", [&] { schedule = parse_schedule(joined(arguments.operands, " ")); });
+  Schedule schedule = read_schedule(arguments, ReadAndWrite::TypedIfPossible);
+  if (arguments.has("--commit")) add_missing_commits(schedule);
   for (const Arguments::Flag& flag : arguments.flags) {
     if (flag.name == "--init")
       reading(flag.name, [&] { set_initial_values(schedule, flag.value); });
@@ -91,14 +80,14 @@ Json outcome_json(const Schedule& schedule, const PlayedSchedule& one) {
   return json;
 }
 
-// In place, since the path may be a link or a pipe.
-void write_dot_file(const std::string& path, const std::string& graph) {
-  std::ofstream file(path);
-  if (!file) {
-    const std::string reason = std::generic_category().message(errno);
-    throw BadInput("--dot", fmt::format("cannot write '{}': {}", path, reason));
-  }
-  if (!(file << graph).flush()) throw std::system_error(errno, std::generic_category(), path);
+std::string as_written(Schedule schedule) {
+  std::string text =
+      "\n\"As if serial\" compares the values that were read and left with those of serial runs.\n";
+  if (!is_classifiable(schedule)) return text;
+  add_missing_commits(schedule);
+  return text +
+         "\nThe schedule as written, with no protocol, and any missing commits at its end:\n" +
+         classification_text(schedule, classify(schedule));
 }
 
 ExitStatus execute_schedule(const Catalog& catalog, const Arguments& arguments) {
@@ -120,30 +109,27 @@ ExitStatus execute_schedule(const Catalog& catalog, const Arguments& arguments) 
                      ? json_line(outcome_json(schedule, each))
                      : fmt::format("{}\n{}\n", each.protocol, trace_text(schedule, each.outcome)));
   }
-  if (!arguments.has("--json")) print_output(outcome_table(schedule, played));
+  if (!arguments.has("--json"))
+    print_output(outcome_table(schedule, played) + as_written(schedule));
   return ExitStatus::Done;
 }
 
 }  // namespace
 
 Command schedule_command() {
-  return {.name = "schedule",
-          .summary = "Play a textbook schedule on the real protocol code, step by step",
-          .example = "locklab schedule 'r1(x) w2(x=5) c2 c1' --protocol 2pl,recoverability",
-          .operands =
-              OperandSpec{.name = "SCHEDULE",
-                          .help = "Steps: r1(x) reads, w1(x=5) writes, c1 commits, a1 "
-                                  "aborts, t1 ends a wait as a timeout does, b1(import=5,group=g) "
-                                  "chooses methods, commit(g) and abort(g) end a group",
-                          .fewest = 1,
-                          .most = 100'000},
-          .flags = {{"--protocol", "A,B", "The protocols to play it under"},
-                    {"--init", "x=10,y=20", "The items' first values; by default 0"},
-                    {"--page", "x,y", "Put these items on one page; may be repeated"},
-                    {"--set", "KEY=VALUE", "A setting of the protocol; may be repeated"},
-                    {"--dot", "FILE", "Write the final graph there, for Graphviz"},
-                    {"--json", "", "Print one line of JSON for each protocol"}},
-          .execute = execute_schedule};
+  return {
+      .name = "schedule",
+      .summary = "Play a textbook schedule on the real protocol code, step by step",
+      .example = "locklab schedule 'r1(x) w2(x=5) c2 c1' --protocol 2pl,recoverability",
+      .operands = schedule_operand(),
+      .flags = {{"--protocol", "A,B", "The protocols to play it under"},
+                {"--init", "x=10,y=20", "The items' first values; by default 0"},
+                {"--commit", "", "Commit the transactions that have no end, after the last step"},
+                {"--page", "x,y", "Put these items on one page; may be repeated"},
+                {"--set", "KEY=VALUE", "A setting of the protocol; may be repeated"},
+                {"--dot", "FILE", "Write the final graph there, for Graphviz"},
+                {"--json", "", "Print one line of JSON for each protocol"}},
+      .execute = execute_schedule};
 }
 
 }  // namespace locklab

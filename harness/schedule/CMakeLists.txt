@@ -1,4 +1,9 @@
 locklab_library(locklab_schedule
   SOURCES cursor.cpp director.cpp judge.cpp narration.cpp parser.cpp schedule.cpp stage.cpp
-          stage_actors.cpp terms.cpp
+          stage_actors.cpp terms.cpp typography.cpp verbs.cpp
   PUBLIC locklab_runtime)
+
+locklab_library(locklab_classify
+  SOURCES classification.cpp classification_text.cpp view_order.cpp
+  PUBLIC locklab_schedule
+  PRIVATE locklab_verify)

@@ -1,6 +1,6 @@
 #include "harness/schedule/cursor.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -21,9 +21,10 @@ std::string_view Cursor::take_while(bool (*wanted)(char)) {
   return text_.substr(start, position_ - start);
 }
 
-bool Cursor::name_is_followed_by(char wanted) const {
+bool Cursor::sees(std::string_view characters) const {
   Cursor ahead = *this;
-  return !ahead.take_while(is_name_character).empty() && ahead.accept(wanted);
+  ahead.skip();
+  return !ahead.at_end() && characters.find(text_[ahead.position_]) != std::string_view::npos;
 }
 
 void Cursor::skip(std::string_view characters) {
@@ -70,6 +71,18 @@ std::string Cursor::lower_case_letters() {
   for (char& letter : letters) letter |= 'a' - 'A';
   return letters;
 }
+
+std::string Cursor::word() {
+  std::string letters = lower_case_letters();
+  while (!letters.empty() && position_ + 1 < text_.size() &&
+         (text_[position_] == '-' || text_[position_] == '_') && is_letter(text_[position_ + 1])) {
+    ++position_;
+    letters += lower_case_letters();
+  }
+  return letters;
+}
+
+std::string_view Cursor::name_characters() { return take_while(is_name_character); }
 
 std::string_view Cursor::digits() { return take_while(is_digit); }
 

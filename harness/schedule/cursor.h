@@ -16,7 +16,8 @@ class Cursor {
   [[nodiscard]] std::size_t position() const { return position_; }
   [[nodiscard]] bool at_end() const { return position_ == text_.size(); }
 
-  [[nodiscard]] bool name_is_followed_by(char wanted) const;
+  // Whether one of these characters comes next, after any white space.
+  [[nodiscard]] bool sees(std::string_view characters) const;
 
   void skip(std::string_view characters = " \t\r\n");
   // These skip white space first. All but accept() throw BadSchedule if what they want is missing.
@@ -28,7 +29,10 @@ class Cursor {
   // These take what is there, which may be nothing.
   bool accept_adjacent(char wanted);
   std::string lower_case_letters();
+  // Letters in lower case, without the hyphens and underscores between them: "Lock-S" is "locks".
+  std::string word();
   std::string_view digits();
+  std::string_view name_characters();
 
   [[noreturn]] void fail(std::size_t position, const std::string& reason) const;
 

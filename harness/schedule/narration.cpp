@@ -1,6 +1,6 @@
 #include "harness/schedule/narration.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -140,6 +140,8 @@ std::string serial_order_text(const Schedule& schedule, const Outcome& outcome) 
       kMostJudged) {
     return "too many to try";
   }
+  if (std::none_of(outcome.transactions.begin(), outcome.transactions.end(), commits))
+    return "nobody committed";
   const auto order = equivalent_serial_order(schedule, outcome);
   if (!order) return "NOT SERIALIZABLE";
   const auto imports = [](const TransactionOutcome& each) { return each.import_limit > 0; };

@@ -1,12 +1,15 @@
 // Reads a schedule, its initial values and its pages from text.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "harness/schedule/cursor.h"
 #include "harness/schedule/schedule.h"
 #include "harness/schedule/terms.h"
+#include "harness/schedule/typography.h"
+#include "harness/schedule/verbs.h"
 #include "runtime/base/spelling.h"
 #include "runtime/objects/types.h"
 
@@ -33,74 +36,234 @@ std::vector<const ObjectType*> types_with(const std::string& operation) {
   return types;
 }
 
+// Gives each write that has no value one that no other write stores, and no item starts with.
+void choose_own_values(Schedule& schedule) {
+  std::set<Value> taken;
+  for (const Item& item : schedule.items) taken.insert(item.initial);
+  for (const Step& step : schedule.steps) {
+    if (!step.has_own_value) taken.insert(step.value);
+  }
+  Value next = 1;
+  for (Step& step : schedule.steps) {
+    while (taken.contains(next)) ++next;
+    if (step.has_own_value) step.value = next++;
+  }
+}
+
+// Takes "T1" or "T_1" up to its number, if that is what comes next.
+bool accept_transaction_letter(Cursor& cursor) {
+  Cursor ahead = cursor;
+  ahead.skip();
+  if (ahead.lower_case_letters() != "t") return false;
+  ahead.accept_adjacent('_');
+  if (Cursor(ahead).digits().empty()) return false;
+  cursor = ahead;
+  return true;
+}
+
 class ScheduleParser {
  public:
-  explicit ScheduleParser(std::string_view text) : cursor_(text) {}
+  ScheduleParser(std::string_view text, ReadAndWrite words) : cursor_(text), words_(words) {}
 
   Schedule parse() && {
     for (cursor_.skip(kSeparators); !cursor_.at_end(); cursor_.skip(kSeparators)) {
-      if (schedule_.steps.size() == kMostSteps) {
-        cursor_.fail(cursor_.position(), fmt::format("more than {} steps", kMostSteps));
-      }
-      if (!declaration()) schedule_.steps.push_back(step());
+      if (!declaration() && !transaction_prefix() && !label()) step();
     }
     if (schedule_.steps.empty()) cursor_.fail(0, "the schedule has no step, such as r1(x)");
+    choose_own_values(schedule_);
     return std::move(schedule_);
   }
 
  private:
-  static constexpr std::string_view kSeparators = " \t\r\n,;";
+  static constexpr std::string_view kSeparators = " \t\r\n,;.|<>\"";
 
   // Reads "x:stack", if that is what comes next.
   bool declaration() {
-    if (!cursor_.name_is_followed_by(':')) return false;
+    Cursor ahead = cursor_;
+    if (ahead.name_characters().empty() || !ahead.accept(':')) return false;
+    ahead.skip();
+    const std::size_t type_start = ahead.position();
+    const std::string name = ahead.lower_case_letters();
+    if (name.empty() || verb_named(name) || ahead.sees("0123456789_-([")) return false;
+
     const std::size_t start = cursor_.position();
     const std::size_t known = schedule_.items.size();
     const std::size_t item = read_item(cursor_, schedule_);
     if (item < known) cursor_.fail(start, "an item's type must come before its first use");
-    cursor_.accept(':');
-    const std::size_t type_start = cursor_.position();
-    const std::string name = cursor_.lower_case_letters();
+    cursor_ = ahead;
     schedule_.items[item].type = object_type_named(name);
     if (schedule_.items[item].type == nullptr)
       cursor_.fail(type_start, unknown_name("type", name, object_type_names()));
     return true;
   }
 
-  Step step() {
-    const std::size_t start = cursor_.position();
-    const std::string name = cursor_.lower_case_letters();
-    if (name == "b") return begin_step(start);
-    if (name == "commit" || name == "abort") return group_step(name);
-    const auto* letter = std::find(kStepLetters.begin(), kStepLetters.end(), name);
-    if (letter == kStepLetters.end() && types_with(name).empty()) {
-      cursor_.fail(start,
+  // Reads "T1:", whose transaction makes the steps that follow and have no number.
+  bool transaction_prefix() {
+    Cursor ahead = cursor_;
+    if (!accept_transaction_letter(ahead)) return false;
+    const Cursor number = ahead;
+    ahead.skip("0123456789.");
+    if (!ahead.accept(':')) return false;
+    current_.emplace(number);
+    cursor_ = ahead;
+    return true;
+  }
+
+  // Reads a name for the whole schedule, as in "S:", "H_1 =" or "Schedule S':".
+  bool label() {
+    if (std::exchange(started_, true)) return false;
+    Cursor ahead = cursor_;
+    const std::string first = Cursor(ahead).lower_case_letters();
+    if (ahead.name_characters().empty()) return false;
+    if (first == "schedule" || first == "history") {
+      ahead.skip(" ");
+      ahead.name_characters();
+    }
+    ahead.skip("'");
+    if (!ahead.accept(':') && !ahead.accept('=')) return false;
+    cursor_ = ahead;
+    return true;
+  }
+
+  // What comes before a step's operands.
+  struct Head {
+    std::size_t start = 0;
+    std::string word;
+    std::optional<Verb> verb;      // absent for a typed operation
+    std::optional<Cursor> number;  // stands at the transaction's
+    bool inside = false;           // the bracket is open, since the number was in it
+  };
+
+  Head read_head() {
+    Head head{.start = cursor_.position(), .word = cursor_.word()};
+    cursor_.accept_adjacent('_');
+    const bool numbered = !Cursor(cursor_).digits().empty();
+    const auto known = [](const std::string& word) {
+      return verb_named(word) || !types_with(word).empty();
+    };
+    if (numbered && !known(head.word) && head.word.ends_with('t')) head.word.pop_back();  // R_T1(A)
+    if (!known(head.word)) {
+      cursor_.fail(head.start,
                    "expected a step: r1(x), w1(x=5), c1, a1, t1, b1(group=g), commit(g), abort(g), "
                    "or a typed one such as push1(x,5)");
     }
-    Step step{.kind = letter == kStepLetters.end()
-                          ? StepKind::Apply
-                          : static_cast<StepKind>(letter - kStepLetters.begin()),
-              .transaction = transaction()};
-    if (step.kind != StepKind::TimeOut && ended_.contains(step.transaction)) {
-      cursor_.fail(start, fmt::format("T{} has already had its commit or abort",
-                                      schedule_.transactions[step.transaction]));
+    const bool may_be_typed = numbered && words_ == ReadAndWrite::TypedIfPossible;
+    if (!may_be_typed || types_with(head.word).empty()) head.verb = verb_named(head.word);
+
+    Cursor ahead = cursor_;
+    if (!numbered && head.verb && !takes_item(head.verb)) {  // "commit 1" or "commit T1"
+      ahead.skip(" ");
+      accept_transaction_letter(ahead);
     }
-    if (step.kind == StepKind::Commit || step.kind == StepKind::Abort) {
-      ended_.insert(step.transaction);
+    if (Cursor number = ahead; take_number(ahead) && (numbered || !ahead.sees(":"))) {
+      head.number.emplace(number);
+      cursor_ = ahead;
+    } else if (!number_in_brackets(head) && current_) {
+      head.number.emplace(*current_);
     }
-    check_against_children(step, start);
-    if (step.touches_item()) operands(step, name, start);
-    return step;
+    return head;
   }
 
-  Step begin_step(std::size_t start) {
+  static bool takes_item(std::optional<Verb> verb) {
+    return !verb || verb == Verb::Read || verb == Verb::Write || verb == Verb::Lock;
+  }
+
+  // Passes over "1" or "1.2".
+  static bool take_number(Cursor& cursor) {
+    if (cursor.digits().empty()) return false;
+    for (Cursor ahead = cursor; ahead.accept_adjacent('.') && !ahead.digits().empty();)
+      cursor = ahead;
+    return true;
+  }
+
+  // As in "commit(T1)" and "read(T1, x)". A group may be called T1 too, and then comes first.
+  bool number_in_brackets(Head& head) {
+    Cursor ahead = cursor_;
+    if (!ahead.accept('(') && !ahead.accept('[')) return false;
+    ahead.skip();
+    if (std::ranges::count(schedule_.groups, Cursor(ahead).name_characters()) > 0) return false;
+    accept_transaction_letter(ahead);
+    const Cursor number = ahead;
+    if (!take_number(ahead)) return false;
+    if (takes_item(head.verb) ? !ahead.accept(',') : !ahead.accept(')') && !ahead.accept(']'))
+      return false;
+    head.number.emplace(number);
+    head.inside = true;
+    cursor_ = ahead;
+    return true;
+  }
+
+  void step() {
+    Head head = read_head();
+    if (head.verb == Verb::Lock) return skip_lock(head);
+    if (!head.number && (head.word == "commit" || head.word == "abort"))
+      return add(group_step(head.word), head.start);
+    if (!head.number)
+      cursor_.fail(cursor_.position(),
+                   "expected the transaction's number, as in r1(x) or T1: r(x)");
+    if (head.verb == Verb::Begin) return add(begin_step(head), head.start);
+
+    Step step{.kind = kind_of(head.verb), .transaction = transaction(*head.number)};
+    const bool ends = step.kind == StepKind::Commit || step.kind == StepKind::Abort;
+    if (head.verb == Verb::End && ended_.contains(step.transaction)) return;
+    if (ends && only_ended_.erase(step.transaction) != 0) {
+      std::erase_if(schedule_.steps, [&](const Step& earlier) {
+        return earlier.transaction == step.transaction && earlier.kind == StepKind::Commit;
+      });
+    } else if (step.kind != StepKind::TimeOut && ended_.contains(step.transaction)) {
+      cursor_.fail(head.start, fmt::format("T{} has already had its commit or abort",
+                                           schedule_.transactions[step.transaction]));
+    }
+    if (ends) ended_.insert(step.transaction);
+    if (head.verb == Verb::End) only_ended_.insert(step.transaction);
+    check_against_children(step, head.start);
+    if (step.touches_item()) return add_with_operands(step, head);
+    add(step, head.start);
+  }
+
+  static StepKind kind_of(std::optional<Verb> verb) {
+    if (!verb) return StepKind::Apply;
+    if (verb == Verb::Read) return StepKind::Read;
+    if (verb == Verb::Write) return StepKind::Write;
+    if (verb == Verb::TimeOut) return StepKind::TimeOut;
+    return verb == Verb::Abort ? StepKind::Abort : StepKind::Commit;
+  }
+
+  void add(const Step& step, std::size_t position) {
+    if (schedule_.steps.size() == kMostSteps)
+      cursor_.fail(position, fmt::format("more than {} steps", kMostSteps));
+    schedule_.steps.push_back(step);
+  }
+
+  void note(const std::string& text) {
+    if (std::ranges::count(schedule_.notes, text) == 0) schedule_.notes.push_back(text);
+  }
+
+  void open_bracket(const Head& head) {
+    if (!head.inside && !cursor_.accept('[')) cursor_.expect('(', "and an item");
+  }
+  void close_bracket() {
+    if (!cursor_.accept(']')) cursor_.expect(')', "to end the step");
+  }
+
+  void skip_lock(const Head& head) {
+    open_bracket(head);
+    do {
+      cursor_.name();
+    } while (cursor_.accept(','));
+    close_bracket();
+    note("lock and unlock steps are skipped, since a protocol takes its own locks");
+  }
+
+  Step begin_step(const Head& head) {
     const std::size_t known = schedule_.transactions.size();
-    const Step step{StepKind::Begin, transaction()};
-    if (step.transaction < known) cursor_.fail(start, "b must be its transaction's first step");
+    const Step step{StepKind::Begin, transaction(*head.number)};
+    if (step.transaction < known)
+      cursor_.fail(head.start, "b must be its transaction's first step");
+    if (!cursor_.sees("(")) return step;
     const Terms terms = read_terms(cursor_, schedule_.groups);
     if (terms.group && ended_groups_.contains(*terms.group))
-      cursor_.fail(start, "the group has already had its commit or abort");
+      cursor_.fail(head.start, "the group has already had its commit or abort");
     schedule_.terms[step.transaction] = terms;
     return step;
   }
@@ -120,12 +283,12 @@ class ScheduleParser {
   }
 
   // Reads "1" or "1.2.1", and lists it after its ancestors.
-  std::size_t transaction() {
+  std::size_t transaction(Cursor at) {
     std::string name;
     std::optional<std::size_t> parent;
     for (;; name += ".") {
-      const std::size_t start = cursor_.position();
-      std::string_view number = cursor_.digits();
+      const std::size_t start = at.position();
+      std::string_view number = at.digits();
       if (number.empty() || number.size() > 9) {
         cursor_.fail(start, "expected the transaction's number, of up to nine digits");
       }
@@ -136,7 +299,7 @@ class ScheduleParser {
       if (index == kMostNames) cursor_.fail(start, fmt::format("more than {} transactions", index));
       if (index == known.size()) known.push_back(name);
       if (parent) adopt(*parent, index, start);
-      if (!cursor_.accept_adjacent('.')) return index;
+      if (!at.accept_adjacent('.') || Cursor(at).digits().empty()) return index;
       parent = index;
     }
   }
@@ -161,8 +324,26 @@ class ScheduleParser {
     }
   }
 
+  // "r1(x,y)" is two reads.
+  void add_with_operands(Step step, const Head& head) {
+    open_bracket(head);
+    do {
+      operands(step, head.word, head.start);
+      add(step, head.start);
+    } while (step.kind != StepKind::Apply && cursor_.accept(','));
+    close_bracket();
+  }
+
+  // Takes "=5" or ",5", if that is what comes next.
+  std::optional<Value> given_value() {
+    if (cursor_.accept('=')) return cursor_.value();
+    Cursor ahead = cursor_;
+    if (!ahead.accept(',') || !ahead.sees("-0123456789")) return std::nullopt;
+    cursor_ = ahead;
+    return cursor_.value();
+  }
+
   void operands(Step& step, const std::string& name, std::size_t start) {
-    cursor_.expect('(', "and an item");
     const std::size_t known = schedule_.items.size();
     step.item = read_item(cursor_, schedule_);
     Item& item = schedule_.items[step.item];
@@ -182,12 +363,17 @@ class ScheduleParser {
                    fmt::format("{} is a {}, which has no {}", item.name,
                                item.type == nullptr ? "plain item" : item.type->name(), name));
     }
-    if (step.kind == StepKind::Apply) step.operation = operation(*item.type, name);
-    if (step.kind == StepKind::Write) {
-      cursor_.expect('=', "and the value to write, as in w1(x=5)");
-      step.value = cursor_.value();
+    if (step.kind == StepKind::Apply) {
+      step.operation = operation(*item.type, name);
+      return;
     }
-    cursor_.expect(')', "to end the step");
+    const std::optional<Value> value = given_value();
+    if (step.kind == StepKind::Write) {
+      step.value = value.value_or(0);
+      step.has_own_value = !value;
+    } else if (value) {
+      note("the values written beside reads are ignored: the order of the steps decides them");
+    }
   }
 
   Operation operation(const ObjectType& type, const std::string& name) {
@@ -206,7 +392,11 @@ class ScheduleParser {
   }
 
   Cursor cursor_;
+  ReadAndWrite words_;
   Schedule schedule_;
+  bool started_ = false;              // a label can come only before the steps
+  std::optional<Cursor> current_;     // stands at the number in the latest "T1:"
+  std::set<std::size_t> only_ended_;  // by an "e", which a commit or abort replaces
   std::set<std::size_t> operating_;
   std::set<std::size_t> ended_;
   std::set<std::size_t> ended_groups_;
@@ -224,7 +414,15 @@ void for_each_entry(std::string_view text, const Read& read) {
 
 }  // namespace
 
-Schedule parse_schedule(std::string_view text) { return ScheduleParser(text).parse(); }
+Schedule parse_schedule(std::string_view text, ReadAndWrite words) {
+  const std::string plain = plain_notation(text);
+  try {
+    return ScheduleParser(plain, words).parse();
+  } catch (const BadSchedule&) {
+    if (words == ReadAndWrite::Plain) throw;
+    return ScheduleParser(plain, ReadAndWrite::Plain).parse();
+  }
+}
 
 void set_initial_values(Schedule& schedule, std::string_view text) {
   for_each_entry(text, [&](Cursor& cursor) {
@@ -238,6 +436,7 @@ void set_initial_values(Schedule& schedule, std::string_view text) {
     cursor.expect('=', "and the item's first value, as in x=10");
     schedule.items[item].initial = cursor.value();
   });
+  choose_own_values(schedule);
 }
 
 void share_page(Schedule& schedule, std::string_view text) {

@@ -1,6 +1,6 @@
 #include "harness/schedule/schedule.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -52,6 +52,18 @@ std::string to_text(const Schedule& schedule) {
 std::string item_text(const Schedule& schedule, const std::vector<Word>& state, std::size_t item) {
   const ObjectType* type = schedule.items[item].type;
   return (type == nullptr ? page_type() : *type).describe(schedule.item_in(state, item));
+}
+
+void add_missing_commits(Schedule& schedule) {
+  std::vector<std::size_t> open;  // by their last steps
+  for (const Step& step : schedule.steps) {
+    if (step.kind == StepKind::TimeOut || step.ends_group()) continue;
+    std::erase(open, step.transaction);
+    if (step.kind != StepKind::Commit && step.kind != StepKind::Abort)
+      open.push_back(step.transaction);
+  }
+  for (const std::size_t transaction : open)
+    schedule.steps.push_back({StepKind::Commit, transaction});
 }
 
 std::vector<std::size_t> Schedule::children_of(std::size_t transaction) const {

@@ -36,6 +36,7 @@ struct Step {
   std::size_t item = 0;         // index into Schedule::items
   Value value = 0;
   Operation operation{};
+  bool has_own_value = false;  // a write that was given none, and stores one that no other does
 
   [[nodiscard]] bool touches_item() const {
     return kind == StepKind::Read || kind == StepKind::Write || kind == StepKind::Apply;
@@ -67,6 +68,7 @@ struct Schedule {
   std::map<std::size_t, Terms> terms{};  // by transaction
   std::vector<std::string> groups{};
   std::map<std::size_t, std::size_t> parents{};  // of subtransactions; a parent is listed first
+  std::vector<std::string> notes{};              // on what was written, and left out
 
   // In precedence order.
   [[nodiscard]] std::vector<std::size_t> children_of(std::size_t transaction) const;
@@ -96,9 +98,15 @@ class BadSchedule : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// The words "read" and "write" are also the operations of the type "page".
+enum class ReadAndWrite : std::uint8_t { TypedIfPossible, Plain };
+
 // Reads "r1(x) w2(x=5) c1 a2 t3", "s:stack push1(s,5)", "r1.2(x) c1.2 c1", and
 // "b1(import=5,group=g) commit(g)". Each item starts at 0, on a page of its own.
-Schedule parse_schedule(std::string_view text);
+// docs/schedules.md has the other spellings.
+Schedule parse_schedule(std::string_view text, ReadAndWrite words = ReadAndWrite::TypedIfPossible);
+// Each transaction with no commit or abort commits at the end, in the order of their last steps.
+void add_missing_commits(Schedule& schedule);
 // Reads "x=10,y=20". It may name items that no step uses.
 void set_initial_values(Schedule& schedule, std::string_view text);
 // Reads "x,y", and puts those items on one page.

@@ -137,9 +137,11 @@ void Stage::send(Actor& actor, std::function<void()> errand) {
   run();
 }
 
-// Aborts an idle transaction, which lets those that wait for it move on to be idle in turn.
+// Aborts an idle transaction, which lets those that wait for it move on to be idle in turn. The
+// youngest goes first, since a write that lies on another's must be undone before that.
 bool Stage::end_one_unfinished() {
-  for (Actor& actor : actors_) {
+  for (std::size_t client = actors_.size(); client-- > 0;) {
+    Actor& actor = actors_[client];
     if (!actor.playing || actor.current) continue;
     const std::vector<std::size_t> children = schedule_->children_of(*actor.playing);
     const auto unfinished = [this](std::size_t child) {

@@ -1,6 +1,6 @@
 #include "harness/schedule/terms.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -59,6 +59,21 @@ TEST_CASE("a schedule warns of settings that have no effect on it") {
   CHECK(box.run("schedule c1 --set locks.grant=barging").err.empty());
 }
 
+TEST_CASE("classify answers for an argument or a file, and a played schedule is classified too") {
+  const Sandbox box;
+  box.write("s.txt", "\xEF\xBB\xBFT1: R(P)\r\nT2: R(Q)\r\nT1: W(Q)\r\nT2: W(P)\r\n");
+  const auto answers = nlohmann::json::parse(box.run("classify s.txt --json --dot g.dot").out);
+  CHECK(answers["conflict_serializable"] == false);
+  CHECK(answers["strict"] == true);
+  CHECK(answers["cycle"].dump() == "[1,2]");
+  CHECK_THAT(box.read("g.dot"), ContainsSubstring("T1 -> T2"));
+  CHECK_THAT(box.run("classify w2(x) r1(x) --json").out, ContainsSubstring(R"("serial_orders":[[2,1]])"));
+  CHECK(box.run("classify push1(s,1)").status == 2);
+  CHECK_THAT(box.run("classify missing.txt").err, ContainsSubstring("missing.txt"));
+  CHECK_THAT(box.run("schedule s.txt --protocol none").out, ContainsSubstring("nobody committed") && ContainsSubstring("has the cycle T1 -> T2 -> T1"));
+  CHECK_THAT(box.run("schedule s.txt --protocol none --commit").out, ContainsSubstring("NOT SERIALIZABLE"));
+}
+
 TEST_CASE("conform fails a protocol that is not serializable") {
   const auto run = Sandbox().run("conform none --schedules 50");
   CHECK(run.status == 1);
@@ -259,7 +274,7 @@ TEST_CASE("list describes the catalog, and prints an experiment that runs as a f
 
 TEST_CASE("every command has help with an example") {
   const Sandbox box;
-  for (const std::string command : {"", "run", "rerun", "report", "compare", "schedule", "check",
+  for (const std::string command : {"", "run", "rerun", "report", "compare", "schedule", "classify", "check",
                                     "conform", "tables", "list", "manual"}) {
     const auto help = box.run(command + " --help");
     CHECK(help.status == 0);

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "harness/schedule/director.h"
 #include "harness/schedule/narration.h"
@@ -189,7 +189,7 @@ TEST_CASE("a trace and a graph tell who waited for whom, and why the victim died
 TEST_CASE("a malformed step is pointed at") {
   const auto [text, message] = GENERATE(table<std::string, std::string>({
       {"r1(x) q2(x)", "character 7: expected a step"},
-      {"r1(x) w2(x) c1", "as in w1(x=5)\n  r1(x) w2(x) c1\n            ^"},
+      {"r1(x) w2(x=) c1", "a whole number\n  r1(x) w2(x=) c1\n             ^"},
       {"r(x)", "character 2: expected the transaction's number"},
       {"r1(x", "character 5: expected ')'"},
       {"w1(x=99999999999999999999)", "does not fit"},

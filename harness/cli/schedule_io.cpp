@@ -1,0 +1,79 @@
+#include "harness/cli/schedule_io.h"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <filesystem>
+#include <fstream>
+#include <iostream>
+#include <system_error>
+
+#include "harness/cli/console.h"
+#include "runtime/base/text.h"
+#include "runtime/base/text_file.h"
+
+namespace locklab {
+namespace {
+
+constexpr std::size_t kLargestScheduleFile = std::size_t{16} << 20U;
+
+// A schedule with a read or a write has a bracket, so a word without one may be meant as a file.
+bool names_file(const std::string& operand) {
+  std::error_code ignored;
+  if (operand.find_first_of("([") != std::string::npos)
+    return std::filesystem::is_regular_file(operand, ignored);
+  return std::filesystem::exists(operand, ignored) || operand.find('/') != std::string::npos ||
+         operand.ends_with(".txt");
+}
+
+std::string standard_input() {
+  std::string bytes;
+  for (char byte = 0; std::cin.get(byte); bytes += byte) {
+    if (bytes.size() == kLargestScheduleFile)
+      throw BadInput("standard input", "it has more than 16 MiB");
+  }
+  return decode_text(bytes, "standard input");
+}
+
+}  // namespace
+
+OperandSpec schedule_operand() {
+  return {.name = "SCHEDULE",
+          .help =
+              "Steps such as r1(x) w2(x) c1 a2, in any textbook's spelling; or a file of them; or "
+              "- for standard input",
+          .fewest = 0,
+          .most = 100'000};
+}
+
+Schedule read_schedule(const Arguments& arguments, ReadAndWrite words) {
+  const std::vector<std::string>& operands = arguments.operands;
+  std::string origin = "the schedule";
+  std::string text = joined(operands, " ");
+  if (operands.empty() && isatty(STDIN_FILENO) != 0)
+    throw BadInput("give a schedule, a file that holds one, or - to type one");
+  if (operands.empty() || text == "-") {
+    origin = "standard input";
+    text = standard_input();
+  } else if (operands.size() == 1 && names_file(text)) {
+    origin = text;
+    text = decode_text(read_file_bytes(origin, kLargestScheduleFile), origin);
+  }
+  Schedule schedule;
+  reading(origin, [&] { schedule = parse_schedule(text, words); });
+  for (const std::string& note : schedule.notes) print_note("note: " + note);
+  return schedule;
+}
+
+// In place, since the path may be a link or a pipe.
+void write_dot_file(const std::string& path, const std::string& graph) {
+  std::ofstream file(path);
+  if (!file) {
+    const std::string reason = std::generic_category().message(errno);
+    throw BadInput("--dot", fmt::format("cannot write '{}': {}", path, reason));
+  }
+  if (!(file << graph).flush()) throw std::system_error(errno, std::generic_category(), path);
+}
+
+}  // namespace locklab

@@ -1,0 +1,47 @@
+#include "tests/support/catch.h"
+#include "tests/support/schedules.h"
+
+namespace locklab {
+namespace {
+
+TEST_CASE("each textbook's spelling reads as the same steps") {
+  const char* text = GENERATE(
+      "r1(A) w2(A) c1 a2", "r1[A] w2[A] c1 a2", "r_1(A); w_2(A); c_1; a_2", "r₁(A)→w₂(A)→c₁→a₂",
+      "R1(A)W2(A)C1A2", "T1:R(A), T2:W(A), T1:Commit, T2:Abort",
+      "T1: read(A)\nT2: write(A)\nT1: commit\nT2: rollback\n", "S: r1(A) w2(A) c1 a2.",
+      "H_1 = <r1(A), w2(A), c1, a2>", "Schedule S': r1(A) | w2(A) | c1 | a2",
+      "read(T1, A) write(T2, A) commit(T1) abort(T2)", "r(1,A) w(2,A) commit 1 abort T2",
+      "R_T1(A), W_T2(A), Commit_T1, Abort_T2", "$r_{1}(A)\\; w_{2}(A)\\; c_1\\; a_2$",
+      "read1(A) write2(A) commit1 abort2", "sl1(A) r1(A) u1(A) Lock-X2(A) w2(A) c1 a2 unlock2(A)",
+      "r1(A) w2(A) e1 e2 a2", "# exercise 3\nr1(A) -> w2(A) # the conflict\nc1 a2",
+      "T1: read_item(A); T2: write_item(A); T1: commit T2: abort", "r1\u00A0(A)\u00A0w2(A) c1.a2");
+  CAPTURE(text);
+  CHECK(to_text(parse_schedule(text)) == "r1(A) w2(A=1) c1 a2");
+}
+
+TEST_CASE("values, lists of items, and ends are read as courses mean them") {
+  const auto read = [](const char* text) { return to_text(parse_schedule(text)); };
+  CHECK(read("w1(x,4) w1(y:=5) w1[z←-6]") == "w1(x=4) w1(y=5) w1(z=-6)");
+  CHECK(read("w1(x) w2(x=1) w2(x)") == "w1(x=2) w2(x=1) w2(x=3)");
+  CHECK(read("T1: R(x), W(y), T2: R(x,y)") == "r1(x) w1(y=1) r2(x) r2(y)");
+  CHECK(read("b1; r1(x); e1; r2(x); c1") == "b1() r1(x) r2(x) c1");
+  CHECK(parse_schedule("r1[x=50] l1(x)").notes.size() == 2);
+
+  Schedule schedule = parse_schedule("w1(x) w2(x) r1(x) w3(x) a3");
+  set_initial_values(schedule, "x=1");
+  add_missing_commits(schedule);
+  CHECK(to_text(schedule) == "w1(x=2) w2(x=3) r1(x) w3(x=4) a3 c2 c1");
+}
+
+TEST_CASE("spellings that had a meaning before the textbooks' were added keep it") {
+  const auto read = [](const char* text) { return to_text(parse_schedule(text)); };
+  CHECK(read("t1:stack push1(t1,5) t1") == "t1:stack push1(t1,5) t1");
+  CHECK(read("read1(x) write2(x,5)") == "x:page read1(x) write2(x,5)");
+  CHECK(read("b2(group=T1) c2 commit(T1)") == "b2(group=T1) c2 commit(T1)");
+  CHECK(read("r1.2(x) c1.2 c1") == "r1.2(x) c1.2 c1");
+  CHECK(parse_schedule("r1(x) r1(X)").items.size() == 2);
+  CHECK(played("none", "r1(p) w1(p=1) r2(p) w2(p=2)") == "1:active0 2:active1 | | p=0");
+}
+
+}  // namespace
+}  // namespace locklab
