@@ -2,6 +2,11 @@ cmake_minimum_required(VERSION 3.25)
 project(locklab VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "A verified testbed for concurrency control protocols")
 
+if((CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 12)
+   OR (CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 16))
+  message(FATAL_ERROR "locklab needs GCC 12 or Clang 16 or later; name one in CXX")
+endif()
+
 option(LOCKLAB_TESTS "Build the tests and the microbenchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(LOCKLAB_INSTALL "Build the program, and install and package it" ${PROJECT_IS_TOP_LEVEL})
 option(LOCKLAB_WERROR "Treat compiler warnings as errors" OFF)

@@ -2,6 +2,9 @@ locklab_library(locklab_base COLD
   SOURCES base/memory.cpp base/settings.cpp base/spelling.cpp base/text.cpp base/text_file.cpp
   PUBLIC fmt::fmt)
 
+# A trace or a history can have hundreds of megabytes to decode.
+set_source_files_properties(base/text_file.cpp PROPERTIES COMPILE_OPTIONS -O2)
+
 locklab_library(locklab_parallel SOURCES base/parallel.cpp PRIVATE TBB::tbb)
 
 locklab_library(locklab_objects

@@ -1,4 +1,7 @@
 find_package(Catch2 REQUIRED)
+if(Catch2_VERSION VERSION_LESS 2.13)
+  message(FATAL_ERROR "The tests need Catch2 2.13 or later, and this is ${Catch2_VERSION}")
+endif()
 if(Catch2_VERSION VERSION_LESS 3)
   locklab_library(locklab_test_main SOURCES support/main.cpp PUBLIC Catch2::Catch2)
   # Catch2 2's implementation takes most of a minute to optimise, and gains nothing from it.

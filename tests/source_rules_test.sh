@@ -20,6 +20,9 @@ code=(--include='*.cpp' --include='*.h' runtime workloads harness)
 ! grep -rnE '(settings|config|given|own)(\.|->)is\(' "${code[@]}" ||
   fail "use setting_is(), which refuses a key that is absent"
 
+! grep -rn '<fmt/core.h>' "${code[@]}" tests --exclude='*.sh' ||
+  fail "include <fmt/format.h>: from fmt 12.2 on, core.h has no fmt::format"
+
 # These calls take an absent key in silence.
 checked=0
 while read -r key; do

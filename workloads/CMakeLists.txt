@@ -1,12 +1,14 @@
 locklab_library(locklab_workloads
   SOURCES bank.cpp graph_objects.cpp nested.cpp objects.cpp records.cpp registry.cpp smallbank.cpp
           workload.cpp
-          common/class_mix.cpp common/given_settings.cpp common/key_distribution.cpp
+          common/class_mix.cpp common/fixed_mix.cpp common/given_settings.cpp
+          common/key_distribution.cpp
           common/parsed_files.cpp common/phases.cpp common/table_settings.cpp common/zipf.cpp
           custom/custom.cpp custom/steps.cpp custom/tables.cpp
           tpcc/consistency.cpp tpcc/layout.cpp tpcc/population.cpp tpcc/tpcc.cpp
           tpcc/transactions.cpp
-          trace/csv_rows.cpp trace/trace.cpp trace/trace_file.cpp
+          trace/csv_rows.cpp trace/trace.cpp trace/trace_builder.cpp
+          trace/trace_file.cpp trace/trace_verbs.cpp
           ycsb/options.cpp ycsb/properties.cpp ycsb/property_reader.cpp ycsb/rows.cpp ycsb/ycsb.cpp
   PUBLIC locklab_runtime
   PRIVATE Boost::headers)

@@ -1,6 +1,6 @@
 // Trees of subtransactions on numbers. In a payroll, the last subtransaction totals what the others
 // pay.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,7 +1,7 @@
 // Transactions of operations on typed objects: `objects` on a real type, and `adt` on abstract
 // objects with random tables (section 4.4.5 of Badrinath, "Concurrency Control in Complex
 // Information Systems").
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -16,6 +16,6 @@ WorkloadInfo ycsb_workload();
 WorkloadInfo smallbank_workload();
 WorkloadInfo tpcc_workload();
 WorkloadInfo custom_workload();
-WorkloadInfo trace_workload();
+WorkloadInfo trace_workload(const ReadingProgress& progress);
 
 }  // namespace locklab

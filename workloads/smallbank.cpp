@@ -1,12 +1,13 @@
 // SmallBank: six short transactions on savings and checking balances. A ledger of the money that
 // entered and left the bank is kept with them, so that the data can be audited by itself.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
 #include "runtime/base/setting_specs.h"
 #include "runtime/objects/types.h"
+#include "workloads/common/fixed_mix.h"
 #include "workloads/common/table_settings.h"
 #include "workloads/common/zipf.h"
 #include "workloads/registry.h"
@@ -21,7 +22,13 @@ class SmallBank final : public Workload {
       : accounts_(table_of(settings, "accounts", sizeof(AccountImage) - sizeof(Word))),
         balances_(table_of(settings, counter_type())),
         typed_(setting_is(settings, "workload.increments", "typed")),
-        customers_(accounts_.records, settings.real("workload.theta")) {
+        customers_(accounts_.records, settings.real("workload.theta")),
+        mix_(settings, {{"amalgamate", 15, 0},
+                        {"balance", 15, 1},
+                        {"deposit_checking", 15, 2},
+                        {"transact_savings", 15, 4},
+                        {"write_check", 15, 5},
+                        {"send_payment", 25, 3}}) {
     if (accounts_.records < 2) throw BadSetting("workload.records", "a payment needs 2 customers");
   }
 
@@ -51,10 +58,9 @@ class SmallBank final : public Workload {
                         due)};
   }
 
-  [[nodiscard]] std::vector<std::string> classes() const override {
-    return {"amalgamate",       "balance",     "deposit_checking",
-            "transact_savings", "write_check", "send_payment"};
-  }
+  [[nodiscard]] std::vector<std::string> classes() const override { return mix_.names(); }
+  [[nodiscard]] std::vector<std::string> warnings() const override { return mix_.warnings(); }
+
   [[nodiscard]] std::unique_ptr<Program> make_program() const override {
     return std::make_unique<Clerk>(*this);
   }
@@ -153,9 +159,8 @@ class SmallBank final : public Workload {
    public:
     explicit Clerk(const SmallBank& bank) : bank_(bank) {}
 
-    // 15% each, and the remaining 25% are payments.
     Intent draw(Random& random) override {
-      kind_ = std::min(static_cast<Kind>(random.below(100) / 15), Kind::SendPayment);
+      kind_ = static_cast<Kind>(bank_.mix_.draw(random));
       const std::size_t first = bank_.customers_.draw(random);
       const std::size_t second = bank_.customers_.draw(random);
       customer_ = static_cast<Key>(first);
@@ -233,6 +238,7 @@ class SmallBank final : public Workload {
   TableSpec balances_;
   bool typed_;
   Zipf customers_;
+  FixedMix mix_;  // by Kind
   Operation increment_ = counter_type().call("increment");
   Operation decrement_ = counter_type().call("decrement");
   Operation value_ = counter_type().call("value");
@@ -241,13 +247,15 @@ class SmallBank final : public Workload {
 }  // namespace
 
 WorkloadInfo smallbank_workload() {
-  return {
+  WorkloadInfo info{
       .name = "smallbank",
       .summary = "SmallBank's six transactions on savings and checking balances.",
       .settings = {records_setting(), pages_setting(), theta_setting(),
                    choice_spec("workload.increments", {"plain", "typed"},
                                "Whether balances are read and written, or are typed counters.")},
       .create = [](const Settings& settings) { return std::make_unique<SmallBank>(settings); }};
+  for (const SettingSpec& spec : FixedMix::settings()) info.settings.push_back(spec);
+  return info;
 }
 
 }  // namespace locklab

@@ -20,8 +20,13 @@ struct WorkloadInfo {
   std::vector<std::string> relaxation_keys;
   // Cheap: it loads no data. Throws BadSetting where the settings contradict each other.
   std::function<std::unique_ptr<Workload>(const Settings&)> create;
+  // Optional. Derives defaults from the other settings, or throws BadSetting.
+  std::function<void(Settings&)> complete;
 };
 
-std::vector<WorkloadInfo> builtin_workloads();
+// Told from time to time how much of a large input file has been read.
+using ReadingProgress = std::function<void(std::string_view file_name, double fraction)>;
+
+std::vector<WorkloadInfo> builtin_workloads(const ReadingProgress& progress = {});
 
 }  // namespace locklab

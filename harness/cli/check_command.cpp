@@ -1,5 +1,5 @@
 // `locklab check`: decides whether a history in Elle's format is serializable.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,5 +1,5 @@
 // The program: parses the command line, runs a command, and turns errors into an exit status.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <filesystem>
@@ -7,9 +7,11 @@
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
 #include "harness/config/bad_input.h"
+#include "harness/config/peer_names.h"
 #include "harness/extension/adapters.h"
 #include "harness/probes/environment.h"
 #include "runtime/base/spelling.h"
+#include "runtime/base/text.h"
 #include "runtime/base/text_file.h"
 
 namespace locklab {
@@ -30,7 +32,6 @@ void declare_flag(CLI::App& parser, const FlagSpec& flag, Arguments& arguments) 
 
 void declare_command(CLI::App& program, const Command& command, Arguments& arguments) {
   CLI::App& parser = *program.add_subcommand(command.name, command.summary);
-  parser.footer("Example:\n  " + command.example);
   if (const auto& operands = command.operands) {
     parser.add_option(operands->name, arguments.operands, operands->help)
         ->type_name("")
@@ -52,9 +53,21 @@ void refuse_extras(const Command& command, const std::vector<std::string>& extra
     std::vector<std::string> names = {"--help"};
     for (const FlagSpec& flag : command.flags) names.push_back(flag.name);
     const std::string flag = extra.substr(0, extra.find('='));
+    if (const auto advice = advice_on_peer_parameter(flag))
+      throw BadInput(
+          fmt::format("unknown flag '{}'; {}. Give a setting as --set KEY=VALUE", flag, *advice));
     if (nearest_name(flag, names)) throw BadInput(unknown_name("flag", flag, names));
     throw BadInput(fmt::format("unknown flag '{}'; see `locklab {} --help`", flag, command.name));
   }
+}
+
+// The example is no footer of the parser's, since newer versions would fold it like a paragraph.
+std::string help_of(const CLI::App& program, const std::vector<Command>& commands) {
+  std::string example = "locklab run quickstart";
+  for (const Command& command : commands) {
+    if (program.got_subcommand(command.name)) example = command.example;
+  }
+  return fmt::format("{}\n\nExample:\n  {}\n", trimmed(program.help()), example);
 }
 
 ExitStatus dispatch(const Catalog& catalog, int argc, const char* const* argv) {
@@ -65,12 +78,14 @@ ExitStatus dispatch(const Catalog& catalog, int argc, const char* const* argv) {
   program.allow_extras()->require_subcommand(0, 1);
   program.set_version_flag("--version", fmt::format("locklab {} (commit {})", build_facts().version,
                                                     build_facts().commit));
-  program.footer("Example:\n  locklab run quickstart");
   for (const Command& command : commands) declare_command(program, command, arguments);
   try {
     program.parse(argc, argv);
+  } catch (const CLI::CallForHelp&) {
+    print_output(help_of(program, commands));
+    return ExitStatus::Done;
   } catch (const CLI::Success& request) {
-    program.exit(request);  // prints the help or the version
+    program.exit(request);  // prints the version
     return ExitStatus::Done;
   } catch (const CLI::ParseError& error) {
     throw BadInput(error.what());
@@ -86,8 +101,12 @@ ExitStatus dispatch(const Catalog& catalog, int argc, const char* const* argv) {
   }
   names.insert(names.end(), {"--help", "--version"});
   if (!extras.empty()) throw BadInput(unknown_name("command", extras.front(), names));
-  print_status(program.help());
+  print_status(help_of(program, commands));
   return ExitStatus::Refused;
+}
+
+void print_reading(std::string_view file_name, double fraction) {
+  print_note(fmt::format("Reading {}: {:.0f}%", file_name, 100 * fraction));
 }
 
 bool is_bad_input(const std::exception& error) {
@@ -100,7 +119,7 @@ bool is_bad_input(const std::exception& error) {
 
 int ext::run_program(int argc, const char* const* argv, const Extensions& extensions) {
   try {
-    return raw(dispatch(catalog_with(extensions), argc, argv));
+    return raw(dispatch(catalog_with(extensions, print_reading), argc, argv));
   } catch (const std::exception& error) {
     print_error(error_text(error));
     return raw(is_bad_input(error) ? ExitStatus::Refused : ExitStatus::Unfinished);

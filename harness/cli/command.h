@@ -82,9 +82,9 @@ Command list_command();
 Command manual_command();
 
 inline std::vector<Command> all_commands() {
-  return {run_command(),      rerun_command(), report_command(),  compare_command(),
-          schedule_command(), classify_command(), check_command(), conform_command(), tables_command(),
-          list_command(),     manual_command()};
+  return {run_command(),      rerun_command(),    report_command(), compare_command(),
+          schedule_command(), classify_command(), check_command(),  conform_command(),
+          tables_command(),   list_command(),     manual_command()};
 }
 
 }  // namespace locklab

@@ -1,5 +1,5 @@
 // `locklab compare`: throughput ratios between two sets of results, and a gate for CI jobs.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

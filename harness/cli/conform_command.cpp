@@ -1,10 +1,11 @@
 // `locklab conform`: the conformance suite, for a protocol that a program has added or any other.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
 #include "harness/cli/setting_flags.h"
 #include "harness/config/bad_input.h"
+#include "harness/config/peer_names.h"
 #include "harness/conformance/equal_terms.h"
 #include "runtime/base/spelling.h"
 #include "runtime/objects/types.h"
@@ -50,7 +51,11 @@ std::int64_t count_flag(const Arguments& arguments, const char* name, std::int64
 ExitStatus execute_conform(const Catalog& catalog, const Arguments& arguments) {
   const std::string& name = arguments.operands.front();
   const std::vector<std::string> names = catalog.protocol_names();
-  if (std::ranges::count(names, name) == 0) throw BadInput(unknown_name("protocol", name, names));
+  if (std::ranges::count(names, name) == 0) {
+    const auto advice = advice_on_peer_value("protocol", name);
+    throw BadInput(advice ? fmt::format("unknown protocol '{}'; {}", name, *advice)
+                          : unknown_name("protocol", name, names));
+  }
   const auto first = static_cast<Seed>(count_flag(arguments, "--seed", 0, 1));
   const std::size_t seeds = count_flag(arguments, "--schedules", 1, 2000);
 

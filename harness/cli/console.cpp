@@ -1,6 +1,6 @@
 #include "harness/cli/console.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 #include <cstdio>

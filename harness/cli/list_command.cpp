@@ -1,5 +1,5 @@
 // `locklab list`: describes what can be chosen, from the definitions that the parser uses.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <nlohmann/json.hpp>

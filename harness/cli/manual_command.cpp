@@ -1,6 +1,6 @@
 // `locklab manual`: the man page, bash completion and the table of settings, from the definitions
 // that the parser uses.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

@@ -1,5 +1,5 @@
 // `locklab rerun`: runs stored results again, and holds the virtual ones to their metrics.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

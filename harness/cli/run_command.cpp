@@ -1,5 +1,5 @@
 // `locklab run`: plans a sweep, and runs the part of it that is asked for and still missing.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 #include <map>
@@ -83,7 +83,11 @@ SweepPlan plan_from(const Catalog& catalog, Experiment experiment, const Argumen
     print_warning("the sweep began under an earlier model: " +
                   describe_revisions(beginning->model, ModelRevision::Current));
   }
-  SweepPlan plan = plan_sweep(catalog, experiment, overlay_from_flags(arguments));
+  if (arguments.has("--elsewhere") && !arguments.has("--dry-run"))
+    throw BadInput("--elsewhere", "it goes with --dry-run");
+  SweepPlan plan =
+      plan_sweep(catalog, experiment, overlay_from_flags(arguments),
+                 arguments.has("--elsewhere") ? RunsOn::AnotherMachine : RunsOn::ThisMachine);
   if (beginning && beginning->sweep) {
     plan.part.id = beginning->sweep->id;
     plan.part.points = beginning->sweep->points;
@@ -131,6 +135,7 @@ Command run_command() {
   for (FlagSpec& flag : job_flags()) flags.push_back(std::move(flag));
   flags.push_back({"--history", "", "Write each recorded run to histories/, in Elle's format"});
   flags.push_back({"--dry-run", "", "List the points that would run, and write nothing"});
+  flags.push_back({"--elsewhere", "", "With --dry-run: ignore this machine's cores and memory"});
   flags.push_back({"--resume", "", "Run only what the results in --out are missing"});
   flags.push_back({"--shard", "K/N", "Run part K of N; `locklab report` merges the parts"});
   return {.name = "run",

@@ -1,6 +1,6 @@
 #include "harness/cli/setting_flags.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

@@ -1,6 +1,6 @@
 #include "harness/cli/sweep_job.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

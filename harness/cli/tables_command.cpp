@@ -1,5 +1,5 @@
 // `locklab tables`: a type's derived tables, and why each "no" is one.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"

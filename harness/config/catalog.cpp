@@ -28,7 +28,9 @@ std::vector<std::string> names_of(const std::vector<Info>& entries) {
 
 }  // namespace
 
-Catalog Catalog::builtin() { return {builtin_protocols(), builtin_workloads()}; }
+Catalog Catalog::builtin(const ReadingProgress& progress) {
+  return {builtin_protocols(), builtin_workloads(progress)};
+}
 
 const ProtocolInfo& Catalog::protocol(std::string_view name) const {
   return entry_named(protocols, name, "protocol");

@@ -15,7 +15,7 @@ struct Catalog {
   std::vector<ProtocolInfo> protocols;
   std::vector<WorkloadInfo> workloads;
 
-  static Catalog builtin();
+  static Catalog builtin(const ReadingProgress& progress = {});
 
   // These throw BadSetting for a name that is not listed.
   [[nodiscard]] const ProtocolInfo& protocol(std::string_view name) const;

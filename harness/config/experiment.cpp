@@ -1,6 +1,6 @@
 #include "harness/config/experiment.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <toml++/toml.h>
 
 #include <algorithm>
@@ -104,7 +104,61 @@ std::string_view line_of(std::string_view text, std::size_t number) {
   return trimmed(text.substr(0, text.find('\n')));
 }
 
+// The place just after the string or comment that starts here.
+std::size_t past_free_text(std::string_view text, std::size_t start) {
+  const char opener = text[start];
+  if (opener == '#') return std::min(text.find('\n', start), text.size());
+  const std::string triple(3, opener);
+  const bool spans_lines = text.substr(start).starts_with(triple);
+  for (std::size_t at = start + (spans_lines ? 3 : 1); at < text.size(); ++at) {
+    if (text[at] == '\\' && opener == '"') {
+      ++at;
+    } else if (spans_lines && text.substr(at).starts_with(triple)) {
+      return std::min(text.find_first_not_of(opener, at), text.size());
+    } else if (!spans_lines && (text[at] == opener || text[at] == '\n')) {
+      return at + 1;
+    }
+  }
+  return text.size();
+}
+
+// The parser recurses once for each part of a key, and would overflow its stack.
+void refuse_deep_keys(std::string_view text, const std::string& source) {
+  constexpr std::size_t kMostKeyParts = 16;
+  std::size_t parts = 1;
+  for (std::size_t at = 0; at < text.size();) {
+    const char next = text[at];
+    if (next == '=' || next == ',' || next == '\n') parts = 1;
+    if (next == '.' && ++parts > kMostKeyParts) {
+      const auto line = 1 + std::ranges::count(text.substr(0, at), '\n');
+      throw BadInput(fmt::format("{}:{}", source, line),
+                     fmt::format("a key may have at most {} dotted parts", kMostKeyParts));
+    }
+    at = next == '"' || next == '\'' || next == '#' ? past_free_text(text, at) : at + 1;
+  }
+}
+
+// Whether it sets one of YCSB's main properties at the top level, where no setting has such a name.
+bool is_property_file(std::string_view text) {
+  for (const std::string& line : words_of(text, "\n")) {
+    const std::vector<std::string> words = words_of(line, " \t=:");
+    if (words.empty()) continue;
+    if (words[0].starts_with('[') || words[0] == "title" || words[0] == "description") return false;
+    const bool weight =
+        words[0].ends_with("proportion") && words[0].find_first_of(".#!") == std::string::npos;
+    if (weight || words[0] == "recordcount" || words[0] == "operationcount") return true;
+  }
+  return false;
+}
+
 toml::table parse_toml(std::string_view text, const std::string& source) {
+  if (trimmed(text).starts_with('<')) {
+    throw BadInput(
+        source,
+        "it is XML, and an experiment is TOML. For BenchBase's benchmarks, use --workload tpcc or "
+        "--workload smallbank, and give the weights as workload.weights");
+  }
+  refuse_deep_keys(text, source);
   try {
     return toml::parse(text, std::string_view(source));
   } catch (const toml::parse_error& error) {
@@ -139,7 +193,18 @@ Experiment load_experiment(const std::string& file_or_name) {
   const auto status = std::filesystem::status(file_or_name, ignored);
   const bool is_file = std::filesystem::exists(status) && !std::filesystem::is_directory(status);
   if (is_file || file_or_name.find_first_of("/.") != std::string::npos) {
-    return parse_experiment(read_text_file(file_or_name), file_or_name);
+    const std::string text = read_text_file(file_or_name);
+    if (!is_property_file(text)) return parse_experiment(text, file_or_name);
+    const std::string name = std::filesystem::path(file_or_name).stem().string();
+    return {.name = name,
+            .title = "YCSB: " + name,
+            .settings = {{"workload.name", {"ycsb"}, file_or_name},
+                         {"workload.file", {file_or_name}, file_or_name}}};
+  }
+  if (file_or_name.starts_with("workload")) {
+    throw BadInput(file_or_name,
+                   "there is no such file; YCSB's core mixes are built in, as in --workload ycsb "
+                   "--set workload.ycsb_mix=A");
   }
   return parse_experiment(bundled_experiment(file_or_name), file_or_name);
 }

@@ -27,7 +27,8 @@ struct Experiment {
 // Reads TOML. `source` is the file's name. Throws BadInput.
 Experiment parse_experiment(std::string_view text, const std::string& source);
 
-// Reads the file of that name if there is one, or else the bundled experiment.
+// Reads the file of that name if there is one, or else the bundled experiment. A YCSB property
+// file is an experiment that runs it.
 // Throws BadInput or BadTextFile.
 Experiment load_experiment(const std::string& file_or_name);
 

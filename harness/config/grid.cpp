@@ -1,12 +1,13 @@
 #include "harness/config/grid.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
 #include <utility>
 
 #include "harness/config/bad_input.h"
+#include "harness/config/peer_names.h"
 #include "harness/config/setting_parser.h"
 #include "runtime/base/spelling.h"
 
@@ -24,6 +25,15 @@ const SettingSpec& spec_for(std::span<const SettingSpec> specs, const Assignment
   if (const SettingSpec* spec = find_spec(specs, assignment.key)) return *spec;
   std::vector<std::string> keys;
   for (const SettingSpec& spec : specs) keys.push_back(with_name_from(spec.key, assignment.key));
+  if (const auto advice = advice_on_peer_parameter(assignment.key))
+    throw BadInput(assignment.origin,
+                   fmt::format("unknown setting '{}'; {}", assignment.key, *advice));
+  const auto in_name = [](char c) { return c == '.' || key_matches("*", {&c, 1}); };
+  if (!std::ranges::all_of(assignment.key, in_name)) {
+    throw BadInput(assignment.origin, fmt::format("unknown setting '{}'; a name may have only the "
+                                                  "letters A to Z and a to z, digits, '_' and '-'",
+                                                  assignment.key));
+  }
   throw BadInput(assignment.origin, unknown_name("setting", assignment.key, keys) +
                                         " (`locklab list` shows all settings)");
 }

@@ -1,11 +1,13 @@
 #include "harness/config/pinning.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
+#include <set>
 #include <sstream>
 
 #include "locklab/settings.h"
+#include "runtime/base/text.h"
 
 namespace locklab {
 namespace {
@@ -46,6 +48,21 @@ std::vector<unsigned> pinned_cpus(const Topology& topology, const std::string& p
   for (std::size_t thread = 0; thread < threads; ++thread)
     cpus[thread] = listed[thread % listed.size()];
   return cpus;
+}
+
+std::vector<std::string> pinning_warnings(const Topology& topology,
+                                          const std::vector<unsigned>& cpus) {
+  std::vector<std::string> warnings;
+  if (const std::set distinct(cpus.begin(), cpus.end()); distinct.size() < cpus.size())
+    warnings.push_back(
+        fmt::format("oversubscribed: {} threads share {} CPUs", cpus.size(), distinct.size()));
+  if (const std::vector<std::string> kinds = topology.core_kinds(cpus); kinds.size() > 1) {
+    warnings.push_back(
+        fmt::format("the workers run on {} kinds of core (CPUs {}), so they differ in speed; set "
+                    "pinning to the CPUs of one kind",
+                    kinds.size(), joined(kinds, "; ")));
+  }
+  return warnings;
 }
 
 }  // namespace locklab

@@ -14,4 +14,8 @@ namespace locklab {
 std::vector<unsigned> pinned_cpus(const Topology& topology, const std::string& pinning,
                                   std::size_t threads);
 
+// Reasons why workers on these CPUs will not run alike.
+std::vector<std::string> pinning_warnings(const Topology& topology,
+                                          const std::vector<unsigned>& cpus);
+
 }  // namespace locklab

@@ -1,6 +1,6 @@
 #include "harness/config/resolve.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <chrono>
@@ -94,12 +94,14 @@ void derive_series(Settings& settings) {
   settings.set_if_absent("series.interval", std::max<Duration>(span / 50, 1us));
 }
 
-void check_spinning(const Settings& settings) {
+void check_spinning(const Settings& settings, RunsOn machine) {
   if (!setting_is(settings, "resources.cpu", "spin")) return;
   if (setting_is(settings, "engine", "virtual")) {
     throw BadSetting("resources.cpu",
                      "spinning CPUs take real time, so they need the threads engine");
   }
+  if (machine == RunsOn::AnotherMachine && !setting_is(settings, "resources.units", "infinite"))
+    return;
   const std::size_t cores = Topology().cores();
   if (setting_is(settings, "resources.units", "infinite") ||
       settings.count("resources.units") > cores) {
@@ -146,8 +148,9 @@ void check_memory(const std::vector<TableSpec>& schema) {
   if (needed <= allowed) return;
   throw BadSetting(
       "workload.name",
-      fmt::format("the data would take about {:.1f} GiB, and this process may have {:.1f} GiB",
-                  needed / 0x1p30, allowed / 0x1p30));
+      fmt::format("the data would take about {:.1f} GiB, and this process may have {:.1f} GiB{}",
+                  needed / 0x1p30, allowed / 0x1p30,
+                  address_space_limit() == memory_allowed() ? " under ulimit -v" : ""));
 }
 
 void check_pages(const ProtocolInfo& protocol, const std::vector<TableSpec>& schema) {
@@ -180,7 +183,7 @@ std::size_t runs_that_fit(const Catalog& catalog, const Settings& settings) {
                                1);
 }
 
-Settings resolve(const Catalog& catalog, Settings given) {
+Settings resolve(const Catalog& catalog, Settings given, RunsOn machine) {
   given.set_if_absent("protocol", catalog.protocols.at(0).name);
   given.set_if_absent("workload.name", catalog.workloads.at(0).name);
   const ProtocolInfo& protocol = catalog.protocol(given.text("protocol"));
@@ -192,6 +195,7 @@ Settings resolve(const Catalog& catalog, Settings given) {
   adopt(protocol.settings, given, settings);
   settings.set_defaults(general_settings());
   settings.set_defaults(workload.settings);
+  if (workload.complete) workload.complete(settings);
   derive_clients(settings);
   derive_times(settings);
   protocol.fill_in(settings);
@@ -199,12 +203,13 @@ Settings resolve(const Catalog& catalog, Settings given) {
   derive_series(settings);
   derive_repetitions(settings);
 
-  check_spinning(settings);
-  if (!setting_is(settings, "pinning", "compact"))
-    pinned_cpus(Topology(), settings.text("pinning"), 1);
+  check_spinning(settings, machine);
   const auto instance = workload.create(settings);
   instance->check_under(protocol.nesting);
   check_pages(protocol, instance->schema());
+  if (machine == RunsOn::AnotherMachine) return settings;
+  if (!setting_is(settings, "pinning", "compact"))
+    pinned_cpus(Topology(), settings.text("pinning"), 1);
   check_memory(instance->schema());
   check_fibers(settings, subtransaction_clients(protocol, *instance));
   return settings;

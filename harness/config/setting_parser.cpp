@@ -1,6 +1,6 @@
 #include "harness/config/setting_parser.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -8,6 +8,7 @@
 #include <optional>
 #include <utility>
 
+#include "harness/config/peer_names.h"
 #include "runtime/base/spelling.h"
 
 namespace locklab {
@@ -126,7 +127,9 @@ SettingValue parse_setting(const SettingSpec& spec, std::string_view text) {
   if (auto value = read_value(spec, text)) return std::move(*value);
 
   std::string reason = fmt::format("expected {}, not '{}'", accepted_values(spec), text);
-  if (const auto word = nearest_name(text, spec.words); word && !text.empty()) {
+  if (const auto advice = advice_on_peer_value(spec.key, text)) {
+    reason += "; " + *advice;
+  } else if (const auto word = nearest_name(text, spec.words); word && !text.empty()) {
     reason += fmt::format("; did you mean '{}'?", *word);
   }
   throw BadSetting(spec.key, reason);

@@ -1,6 +1,6 @@
 #include "harness/conformance/conformance.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

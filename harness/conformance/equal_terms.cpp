@@ -1,6 +1,6 @@
 #include "harness/conformance/equal_terms.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

@@ -1,5 +1,5 @@
 // Finds a cycle of constraints, and puts it into words.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "harness/elle/export.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

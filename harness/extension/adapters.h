@@ -11,6 +11,6 @@ ProtocolInfo adapt(const ext::ProtocolDefinition& definition);
 WorkloadInfo adapt(const ext::WorkloadDefinition& definition);
 
 // The built-in entries, and then these. Throws BadInput for a definition that cannot be used.
-Catalog catalog_with(const ext::Extensions& extensions);
+Catalog catalog_with(const ext::Extensions& extensions, const ReadingProgress& progress = {});
 
 }  // namespace locklab

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <tuple>
@@ -45,8 +45,8 @@ void add_entry(const Catalog& catalog, const char* kind, Definition definition,
 
 }  // namespace
 
-Catalog catalog_with(const ext::Extensions& extensions) {
-  Catalog catalog = Catalog::builtin();
+Catalog catalog_with(const ext::Extensions& extensions, const ReadingProgress& progress) {
+  Catalog catalog = Catalog::builtin(progress);
   for (const auto& one : extensions.protocols)
     add_entry(catalog, "protocol", one, catalog.protocols);
   for (const auto& one : extensions.workloads)

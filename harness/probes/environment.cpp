@@ -1,6 +1,6 @@
 #include "harness/probes/environment.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/utsname.h>
 
 #include <fstream>
@@ -37,6 +37,7 @@ std::string governors_of(const Topology& topology) {
 std::map<std::string, std::string> describe_environment() {
   const BuildFacts build = build_facts();
   const Topology topology;
+  const std::vector<std::string> kinds = topology.core_kinds(topology.cpus());
   utsname system{};
   uname(&system);
   return {{"version", build.version},
@@ -47,6 +48,8 @@ std::map<std::string, std::string> describe_environment() {
           {"kernel", fmt::format("{} {} {}", system.sysname, system.release, system.machine)},
           {"cpu", processor_name(system)},
           {"topology", topology.describe()},
+          {"core_kinds",
+           kinds.size() < 2 ? "all alike" : "from the slowest: CPUs " + joined(kinds, "; ")},
           {"governor", governors_of(topology)}};
 }
 

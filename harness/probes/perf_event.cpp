@@ -1,12 +1,17 @@
 #include "harness/probes/perf_event.h"
 
 #include <linux/perf_event.h>
+#include <sched.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
+#include <fstream>
 #include <system_error>
+
+#include "runtime/base/text.h"
 
 namespace locklab {
 namespace {
@@ -35,6 +40,15 @@ int open_event(const PerfEventSpec& spec, PerfScope scope) {
   return -1;
 }
 
+// As "0-7,16".
+bool lists_cpu(const std::string& list, unsigned cpu) {
+  return std::ranges::any_of(words_of(list), [cpu](const std::string& range) {
+    const std::vector<std::string> ends = words_of(range, "-");
+    return !ends.empty() && read_number<unsigned>(ends.front()) <= cpu &&
+           cpu <= read_number<unsigned>(ends.back());
+  });
+}
+
 bool is_refusal(int error) { return error == EACCES || error == EPERM; }
 
 std::string why_not_opened(int error) {
@@ -48,6 +62,24 @@ std::string why_not_opened(int error) {
 
 }  // namespace
 
+// Only the units of a processor's own cores list their CPUs in a file of this name.
+PerfEventSpec for_kind_of_core(PerfEventSpec spec, unsigned cpu,
+                               const std::filesystem::path& units) {
+  constexpr unsigned kUnitShift = 32;  // the kernel's PERF_PMU_TYPE_SHIFT
+  if (spec.type != PERF_TYPE_HARDWARE) return spec;
+  std::size_t kinds = 0;
+  std::uint64_t own_unit = 0;
+  std::error_code ignored;
+  for (const auto& unit : std::filesystem::directory_iterator(units, ignored)) {
+    std::string cpus;
+    if (!(std::ifstream(unit.path() / "cpus") >> cpus)) continue;
+    ++kinds;
+    if (lists_cpu(cpus, cpu)) std::ifstream(unit.path() / "type") >> own_unit;
+  }
+  if (kinds > 1) spec.config |= own_unit << kUnitShift;
+  return spec;
+}
+
 std::optional<double> scaled_count(const PerfReading& from, const PerfReading& to) {
   const auto count = static_cast<double>(to.count - from.count);
   const auto enabled = static_cast<double>(to.enabled - from.enabled);
@@ -57,9 +89,15 @@ std::optional<double> scaled_count(const PerfReading& from, const PerfReading& t
   return count * enabled / running;
 }
 
-PerfEvent::PerfEvent(const PerfEventSpec& spec)
-    : descriptor_(open_event(spec, PerfScope::WithKernel)) {
+PerfEvent::PerfEvent(const PerfEventSpec& generic) {
   using enum PerfEventSpec::InUserMode;
+  PerfEventSpec spec = for_kind_of_core(generic, sched_getcpu());
+  descriptor_ = open_event(spec, PerfScope::WithKernel);
+  // An older kernel cannot be told the unit, and chooses one itself.
+  if (descriptor_ < 0 && !is_refusal(errno) && spec.config != generic.config) {
+    spec = generic;
+    descriptor_ = open_event(spec, PerfScope::WithKernel);
+  }
   // An event that happens only in the kernel would open in user mode, and always read 0.
   if (descriptor_ < 0 && is_refusal(errno) && spec.in_user_mode != Nothing) {
     if (spec.in_user_mode == ItsShare) note_ += ", user mode only";

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
 #include <optional>
 #include <string>
 
@@ -16,6 +17,12 @@ struct PerfEventSpec {
   InUserMode in_user_mode{};
 };
 
+// Where there are several kinds of core, each has a counting unit of its own, and a hardware event
+// must name that of its CPU. `units` is the kernel's folder of them.
+PerfEventSpec for_kind_of_core(
+    PerfEventSpec spec, unsigned cpu,
+    const std::filesystem::path& units = "/sys/bus/event_source/devices");
+
 struct PerfReading {
   std::uint64_t count = 0;
   std::uint64_t enabled = 0;  // nanoseconds
@@ -28,7 +35,7 @@ std::optional<double> scaled_count(const PerfReading& from, const PerfReading& t
 
 class PerfEvent {
  public:
-  explicit PerfEvent(const PerfEventSpec& spec);
+  explicit PerfEvent(const PerfEventSpec& generic);
   ~PerfEvent();
   PerfEvent(const PerfEvent&) = delete;
   PerfEvent& operator=(const PerfEvent&) = delete;
@@ -39,7 +46,7 @@ class PerfEvent {
   [[nodiscard]] const std::string& note() const { return note_; }
 
  private:
-  int descriptor_;
+  int descriptor_ = -1;
   std::string note_ = "perf_event_open";
 };
 

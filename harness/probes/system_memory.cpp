@@ -7,6 +7,7 @@
 #include <fstream>
 
 #include "harness/probes/control_groups.h"
+#include "runtime/base/memory.h"
 
 namespace locklab {
 
@@ -26,7 +27,7 @@ std::size_t memory_allowed() {
         allowed = std::min(allowed, limit);
     }
   }
-  return allowed;
+  return std::min(allowed, address_space_limit().value_or(allowed));
 }
 
 }  // namespace locklab

@@ -1,6 +1,6 @@
 #include "harness/report/gnuplot.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <spawn.h>
 #include <sys/mman.h>
 #include <sys/wait.h>

@@ -1,6 +1,6 @@
 #include "harness/report/summary_csv.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

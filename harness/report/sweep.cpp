@@ -1,6 +1,6 @@
 #include "harness/report/sweep.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

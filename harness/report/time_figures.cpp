@@ -1,6 +1,6 @@
 #include "harness/report/time_figures.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "harness/results/provenance.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -13,7 +13,8 @@ namespace {
 // What each revision after the first changed.
 constexpr std::array kModelChanges{
     "an update pays for its read, back-off is regulated by default, SmallBank's accounts "
-    "no longer run dry, and TPC-C's skew follows a scaled table"};
+    "no longer run dry, TPC-C's skew follows a scaled table, and YCSB runs deletes and gives "
+    "zipfian its skew"};
 static_assert(kModelChanges.size() + 1 == raw(ModelRevision::Current));
 
 }  // namespace

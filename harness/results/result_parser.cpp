@@ -1,6 +1,6 @@
 #include "harness/results/result_parser.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <nlohmann/json.hpp>
@@ -42,7 +42,8 @@ Value read_value(const Json& json, const std::string& name) {
         value.*row.member = read_value<Member>(field(json, row.key), row.key);
     });
   } else if constexpr (std::is_same_v<Value, Duration>) {
-    expect(json.is_number());
+    constexpr double kMostSeconds = 9e9;  // that a Duration holds
+    expect(json.is_number() && std::abs(json.get<double>()) < kMostSeconds);
     value = Duration(std::llround(json.get<double>() * 1e9));
   } else if constexpr (requires { value.has_value(); }) {
     if (!json.is_null()) value = read_value<typename Value::value_type>(json, name);

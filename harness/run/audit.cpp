@@ -1,6 +1,6 @@
 #include "harness/run/audit.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

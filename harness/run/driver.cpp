@@ -1,6 +1,6 @@
 #include "harness/run/driver.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>

@@ -1,6 +1,6 @@
 #include "harness/run/machine.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 
@@ -16,10 +16,7 @@ Machine::Machine(const RunPlan& plan) : plan_(plan) {
     const std::size_t spinners =
         plan.cpu_service == CpuService::Spin ? plan.resources.units.value_or(0) : 0;
     cpus_ = pinned_cpus(topology_.emplace(), plan.pinning, plan.workers + spinners);
-    if (const std::set distinct(cpus_.begin(), cpus_.end()); distinct.size() < cpus_.size()) {
-      warnings_.push_back(
-          fmt::format("oversubscribed: {} threads share {} CPUs", cpus_.size(), distinct.size()));
-    }
+    warnings_ = pinning_warnings(*topology_, cpus_);
     engine_ = make_thread_engine(cpus_, plan.time_scale);
     stolen_before_ = stolen_time();
     if (const auto quota = quota_text()) warnings_.push_back(*quota);

@@ -1,6 +1,6 @@
 #include "harness/sweep/sweep_plan.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <boost/crc.hpp>
@@ -18,7 +18,7 @@ namespace {
 // The error may name a key that has its default. Then the last one without which it goes away is to
 // blame.
 std::string blame(const Catalog& catalog, const BadSetting& error, const Grid& grid,
-                  const Settings& given) {
+                  const Settings& given, RunsOn machine) {
   if (given.has(error.key()) && error.key() != "workload.name")
     return where_given(grid, error.key()) + error.key();
   for (const GridAxis& axis : Grid(grid.rbegin(), grid.rend())) {
@@ -26,7 +26,7 @@ std::string blame(const Catalog& catalog, const BadSetting& error, const Grid& g
     Settings without = given;
     without.erase(axis.key);
     try {
-      resolve(catalog, without);
+      resolve(catalog, without, machine);
       return fmt::format("{}: {}", axis.origin, axis.key);
     } catch (const BadSetting&) {
       continue;
@@ -37,17 +37,18 @@ std::string blame(const Catalog& catalog, const BadSetting& error, const Grid& g
 
 // Says where the key was given, and at which point of the sweep it cannot run.
 std::string explain(const Catalog& catalog, const BadSetting& error, const Grid& grid,
-                    const Settings& given) {
+                    const Settings& given, RunsOn machine) {
   std::string point;
   for (const GridAxis& axis : grid) {
     if (axis.values.size() == 1 && axis.key != "protocol") continue;
     point +=
         fmt::format("\n  with {} = {} ({})", axis.key, to_text(given.at(axis.key)), axis.origin);
   }
-  return fmt::format("{}: {}{}", blame(catalog, error, grid, given), error.what(), point);
+  return fmt::format("{}: {}{}", blame(catalog, error, grid, given, machine), error.what(), point);
 }
 
-std::vector<SweepPoint> distinct_points(const Catalog& catalog, std::span<const Grid> grids) {
+std::vector<SweepPoint> distinct_points(const Catalog& catalog, std::span<const Grid> grids,
+                                        RunsOn machine) {
   std::vector<SweepPoint> points;
   std::map<Settings::Map, std::size_t> seen;
   std::size_t room = kLargestSweep;
@@ -57,14 +58,14 @@ std::vector<SweepPoint> distinct_points(const Catalog& catalog, std::span<const 
     for (std::size_t index = 0; index < count; ++index) {
       const Settings given = combination(grid, index, count);
       try {
-        Settings resolved = resolve(catalog, given);
+        Settings resolved = resolve(catalog, given, machine);
         const auto [place, added] = seen.emplace(trial_settings(resolved), points.size());
         if (added) points.push_back({resolved, {}});
         // Of two points that differ only in how often they run, the longer includes the other.
         Settings& kept = points[place->second].settings;
         if (most_repetitions(resolved) > most_repetitions(kept)) kept = std::move(resolved);
       } catch (const BadSetting& error) {
-        throw BadInput(explain(catalog, error, grid, given));
+        throw BadInput(explain(catalog, error, grid, given, machine));
       }
     }
   }
@@ -152,10 +153,11 @@ void shuffle_in_rounds(const SweepPlan& plan, std::vector<Trial>& trials) {
   });
 }
 
-SweepPlan plan_sweep(const Catalog& catalog, const Experiment& experiment, const Overlay& flags) {
+SweepPlan plan_sweep(const Catalog& catalog, const Experiment& experiment, const Overlay& flags,
+                     RunsOn machine) {
   const std::vector<Grid> grids = grids_of(catalog, experiment, flags);
   const Grid axes = given_axes(grids);
-  SweepPlan plan{.points = distinct_points(catalog, grids)};
+  SweepPlan plan{.points = distinct_points(catalog, grids, machine)};
   label_points(plan.points, axes);
   plan.trials = trials_of(plan.points, axes);
   if (plan.trials.size() > plan.points.size()) shuffle_in_rounds(plan, plan.trials);

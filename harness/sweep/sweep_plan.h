@@ -11,6 +11,7 @@
 #include "harness/config/catalog.h"
 #include "harness/config/experiment.h"
 #include "harness/config/grid.h"
+#include "harness/config/resolve.h"
 #include "harness/results/result.h"
 #include "locklab/settings.h"
 
@@ -56,6 +57,7 @@ void shuffle_in_rounds(const SweepPlan& plan, std::vector<Trial>& trials);
 
 // `flags` override the experiment and its cases. The axis that was written first changes slowest.
 // Where there are repetitions, the trials are shuffled. Throws BadInput unless every point can run.
-SweepPlan plan_sweep(const Catalog& catalog, const Experiment& experiment, const Overlay& flags);
+SweepPlan plan_sweep(const Catalog& catalog, const Experiment& experiment, const Overlay& flags,
+                     RunsOn machine = RunsOn::ThisMachine);
 
 }  // namespace locklab

@@ -1,6 +1,6 @@
 #include "harness/verify/commits.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <stdexcept>

@@ -1,6 +1,6 @@
 #include "harness/verify/dependencies.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdint>

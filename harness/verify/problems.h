@@ -1,7 +1,7 @@
 // Collects what is wrong with a history: the first few problems in words, the rest as a count.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstddef>
 #include <cstdint>

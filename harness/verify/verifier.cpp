@@ -1,6 +1,6 @@
 #include "harness/verify/verifier.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

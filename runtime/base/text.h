@@ -13,6 +13,12 @@ namespace locklab {
 
 std::string_view trimmed(std::string_view text);
 
+// Only ASCII letters change.
+std::string lower_case(std::string_view text);
+
+// The parts of `text` between runs of these characters.
+std::vector<std::string> words_of(std::string_view text, std::string_view separators = " \t,");
+
 std::string joined(const std::vector<std::string>& parts, std::string_view separator);
 
 // Absent unless all of `text` is one finite number that the type can hold.

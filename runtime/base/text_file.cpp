@@ -1,6 +1,6 @@
 #include "runtime/base/text_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "runtime/engine/topology.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <hwloc.h>
 
 #include <algorithm>
@@ -35,6 +35,14 @@ unsigned rank_in_core(hwloc_obj_t processor) {
 
 unsigned node_of(hwloc_obj_t processor) { return hwloc_bitmap_first(processor->nodeset); }
 
+using Bitmap = std::unique_ptr<hwloc_bitmap_s, void (*)(hwloc_bitmap_t)>;
+
+Bitmap bitmap_of(const std::vector<unsigned>& members) {
+  Bitmap bitmap(hwloc_bitmap_alloc(), hwloc_bitmap_free);
+  for (const unsigned member : members) hwloc_bitmap_set(bitmap.get(), member);
+  return bitmap;
+}
+
 std::shared_ptr<hwloc_topology> new_topology() {
   hwloc_topology_t topology = nullptr;
   check_hwloc(hwloc_topology_init(&topology), "start hwloc");
@@ -43,18 +51,29 @@ std::shared_ptr<hwloc_topology> new_topology() {
 
 }  // namespace
 
+// hwloc can restrict itself to the process's CPUs only from version 2.5 on.
 Topology::Topology() : handle_(new_topology()) {
-  check_hwloc(
-      hwloc_topology_set_flags(handle_.get(), HWLOC_TOPOLOGY_FLAG_IS_THISSYSTEM |
-                                                  HWLOC_TOPOLOGY_FLAG_RESTRICT_TO_CPUBINDING),
-      "restrict hwloc to this process's CPUs");
+  check_hwloc(hwloc_topology_set_flags(handle_.get(), HWLOC_TOPOLOGY_FLAG_IS_THISSYSTEM),
+              "set up hwloc");
   check_hwloc(hwloc_topology_load(handle_.get()), "read the machine's topology");
+  const Bitmap allowed = bitmap_of({});
+  check_hwloc(hwloc_get_cpubind(handle_.get(), allowed.get(), HWLOC_CPUBIND_PROCESS),
+              "find this process's CPUs");
+  check_hwloc(hwloc_topology_restrict(handle_.get(), allowed.get(), 0),
+              "restrict hwloc to this process's CPUs");
 }
 
-Topology::Topology(const std::string& description) : handle_(new_topology()) {
+Topology::Topology(const std::string& description, const std::vector<std::vector<unsigned>>& kinds)
+    : handle_(new_topology()) {
   check_hwloc(hwloc_topology_set_synthetic(handle_.get(), description.c_str()),
               "parse " + description);
   check_hwloc(hwloc_topology_load(handle_.get()), "build " + description);
+  int efficiency = 0;
+  for (const std::vector<unsigned>& cpus : kinds) {
+    check_hwloc(
+        hwloc_cpukinds_register(handle_.get(), bitmap_of(cpus).get(), efficiency++, 0, nullptr, 0),
+        "add a kind of core");
+  }
 }
 
 bool Topology::has(unsigned cpu) const {
@@ -107,12 +126,23 @@ std::vector<unsigned> Topology::nodes_of(const std::vector<unsigned>& cpus) cons
   return {nodes.begin(), nodes.end()};
 }
 
+std::vector<std::string> Topology::core_kinds(const std::vector<unsigned>& cpus) const {
+  std::vector<std::string> kinds;
+  for (int kind = 0; kind < hwloc_cpukinds_get_nr(handle_.get(), 0); ++kind) {
+    const Bitmap members = bitmap_of({});
+    hwloc_cpukinds_get_info(handle_.get(), kind, members.get(), nullptr, nullptr, nullptr, 0);
+    hwloc_bitmap_and(members.get(), members.get(), bitmap_of(cpus).get());
+    std::string list(hwloc_bitmap_list_snprintf(nullptr, 0, members.get()), ' ');
+    hwloc_bitmap_list_snprintf(list.data(), list.size() + 1, members.get());
+    if (!list.empty()) kinds.push_back(list);
+  }
+  return kinds;
+}
+
 bool Topology::interleave(std::span<const std::byte> memory,
                           const std::vector<unsigned>& cpus) const {
   if (hwloc_get_nbobjs_by_type(handle_.get(), HWLOC_OBJ_NUMANODE) <= 1) return true;
-  const std::unique_ptr<hwloc_bitmap_s, void (*)(hwloc_bitmap_t)> nodes(hwloc_bitmap_alloc(),
-                                                                        hwloc_bitmap_free);
-  for (const unsigned node : nodes_of(cpus)) hwloc_bitmap_set(nodes.get(), node);
+  const Bitmap nodes = bitmap_of(nodes_of(cpus));
   return hwloc_set_area_membind(handle_.get(), memory.data(), memory.size(), nodes.get(),
                                 HWLOC_MEMBIND_INTERLEAVE, HWLOC_MEMBIND_BYNODESET) == 0;
 }

@@ -21,8 +21,10 @@ enum class Pinning : std::uint8_t {
 class Topology {
  public:
   Topology();
-  // An imaginary machine in hwloc's notation, such as "pack:2 numa:1 core:4 pu:2".
-  explicit Topology(const std::string& description);
+  // An imaginary machine in hwloc's notation, such as "pack:2 numa:1 core:4 pu:2", with the CPUs of
+  // each kind of core.
+  explicit Topology(const std::string& description,
+                    const std::vector<std::vector<unsigned>>& kinds = {});
 
   [[nodiscard]] std::size_t cores() const;
   [[nodiscard]] std::vector<unsigned> cpus() const;
@@ -34,6 +36,10 @@ class Topology {
                                             Pinning pinning = Pinning::Compact) const;
   // The NUMA nodes that these CPUs belong to. REQUIRES: has() each.
   [[nodiscard]] std::vector<unsigned> nodes_of(const std::vector<unsigned>& cpus) const;
+
+  // These CPUs by kind of core, the slowest kind first, each kind as a list such as "0-7,16". There
+  // are fewer than two if the cores are all alike.
+  [[nodiscard]] std::vector<std::string> core_kinds(const std::vector<unsigned>& cpus) const;
 
   // Throws std::system_error if the system refuses.
   void pin_this_thread(unsigned cpu) const;

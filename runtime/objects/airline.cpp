@@ -5,7 +5,7 @@
 // reservation names its seat, so that the seats themselves are the limit, and `booked` counts them.
 #include "runtime/objects/airline.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 

@@ -1,6 +1,6 @@
 #include "runtime/objects/object_type.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 // A semi-queue: `deq` may take any element. The state counts the elements of each value from 0 to
 // 7, so there is no capacity, which every `enq` would have to examine.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,6 @@
 #include "runtime/storage/table.h"
 
+#include <algorithm>
 #include <stdexcept>
 #include <utility>
 
@@ -34,6 +35,23 @@ std::size_t bytes_for(const TableSpec& spec, std::size_t slots) {
   return (words_in_pages(spec, slots) + slots * control_stride_of(spec)) * sizeof(Word);
 }
 
+// Room for inserts takes only address space, but that may be limited. It then gets a third of what
+// the loaded rows leave, since indexes, histories and other runs need some too.
+std::vector<TableSpec> within_address_space(std::vector<TableSpec> schema) {
+  const auto grows = [](const TableSpec& spec) { return spec.spare > 0; };
+  const auto growing = static_cast<std::size_t>(std::ranges::count_if(schema, grows));
+  std::optional<std::size_t> left = growing == 0 ? std::nullopt : address_space_left();
+  if (!left) return schema;
+  for (const TableSpec& spec : schema) *left -= std::min(*left, spec.memory_bytes());
+  for (TableSpec& spec : schema) {
+    if (!grows(spec)) continue;
+    const std::size_t slots = spec.records + spec.spare;
+    const std::size_t slot_bytes = divide_up(bytes_for(spec, slots), slots);
+    spec.spare = std::min(spec.spare, *left / 3 / growing / slot_bytes);
+  }
+  return schema;
+}
+
 }  // namespace
 
 std::size_t TableSpec::image_words() const { return 1 + divide_up(payload_bytes, sizeof(Word)); }
@@ -64,7 +82,8 @@ Table::Table(TableId id, TableSpec spec)
 Key Table::take_slots(std::size_t count) const {
   const std::size_t taken = growth_->taken.fetch_add(count);
   if (taken + count > spec_.spare)
-    throw std::length_error("the table " + spec_.name + " has no room for more rows");
+    throw std::length_error("the table " + spec_.name + " has no room for more rows" +
+                            (address_space_limit() ? " under ulimit -v" : ""));
   return static_cast<Key>(spec_.records + taken);
 }
 
@@ -86,7 +105,7 @@ Word* Table::image_in_page(Key key) const {
 
 Database::Database(const std::vector<TableSpec>& schema) {
   tables_.reserve(schema.size());
-  for (const TableSpec& spec : schema) {
+  for (const TableSpec& spec : within_address_space(schema)) {
     tables_.emplace_back(static_cast<TableId>(tables_.size()), spec);
   }
 }

@@ -17,4 +17,11 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND LOCKLAB_SANITIZE MATCHES address)
   set(notation_sources cursor.cpp parser.cpp schedule.cpp terms.cpp typography.cpp verbs.cpp)
   list(TRANSFORM notation_sources PREPEND harness/schedule/)
   locklab_fuzzer(schedule ${notation_sources})
+
+  # These readers need much of their libraries, so those are instrumented where they stand.
+  locklab_fuzzer(inputs)
+  target_link_libraries(inputs_fuzzer PRIVATE locklab_results)
+  foreach(library locklab_base locklab_workloads locklab_results)
+    target_compile_options(${library} PRIVATE -fsanitize=fuzzer-no-link)
+  endforeach()
 endif()

@@ -2,7 +2,7 @@
 // T1 committed, waited (~) and read 0 and 4; T2 aborted; the commit order; the final values.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <string>

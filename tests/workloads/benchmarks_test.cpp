@@ -130,5 +130,31 @@ TEST_CASE("TPC-C's skew follows a scaled table, and a warehouse with no terminal
   CHECK_THAT(warnings(4).at(0), ContainsSubstring("only 2 of the 4 warehouses"));
 }
 
+TEST_CASE("a benchmark's weights can be set, all at once in BenchBase's order or one by one") {
+  const auto shares = [](const Settings& given) {
+    const Measurement run = run_once(with({{"engine", "virtual"},
+                                           {"transactions", 1000},
+                                           {"workload.customers", 30},
+                                           {"workload.items", 100}},
+                                          given));
+    CHECK(verdict(run) == "passed");
+    std::map<std::string, double> found;
+    for (const ClassMetrics& one : run.metrics.classes)
+      found[one.name] = one.throughput / run.metrics.throughput;
+    return found;
+  };
+  CHECK(shares({{"workload.name", "smallbank"}, {"workload.weights", "0,0,0,100,0,0"}})
+            .at("send_payment") == 1);
+  const auto tpcc = shares({{"workload.name", "tpcc"},
+                            {"workload.weights", "0 1 0 0 0"},
+                            {"class.stock_level.weight", 3.0}});
+  CHECK(tpcc.at("new_order") == 0);
+  CHECK(tpcc.at("stock_level") == Approx(0.75).margin(0.05));
+  CHECK_THROWS_WITH(shares({{"workload.name", "tpcc"}, {"workload.weights", "45"}}),
+                    ContainsSubstring("expected 5 weights"));
+  CHECK_THROWS_WITH(shares({{"workload.name", "tpcc"}, {"workload.weights", "0 0 0 0 0"}}),
+                    ContainsSubstring("every class"));
+}
+
 }  // namespace
 }  // namespace locklab

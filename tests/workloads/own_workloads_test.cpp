@@ -36,9 +36,11 @@ void check_every_protocol_on(const Settings& workload) {
 }
 
 // As "r0 w1;u0!;", where "!" is a rollback.
-std::string trace_in_brief(std::string_view bytes) {
+std::string trace_in_brief(std::string_view bytes, std::string_view columns = {}) {
   std::string brief;
-  for (const auto& one : parse_trace(decode_text(bytes, "t.csv"), "t.csv").transactions) {
+  RecordedTrace trace = parse_trace(decode_text(bytes, "t.csv"), "t.csv", columns);
+  for (const TraceStep& step : trace.loose_steps) trace.transactions.push_back({{step}});
+  for (const auto& one : trace.transactions) {
     for (const TraceStep& step : one.steps) {
       brief += std::string_view("rwu")[raw(step.verb)] + std::to_string(raw(step.record.key));
     }
@@ -112,6 +114,28 @@ TEST_CASE("own workloads: an ambiguous trace gets its line and the cause") {
   for (const auto& mistake : mistakes) {
     CHECK_THROWS_WITH(trace_in_brief(mistake.first), ContainsSubstring(mistake.second));
   }
+}
+
+TEST_CASE("own workloads: the traces of caches and of YCSB are read") {
+  CHECK(trace_in_brief("txn,op,key\n1,get,a\n1,SET,b\n2,incr,a\n2,hgetall,b\n") == "r0w1;u0r1;");
+  CHECK(trace_in_brief("key,op,size\n31,GET,8\n47,SET,16\n31,GET_LEASE,8\n") == "r0;w1;r0;");
+  CHECK(trace_in_brief("each operation and its key\ncmd  key\nget  a\nset  a\n") == "r0;w0;");
+  CHECK(trace_in_brief("op,key\nget,a\nmulti\nget,a\nset,b\nexec\nset,a\nabort\nget,b") ==
+        "r0;r0w1;w0!;r1;");
+  const char* headerless = "5,ns:a,4,12,1,get,0\n6,ns:b,4,12,2,set,30\n";
+  CHECK(trace_in_brief(headerless, "_ key _ _ _ operation") == "r0;w1;");
+  CHECK(trace_in_brief("when\twhat\thow\n1\ta\tcas\n", "_ key op") == "u0;");
+  CHECK(trace_in_brief(
+            "YCSB Client 0.17\n\"recordcount\"=\"2\"\nREAD usertable user1 [ <all fields>]\n"
+            "UPDATE usertable user2 [ field0=a,\"b ]\nSCAN usertable user1 9 [ <all fields>]\n"
+            "DELETE other user1\n[READ], Operations, 1\n") == "r0;u1;r0;w2;");
+
+  CHECK_THROWS_WITH(trace_in_brief(headerless), ContainsSubstring("workload.columns"));
+  CHECK_THROWS_WITH(trace_in_brief(headerless, "_ key operation"),
+                    ContainsSubstring("column 3 holds no known operation"));
+  CHECK_THROWS_AS(trace_in_brief(headerless, "key key operation"), BadSetting);
+  CHECK_THROWS_WITH(trace_in_brief("op,key\ngett,a\n"),
+                    ContainsSubstring("unknown operation") && !ContainsSubstring("did you mean"));
 }
 
 }  // namespace

@@ -33,7 +33,7 @@ class PropertyFile {
 
 YcsbOptions ycsb_options_with_defaults(Settings settings) {
   settings.set_defaults(ycsb_settings());
-  PropertyFiles files(decode_properties);
+  PropertyFiles files;
   YcsbOptions options = ycsb_options(settings, files);
   for (const InputFile& input : options.inputs)
     options.warnings.insert(options.warnings.begin(), input.warnings.begin(), input.warnings.end());
@@ -129,10 +129,10 @@ TEST_CASE("a bad YCSB property is refused with its line", "[ycsb]") {
 }
 
 TEST_CASE("an unused YCSB property gets one warning", "[ycsb]") {
-  const YcsbOptions options = ycsb_options_in("recordcount=5\ntarget=1\ntarget=2\nreadproprtion=1");
+  const YcsbOptions options = ycsb_options_in("recordcount=5\ndb=1\ndb=2\nfieldcuont=1");
   REQUIRE(options.warnings.size() == 2);
-  CHECK_THAT(options.warnings[0], ContainsSubstring(":3: target has no meaning here"));
-  CHECK_THAT(options.warnings[1], ContainsSubstring("did you mean 'readproportion'"));
+  CHECK_THAT(options.warnings[0], ContainsSubstring(":3: db has no meaning here"));
+  CHECK_THAT(options.warnings[1], ContainsSubstring("did you mean 'fieldcount'"));
   CHECK(options.weight(YcsbOperation::Read) == 0.95);
   CHECK(options.distribution == "uniform");
 }
@@ -200,6 +200,69 @@ TEST_CASE("YCSB's own files run unchanged, and match the built-in mixes", "[.][e
     CHECK(options.records == mix.records);
   }
   CHECK(verdict(run_once(settings)) == "passed");
+}
+
+TEST_CASE("the dialects of YCSB's ports are read, and nothing that changes the mix is passed over",
+          "[ycsb]") {
+  const YcsbOptions ported = ycsb_options_in(
+      "recordcount=9\nworkload=core\nrequestdistribution=zipfian\nzipfian_const=0.6\nfield_len_"
+      "dist=constant\nthreadcount=4\nseekproportion=0");
+  CHECK(ported.key_parameters.theta == 0.6);
+  CHECK_THAT(ported.warnings.at(0), ContainsSubstring("setting for that is threads"));
+  for (const char* line : {"readproprtion=1", "seekproportion=0.1", "ReadProportion=1",
+                           "merge_ratio=0.2", "requestdistrbution=latest"}) {
+    CAPTURE(line);
+    CHECK_THROWS_WITH(ycsb_options_in(std::string("recordcount=5\n") + line),
+                      ContainsSubstring("would change the mix"));
+  }
+  CHECK_THROWS_WITH(ycsb_options_in("<?xml version=\"1.0\"?>\n<parameters/>"),
+                    ContainsSubstring("--workload tpcc"));
+}
+
+TEST_CASE("a setting overrides any property", "[ycsb]") {
+  const PropertyFile file(
+      "recordcount=9223372036854775807\nrequestdistribution=zipfian\nzipfian_const=0.6");
+  const Settings given =
+      with(file.settings(), {{"workload.name", "ycsb"}, {"workload.records", 100}});
+  const YcsbOptions options =
+      ycsb_options_with_defaults(with(given, {{"workload.property.readproportion", "0.25"},
+                                              {"workload.property.exponential.frac", "0.5"}}));
+  CHECK(options.records == 100);
+  CHECK(options.weight(YcsbOperation::Read) == 0.25);
+  CHECK(options.key_parameters.recent_keys == 0.5);
+  CHECK(resolve(Catalog::builtin(), given).real("workload.theta") == 0.6);
+  CHECK(ycsb_options_with_defaults(with(given, {{"workload.theta", 0.99}})).key_parameters.theta ==
+        0.99);
+  CHECK_THROWS_WITH(
+      ycsb_options_with_defaults(with(given, {{"workload.property.fieldcuont", "2"}})),
+      ContainsSubstring("did you mean 'fieldcount'"));
+}
+
+// With a skew of 2 the first rank has 6 / pi^2 of the draws, however many ranks there are.
+TEST_CASE("zipfian takes a skew, and keeps its hot key", "[ycsb]") {
+  const KeyDistribution keys("zipfian", 1000, {.theta = 2});
+  Random random(Seed{1});
+  double hottest = 0;
+  for (int draw = 0; draw < 20'000; ++draw)
+    hottest += keys.draw(random) == ycsb_hash(0) % 1001 ? 1 : 0;
+  CHECK(hottest / 20'000 == Approx(0.608).margin(0.015));
+}
+
+TEST_CASE("deletes run beside every other operation, and are verified", "[ycsb]") {
+  Settings settings{{"engine", "virtual"},
+                    {"workload.name", "ycsb"},
+                    {"workload.records", 60},
+                    {"clients.mpl", 6},
+                    {"transactions", 600},
+                    {"protocol", GENERATE("2pl", "recoverability", "silo", "mvto", "icca")},
+                    {"workload.property.writeallfields", GENERATE("true", "false")},
+                    {"workload.property.maxscanlength", "5"}};
+  for (const char* operation : kYcsbOperationNames)
+    settings.set(std::string("workload.property.") + operation + "proportion", "1");
+  const Measurement run = run_once(settings);
+  CHECK(verdict(run) == "passed");
+  CHECK(run.metrics.classes.back().name == "delete");
+  CHECK(run.metrics.classes.back().completed > 70);
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 #include "workloads/common/class_mix.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
@@ -82,8 +82,8 @@ std::vector<SettingSpec> class_mix_settings() {
   std::vector<SettingSpec> specs{
       {.key = "class.*.weight",
        .type = SettingType::Real,
-       .description =
-           "How often the transaction class named * is drawn, relative to the others. Default: 1.",
+       .description = "How often the transaction class named * is drawn, relative to the others. "
+                      "Default: 1, or a benchmark's own.",
        .maximum = kHeaviest},
       {.key = "phase.*.weight.*",
        .type = SettingType::Real,

@@ -9,17 +9,19 @@
 namespace locklab {
 namespace {
 
+constexpr double kYcsbRanks = 1e10;
+
 // YCSB ranks ten billion items whatever the table's size, by the approximation of Gray et al.,
 // "Quickly Generating Billion-Record Synthetic Databases".
 std::uint64_t gray_rank(Random& random) {
-  constexpr double kItems = 1e10;
-  constexpr double kTheta = 0.99;
   constexpr double kTotalWeight = 26.46902820178302;
-  static const double first_two = 1 + std::pow(0.5, kTheta);
-  static const double eta = (1 - std::pow(2 / kItems, 1 - kTheta)) / (1 - first_two / kTotalWeight);
+  static const double first_two = 1 + std::pow(0.5, kYcsbTheta);
+  static const double eta =
+      (1 - std::pow(2 / kYcsbRanks, 1 - kYcsbTheta)) / (1 - first_two / kTotalWeight);
   const double point = random.fraction();
   if (point * kTotalWeight < first_two) return point * kTotalWeight < 1 ? 0 : 1;
-  return static_cast<std::uint64_t>(kItems * std::pow(1 - eta * (1 - point), 1 / (1 - kTheta)));
+  return static_cast<std::uint64_t>(kYcsbRanks *
+                                    std::pow(1 - eta * (1 - point), 1 / (1 - kYcsbTheta)));
 }
 
 }  // namespace
@@ -46,6 +48,9 @@ KeyDistribution::KeyDistribution(std::string_view name, std::uint64_t keys,
   shape_ = static_cast<Shape>(found - names.begin());
 
   if (shape_ == Shape::Zipf || shape_ == Shape::Latest) ranks_.emplace_back(keys, parameters.theta);
+  // At any skew but its own, YCSB has no constant for the approximation, and ours is exact.
+  if (shape_ == Shape::Zipfian && parameters.theta != kYcsbTheta)
+    ranks_.emplace_back(static_cast<std::uint64_t>(kYcsbRanks), parameters.theta);
   if (shape_ == Shape::Latest) {
     constexpr std::uint64_t kMostRows = std::uint64_t{1} << 32U;
     for (std::uint64_t ranks = keys; ranks < kMostRows; ranks *= 2) {
@@ -77,10 +82,12 @@ std::uint64_t KeyDistribution::draw(Random& random, std::uint64_t present) const
 
 // The modulus is fixed, so that inserts do not move the popular keys. YCSB's has the extra key too.
 std::uint64_t KeyDistribution::draw_zipfian(Random& random, std::uint64_t present) const {
-  for (;;) {
-    const std::uint64_t key =
-        ycsb_hash(gray_rank(random)) % (keys_ + parameters_.expected_inserts + 1);
-    if (key < present) return key;
+  // Under a steep skew nearly every draw may fall on one key that is not there yet.
+  constexpr int kMostDraws = 1000;
+  for (int draws = 1;; ++draws) {
+    const std::uint64_t rank = ranks_.empty() ? gray_rank(random) : ranks_.front().draw(random);
+    const std::uint64_t key = ycsb_hash(rank) % (keys_ + parameters_.expected_inserts + 1);
+    if (key < present || draws == kMostDraws) return key % present;
   }
 }
 

@@ -13,9 +13,11 @@
 
 namespace locklab {
 
+inline constexpr double kYcsbTheta = 0.99;
+
 // The defaults are YCSB's.
 struct KeyParameters {
-  double theta = 0.99;                 // zipf and latest; zipfian's is fixed, as in YCSB
+  double theta = kYcsbTheta;           // zipf, zipfian and latest
   double hot_keys = 0.2;               // hotspot: this share of the keys, the lowest,
   double hot_draws = 0.8;              // gets this share of the draws
   double recent_draws = 0.95;          // exponential: this share of the draws, below 1,

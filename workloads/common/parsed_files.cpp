@@ -1,6 +1,6 @@
 #include "workloads/common/parsed_files.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/crc.hpp>
 

@@ -20,25 +20,25 @@ class ParsedFiles {
     std::string checksum;
     Contents contents;
   };
-  using Parser = Contents (*)(std::string_view bytes, std::string_view file_name);
 
-  explicit ParsedFiles(Parser parse) : parse_(parse) {}
-
-  // The file that "workload.file" names. It lasts as long as this. Throws BadSetting.
-  const File& named_by(const Settings& settings) try {
+  // The file that "workload.file" names, as parse(bytes, file_name) reads it. It lasts as long as
+  // this. Each `way` of parsing it has an entry of its own. Throws BadSetting.
+  template <class Parse>
+  const File& named_by(const Settings& settings, const Parse& parse,
+                       const std::string& way = {}) try {
     const std::string& path = settings.text("workload.file");
     const std::scoped_lock lock(mutex_);
-    if (const auto known = files_.find(path); known != files_.end()) return known->second;
+    if (const auto known = files_.find({path, way}); known != files_.end()) return known->second;
     const std::string bytes = read_file_bytes(path);
-    return files_.emplace(path, File{checksum_of(bytes), parse_(bytes, path)}).first->second;
+    return files_.emplace(std::pair(path, way), File{checksum_of(bytes), parse(bytes, path)})
+        .first->second;
   } catch (const BadTextFile& error) {
     throw BadSetting("workload.file", error.what());
   }
 
  private:
-  Parser parse_;
   std::mutex mutex_;
-  std::map<std::string, File> files_;
+  std::map<std::pair<std::string, std::string>, File> files_;
 };
 
 }  // namespace locklab

@@ -1,6 +1,6 @@
 #include "workloads/common/table_settings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 #include <utility>

@@ -1,6 +1,6 @@
 #include "workloads/custom/steps.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <limits>

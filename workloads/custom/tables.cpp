@@ -1,6 +1,6 @@
 #include "workloads/custom/tables.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

@@ -1,6 +1,6 @@
 #include "workloads/tpcc/consistency.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

@@ -1,6 +1,6 @@
 #include "workloads/tpcc/layout.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,9 +1,10 @@
 // The TPC-C workload: its settings, and the terminals that draw its inputs.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <atomic>
 
 #include "runtime/base/setting_specs.h"
+#include "workloads/common/fixed_mix.h"
 #include "workloads/common/given_settings.h"
 #include "workloads/common/table_settings.h"
 #include "workloads/registry.h"
@@ -18,11 +19,22 @@ namespace {
 enum class Profile : std::uint8_t { NewOrder, Payment, OrderStatus, Delivery, StockLevel };
 
 struct Habits {
-  bool full_mix = true;
+  FixedMix mix;  // by Profile
   double rollback = 0;
   double remote_item = 0;
   double remote_payment = 0;
 };
+
+FixedMix mix_of(const Settings& settings) {
+  const bool full = setting_is(settings, "workload.mix", "full");
+  const double minor = full ? 4 : 0;
+  return {settings,
+          {{"new_order", full ? 45.0 : 50.0, 0},
+           {"payment", full ? 43.0 : 50.0, 1},
+           {"order_status", minor, 2},
+           {"delivery", minor, 3},
+           {"stock_level", minor, 4}}};
+}
 
 class OrderDesk final : public Program {
  public:
@@ -33,7 +45,7 @@ class OrderDesk final : public Program {
         input_{.warehouse = terminal % layout.warehouses, .date = (Word{terminal} + 1) << 40U} {}
 
   Intent draw(Random& random) override {
-    profile_ = draw_profile(random);
+    profile_ = static_cast<Profile>(habits_.mix.draw(random));
     contradictions_ = 0;
     ++input_.date;
     input_.district = input_.customer_district = district_of(input_.warehouse, random);
@@ -88,14 +100,6 @@ class OrderDesk final : public Program {
     return stock_level(layout_, input_, session, low_items_);
   }
 
-  Profile draw_profile(Random& random) const {
-    const std::uint64_t percent = random.below(100);
-    if (!habits_.full_mix) return percent < 50 ? Profile::NewOrder : Profile::Payment;
-    if (percent < 45) return Profile::NewOrder;
-    if (percent < 88) return Profile::Payment;
-    if (percent < 92) return Profile::OrderStatus;
-    return percent < 96 ? Profile::Delivery : Profile::StockLevel;
-  }
   static Id district_of(Id warehouse, Random& random) {
     return warehouse * kDistricts + static_cast<Id>(random.below(kDistricts));
   }
@@ -120,7 +124,7 @@ class OrderDesk final : public Program {
   }
 
   const Layout& layout_;
-  Habits habits_;
+  const Habits& habits_;
   Id own_district_;
   Input input_;
   Profile profile_{};
@@ -132,10 +136,10 @@ class Wholesaler final : public Workload {
  public:
   explicit Wholesaler(const Settings& settings)
       : layout_(settings),
-        habits_{setting_is(settings, "workload.mix", "full"),
-                settings.real("workload.rollback_probability"),
+        habits_{mix_of(settings), settings.real("workload.rollback_probability"),
                 settings.real("workload.remote_item_probability"),
                 settings.real("workload.remote_payment_probability")} {
+    warnings_ = habits_.mix.warnings();
     const std::size_t terminals =
         settings.count(settings.has("clients.arrival_rate") ? "clients.mpl" : "clients.terminals");
     if (terminals < layout_.warehouses) {
@@ -145,10 +149,11 @@ class Wholesaler final : public Workload {
                       terminals, layout_.warehouses));
     }
     if (layout_.warehouses > 1) return;
-    warnings_ = no_effect_warnings(
+    const std::vector<std::string> idle = no_effect_warnings(
         settings, tpcc_workload().settings,
         {"workload.remote_item_probability", "workload.remote_payment_probability"},
         "with one warehouse");
+    warnings_.insert(warnings_.end(), idle.begin(), idle.end());
   }
 
   [[nodiscard]] std::vector<TableSpec> schema() const override { return layout_.schema; }
@@ -159,10 +164,7 @@ class Wholesaler final : public Workload {
   [[nodiscard]] std::vector<std::string> check(const Database& database) const override {
     return breaches(layout_, database);
   }
-  [[nodiscard]] std::vector<std::string> classes() const override {
-    if (!habits_.full_mix) return {"new_order", "payment"};
-    return {"new_order", "payment", "order_status", "delivery", "stock_level"};
-  }
+  [[nodiscard]] std::vector<std::string> classes() const override { return habits_.mix.names(); }
   [[nodiscard]] std::vector<std::string> warnings() const override { return warnings_; }
   [[nodiscard]] std::unique_ptr<Program> make_program() const override {
     return std::make_unique<OrderDesk>(layout_, habits_, terminals_++);
@@ -185,28 +187,31 @@ WorkloadInfo tpcc_workload() {
   pages.description =
       "Pages of the stock table; the other tables get as many rows a page. 0: there is no page "
       "level.";
-  return {.name = "tpcc",
-          .summary = "TPC-C's five transactions, with inserts and deletes.",
-          .settings = {count_spec("workload.warehouses", 1, 1, 10'000,
-                                  "Terminals are dealt to them in turn."),
-                       count_spec("workload.customers", 3000, 3, 3000,
-                                  "Customers, and loaded orders, in a district."),
-                       count_spec("workload.items", 100'000, 1, 100'000,
-                                  "Items, and stock rows in a warehouse."),
-                       choice_spec("workload.mix", {"full", "new-order-payment"},
-                                   "All five transactions, or half NewOrder and half Payment."),
-                       choice_spec("workload.increments", {"plain", "typed"},
-                                   "Whether year-to-date totals are columns, or typed counters."),
-                       share_spec("workload.rollback_probability", 0.01,
-                                  "The share of orders that name an unknown item."),
-                       share_spec("workload.remote_item_probability", 0.01,
-                                  "The share of order lines that another warehouse supplies."),
-                       share_spec("workload.remote_payment_probability", 0.15,
-                                  "The share of payments by another warehouse's customer."),
-                       pages},
-          .create = [](const Settings& settings) {
-            return std::make_unique<tpcc::Wholesaler>(settings);
-          }};
+  WorkloadInfo info{
+      .name = "tpcc",
+      .summary = "TPC-C's five transactions, with inserts and deletes.",
+      .settings = {count_spec("workload.warehouses", 1, 1, 10'000,
+                              "Terminals are dealt to them in turn."),
+                   count_spec("workload.customers", 3000, 3, 3000,
+                              "Customers, and loaded orders, in a district."),
+                   count_spec("workload.items", 100'000, 1, 100'000,
+                              "Items, and stock rows in a warehouse."),
+                   choice_spec("workload.mix", {"full", "new-order-payment"},
+                               "All five transactions, or half NewOrder and half Payment."),
+                   choice_spec("workload.increments", {"plain", "typed"},
+                               "Whether year-to-date totals are columns, or typed counters."),
+                   share_spec("workload.rollback_probability", 0.01,
+                              "The share of orders that name an unknown item."),
+                   share_spec("workload.remote_item_probability", 0.01,
+                              "The share of order lines that another warehouse supplies."),
+                   share_spec("workload.remote_payment_probability", 0.15,
+                              "The share of payments by another warehouse's customer."),
+                   pages},
+      .create = [](const Settings& settings) {
+        return std::make_unique<tpcc::Wholesaler>(settings);
+      }};
+  for (const SettingSpec& spec : FixedMix::settings()) info.settings.push_back(spec);
+  return info;
 }
 
 }  // namespace locklab

@@ -10,6 +10,8 @@ namespace {
 std::string_view without_padding(std::string_view cell) {
   constexpr std::array<std::string_view, 6> kPadding{" ",      "\t",     "\u00A0",
                                                      "\u200B", "\uFEFF", "\x1A"};
+  const auto is_plain = [](char c) { return c > ' ' && c <= '~'; };
+  if (!cell.empty() && is_plain(cell.front()) && is_plain(cell.back())) return cell;
   for (std::size_t before = 0; before != cell.size();) {
     before = cell.size();
     for (const std::string_view pad : kPadding) {
@@ -53,7 +55,9 @@ std::string CsvRows::take_quoted(CsvRow& row) {
 
 CsvRow CsvRows::next() {
   CsvRow row{.line = line_};
+  row.cells.reserve(8);
   for (bool more = true; more;) {
+    while (separator_ == ' ' && rest_.starts_with(' ')) rest_.remove_prefix(1);
     const std::string_view start = rest_;
     const std::string_view plain = take_plain();
     if (plain.starts_with('"')) {

@@ -1,4 +1,5 @@
 // Splits decoded CSV text into rows: RFC 4180, with any separator and blanks around cells.
+// If the separator is a space, a run of them counts as one.
 #pragma once
 
 #include <string>
@@ -19,6 +20,7 @@ class CsvRows {
       : rest_(text), separator_(separator), line_(first_line) {}
 
   [[nodiscard]] bool done() const { return rest_.empty(); }
+  [[nodiscard]] std::size_t bytes_left() const { return rest_.size(); }
   CsvRow next();
 
  private:

@@ -1,97 +1,103 @@
 #include "workloads/trace/trace_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <optional>
 #include <string>
-#include <unordered_map>
 #include <utility>
 
 #include "runtime/base/spelling.h"
+#include "runtime/base/text.h"
 #include "runtime/base/text_file.h"
 #include "workloads/trace/csv_rows.h"
+#include "workloads/trace/trace_builder.h"
+#include "workloads/trace/trace_verbs.h"
 
 namespace locklab {
 namespace {
 
 enum class TraceColumn : std::uint8_t { Transaction, Operation, Key, Table };
-constexpr std::size_t kNeededColumns = 3;
-// By TraceColumn. The first name wins over the others, and each may end in "id".
-constexpr std::array<std::array<std::string_view, 5>, 4> kColumnNames{
-    {{"transaction", "txn", "tx", "xid", "tid"},
-     {"operation", "op", "action"},
-     {"key", "item", "record", "object"},
+
+// By TraceColumn. A name in an earlier list wins over those in later ones. Each may end in "id".
+constexpr std::array<std::array<std::string_view, 3>, 4> kColumnNames{
+    {{"transaction", "txn tx xid tid"},
+     {"operation", "op action", "command cmd verb optype operationtype method type"},
+     {"key", "item record object", "obj keyname anonymizedkey"},
      {"table"}}};
 
-// Every key has a record, so an insert or a delete conflicts exactly as a write does.
-constexpr std::array<std::pair<std::string_view, TraceVerb>, 16> kTraceVerbs{
-    {{"read", TraceVerb::Read},
-     {"write", TraceVerb::Write},
-     {"update", TraceVerb::Update},
-     {"insert", TraceVerb::Write},
-     {"delete", TraceVerb::Write},
-     {"begin", TraceVerb::Begin},
-     {"commit", TraceVerb::Commit},
-     {"abort", TraceVerb::Rollback},
-     {"rollback", TraceVerb::Rollback},
-     {"get", TraceVerb::Read},
-     {"select", TraceVerb::Read},
-     {"put", TraceVerb::Write},
-     {"r", TraceVerb::Read},
-     {"w", TraceVerb::Write},
-     {"u", TraceVerb::Update},
-     {"c", TraceVerb::Commit}}};
+constexpr std::size_t kLinesSearched = 1000;  // for a header, or for YCSB's first operation
+constexpr std::size_t kLongestHeader = 16'384;
+constexpr std::string_view kSeparators = ",;\t| ";
 
-// In lower case, without what parts words: "Txn_ID" is "txnid".
-std::string folded_word(std::string_view word) {
-  std::string folded;
-  for (const char c : word) {
-    if (c >= 'A' && c <= 'Z') {
-      folded += static_cast<char>(c - 'A' + 'a');
-    } else if (std::string_view(" _-#").find(c) == std::string_view::npos) {
-      folded += c;
-    }
-  }
-  return folded;
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
+  return line;
 }
 
 // The cells that could head the column.
-std::vector<std::size_t> headings_for(const CsvRow& row, std::size_t column) {
-  std::vector<std::size_t> best;
-  std::vector<std::size_t> others;
-  for (std::size_t index = 0; index < row.cells.size(); ++index) {
-    const std::string word = folded_word(row.cells[index]);
-    for (const std::string_view name : kColumnNames[column]) {
-      if (name.empty() || (word != name && word != std::string(name) + "id")) continue;
-      (word == kColumnNames[column].front() ? best : others).push_back(index);
+std::vector<std::size_t> headings_for(const std::vector<std::string>& cells, TraceColumn column) {
+  std::vector<std::size_t> found;
+  for (const std::string_view names : kColumnNames[raw(column)]) {
+    for (const std::string& name : words_of(names)) {
+      for (std::size_t index = 0; index < cells.size(); ++index) {
+        const std::string word = folded_word(cells[index]);
+        if (word == name || word == name + "id") found.push_back(index);
+      }
     }
+    if (!found.empty()) break;
   }
-  return best.empty() ? others : best;
+  std::ranges::sort(found);
+  return found;
 }
 
-std::vector<std::string> missing_headings(const CsvRow& row) {
+std::vector<std::string> missing_headings(const std::vector<std::string>& cells) {
   std::vector<std::string> missing;
-  for (std::size_t column = 0; column < kNeededColumns; ++column) {
-    if (headings_for(row, column).empty()) missing.emplace_back(kColumnNames[column].front());
+  for (const TraceColumn column : {TraceColumn::Operation, TraceColumn::Key}) {
+    if (headings_for(cells, column).empty())
+      missing.emplace_back(kColumnNames[raw(column)].front());
   }
   return missing;
 }
 
+bool is_blank_or_comment(const CsvRow& row) {
+  return row.cells.empty() || (row.cells.size() == 1 &&
+                               (row.cells[0].starts_with('#') || row.cells[0].starts_with("```")));
+}
+
+// As "READ usertable user11 [ <all fields>]". Gives the verb, the table and the key.
+std::optional<std::vector<std::string>> basic_operation(std::string_view line) {
+  constexpr std::array<std::string_view, 5> kStarts{"READ ", "UPDATE ", "INSERT ", "SCAN ",
+                                                    "DELETE "};
+  line = trimmed(line);
+  if (std::ranges::none_of(kStarts,
+                           [&](std::string_view start) { return line.starts_with(start); }))
+    return std::nullopt;
+  const std::size_t fields = line.find('[');
+  std::vector<std::string> words = words_of(line.substr(0, fields), " ");
+  const bool whole = fields != std::string_view::npos || words[0] == "DELETE";
+  if (!whole || words.size() != (words[0] == "SCAN" ? 4 : 3)) return std::nullopt;
+  return words;
+}
+
 class TraceReader {
  public:
-  explicit TraceReader(std::string_view file_name) : file_name_(file_name) {}
+  TraceReader(std::string_view text, std::string_view file_name, const ReadingProgress& progress)
+      : text_(text), file_name_(file_name), progress_(progress) {}
 
-  RecordedTrace read(std::string_view text) {
-    for (CsvRows rows = find_header(text); !rows.done();) add(rows.next());
-    auto& all = trace_.transactions;
-    std::erase_if(all, [](const TracedTransaction& one) { return one.steps.empty(); });
-    if (std::ranges::all_of(all, &TracedTransaction::rolls_back)) {
-      refuse(header_, "no transaction below this header reads or writes, and then commits");
+  RecordedTrace read(std::string_view columns) && {
+    std::optional<CsvRows> rows = columns.empty() ? find_header() : name_columns(columns);
+    while (rows && !rows->done()) {
+      add(rows->next());
+      count_row(rows->bytes_left());
     }
-    trace_.keys = keys_.size();
-    return std::move(trace_);
+    if (!rows) read_basic_output();
+    RecordedTrace trace = std::move(builder_).finish();
+    if (trace.transactions.empty() && trace.loose_steps.empty())
+      refuse(header_, "no transaction below this header reads or writes, and then commits");
+    return trace;
   }
 
  private:
@@ -99,34 +105,95 @@ class TraceReader {
     throw BadTextFile(fmt::format("{}:{}: {}", file_name_, row.line, reason));
   }
 
-  // The header is the first line that some separator splits into the needed headings.
-  CsvRows find_header(std::string_view text) {
-    constexpr std::size_t kLinesSearched = 1000;
-    std::string separators = ",;\t|";
+  void count_row(std::size_t bytes_left) {
+    constexpr std::size_t kRowsBetweenReports = 500'000;
+    if (++rows_read_ % kRowsBetweenReports != 0 || !progress_) return;
+    progress_(file_name_, 1 - static_cast<double>(bytes_left) / static_cast<double>(text_.size()));
+  }
+
+  // The header is the first line that some separator splits into the needed headings. There is none
+  // if a line of YCSB's output comes first.
+  std::optional<CsvRows> find_header() {
+    std::string separators(kSeparators);
     CsvRow nearest{.line = 1};
-    for (std::size_t line = 1; line <= kLinesSearched && !text.empty(); ++line) {
-      const std::string_view first = text.substr(0, text.find('\n'));
-      if (first.size() == 5 && folded_word(first.substr(0, 4)) == "sep=") separators += first[4];
+    std::string_view rest = text_;
+    for (std::size_t line = 1; line <= kLinesSearched && !rest.empty(); ++line) {
+      const std::string_view from_here = rest;
+      const std::string_view first = take_line(rest).substr(0, kLongestHeader);
+      if (basic_operation(first)) return std::nullopt;
+      if (first.size() == 5 && folded_word(first.substr(0, 4)) == "sep=")
+        separators.insert(0, 1, first[4]);
       for (const char separator : separators) {
-        CsvRows rows(text, separator, line);
-        const CsvRow row = rows.next();
-        if (missing_headings(row).size() < missing_headings(nearest).size()) nearest = row;
-        if (!missing_headings(row).empty()) continue;
-        adopt_header(row);
+        const CsvRow row = CsvRows(from_here.substr(0, kLongestHeader), separator, line).next();
+        const std::size_t missing = missing_headings(row.cells).size();
+        if (separator != ' ' && missing < missing_headings(nearest.cells).size()) nearest = row;
+        // A title may well have the words "operation" and "key" in it.
+        if (missing > 0 || (separator == ' ' && !starts_with_operation(rest, row.cells, ' ')))
+          continue;
+        CsvRows rows(from_here, separator, line);
+        adopt_header(rows.next());
         return rows;
       }
-      text.remove_prefix(std::min(first.size() + 1, text.size()));
     }
-    refuse(nearest, fmt::format("no column is headed {}; a trace needs a header such as "
-                                "'transaction,operation,key'",
-                                alternatives(missing_headings(nearest))));
+    refuse(
+        nearest,
+        fmt::format(
+            "no column is headed {}; give the trace a header such as 'transaction,operation,key', "
+            "or name its columns with workload.columns, as in \"_ key _ operation\"",
+            alternatives(missing_headings(nearest.cells))));
+  }
+
+  [[nodiscard]] bool starts_with_operation(std::string_view text,
+                                           const std::vector<std::string>& headings,
+                                           char separator) const {
+    const std::size_t place = headings_for(headings, TraceColumn::Operation).front();
+    const CsvRow row = CsvRows(take_line(text), separator, 1).next();
+    return place < row.cells.size() && verbs_.find(row.cells[place]);
+  }
+
+  // The separator is the first that gives an operation in its column, within the first lines. One
+  // line above that is taken for a header of the file's own.
+  CsvRows name_columns(std::string_view columns) {
+    const std::vector<std::string> names = words_of(columns);
+    adopt_names(names);
+    std::string_view rest = text_;
+    std::size_t passed_over = 0;
+    for (std::size_t line = 1; line <= kLinesSearched && !rest.empty() && passed_over < 2; ++line) {
+      for (const char separator : kSeparators) {
+        if (starts_with_operation(rest, names, separator)) return {rest, separator, line};
+      }
+      const std::string_view first = trimmed(take_line(rest));
+      if (!first.empty() && !first.starts_with('#')) ++passed_over;
+    }
+    refuse(
+        header_,
+        fmt::format("column {} holds no known operation, such as get or set; see workload.columns",
+                    *places_[raw(TraceColumn::Operation)] + 1));
+  }
+
+  void adopt_names(const std::vector<std::string>& names) {
+    std::size_t named = 0;
+    for (std::size_t column = 0; column < places_.size(); ++column) {
+      const std::vector<std::size_t> found = headings_for(names, static_cast<TraceColumn>(column));
+      if (found.size() != 1) continue;
+      places_[column] = found.front();
+      ++named;
+    }
+    if (missing_headings(names).empty() && named + std::ranges::count(names, "_") == names.size())
+      return;
+    throw BadSetting(
+        "workload.columns",
+        "name the columns operation and key, and if there are such, transaction and table, each "
+        "once, with _ for any other, as in \"_ key _ operation\"; in a flag, part them by spaces");
   }
 
   void adopt_header(const CsvRow& row) {
     if (!row.fault.empty()) refuse(row, row.fault);
     header_ = row;
+    width_ = row.cells.size();
     for (std::size_t column = 0; column < places_.size(); ++column) {
-      const std::vector<std::size_t> found = headings_for(row, column);
+      const std::vector<std::size_t> found =
+          headings_for(row.cells, static_cast<TraceColumn>(column));
       if (found.size() > 1) {
         refuse(row, fmt::format("columns {} ('{}') and {} ('{}') could both be the {}; rename one",
                                 found[0] + 1, row.cells[found[0]], found[1] + 1,
@@ -145,62 +212,52 @@ class TraceReader {
     return row.cells[place];
   }
 
-  [[nodiscard]] TraceVerb verb_of(const CsvRow& row) const {
-    const std::string& typed = cell(row, TraceColumn::Operation);
-    const std::string word = folded_word(typed);
-    for (const auto& [name, verb] : kTraceVerbs) {
-      if (name == word) return verb;
-    }
-    std::vector<std::string> names;
-    for (const auto& [name, verb] : kTraceVerbs) {
-      if (name.size() > 1) names.emplace_back(name);
-    }
-    refuse(row, unknown_name("operation", typed, names));
-  }
-
-  Key key_of(const CsvRow& row) {
-    std::string name = cell(row, TraceColumn::Key);
-    if (places_[raw(TraceColumn::Table)]) name += '\0' + cell(row, TraceColumn::Table);
-    return keys_.try_emplace(std::move(name), static_cast<Key>(keys_.size())).first->second;
-  }
-
   void add(const CsvRow& row) {
     if (!row.fault.empty()) refuse(row, row.fault);
-    const bool comment =
-        row.cells.size() == 1 && (row.cells[0].starts_with('#') || row.cells[0].starts_with("```"));
-    if (row.cells.empty() || comment || row.cells == header_.cells) return;
-    if (row.cells.size() > header_.cells.size()) {
+    if (is_blank_or_comment(row) || row.cells == header_.cells) return;
+    if (row.cells.size() > width_) {
       refuse(row, fmt::format("the row has {} cells and the header {}; put quotes around a cell "
                               "that holds the separator",
-                              row.cells.size(), header_.cells.size()));
+                              row.cells.size(), width_));
     }
-    const std::string& name = cell(row, TraceColumn::Transaction);
-    const TraceVerb verb = verb_of(row);
-    const auto [entry, is_new] = open_.try_emplace(name, trace_.transactions.size());
-    if (is_new) trace_.transactions.emplace_back();
-    TracedTransaction& transaction = trace_.transactions[entry->second];
-    if (verb == TraceVerb::Begin) {
-      if (!is_new) refuse(row, fmt::format("'{}' begins again before it commits or aborts", name));
-    } else if (verb == TraceVerb::Commit || verb == TraceVerb::Rollback) {
-      transaction.rolls_back = verb == TraceVerb::Rollback;
-      open_.erase(entry);
-    } else {
-      transaction.steps.push_back({{.key = key_of(row)}, verb});
+    const std::string* name =
+        places_[raw(TraceColumn::Transaction)] ? &cell(row, TraceColumn::Transaction) : nullptr;
+    const std::optional<TraceVerb> verb = verbs_.find(cell(row, TraceColumn::Operation));
+    if (!verb) refuse(row, verbs_.refusal(cell(row, TraceColumn::Operation)));
+    if (*verb < TraceVerb::Begin) {
+      std::string key = cell(row, TraceColumn::Key);
+      if (places_[raw(TraceColumn::Table)]) key += '\0' + cell(row, TraceColumn::Table);
+      builder_.add_access(name, *verb, std::move(key));
+    } else if (!builder_.add_boundary(name, *verb)) {
+      refuse(row, fmt::format("'{}' begins again before it commits or aborts",
+                              name != nullptr ? *name : "a transaction"));
     }
   }
 
+  // The other lines are YCSB's properties, status and statistics.
+  void read_basic_output() {
+    for (std::string_view rest = text_; !rest.empty(); count_row(rest.size())) {
+      if (const auto words = basic_operation(take_line(rest)))
+        builder_.add_access(nullptr, *verbs_.find((*words)[0]), (*words)[2] + '\0' + (*words)[1]);
+    }
+  }
+
+  std::string_view text_;
   std::string_view file_name_;
-  CsvRow header_;
+  const ReadingProgress& progress_;
+  TraceVerbs verbs_;
+  CsvRow header_{.line = 1};
+  std::size_t width_ = SIZE_MAX;  // of the header, if there is one
   std::array<std::optional<std::size_t>, kColumnNames.size()> places_;
-  std::unordered_map<std::string, std::size_t> open_;  // transactions that have not ended
-  std::unordered_map<std::string, Key> keys_;
-  RecordedTrace trace_;
+  std::size_t rows_read_ = 0;
+  TraceBuilder builder_;
 };
 
 }  // namespace
 
-RecordedTrace parse_trace(std::string_view text, std::string_view file_name) {
-  return TraceReader(file_name).read(text);
+RecordedTrace parse_trace(std::string_view text, std::string_view file_name,
+                          std::string_view columns, const ReadingProgress& progress) {
+  return TraceReader(text, file_name, progress).read(columns);
 }
 
 }  // namespace locklab

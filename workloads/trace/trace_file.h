@@ -1,33 +1,16 @@
-// Reads a trace: a CSV file with a row for each operation of each transaction.
+// Reads a trace: a CSV file with a row for each operation, or what YCSB's basic database prints.
 #pragma once
 
-#include <cstdint>
 #include <string_view>
-#include <vector>
 
-#include "locklab/types.h"
+#include "workloads/trace/recorded_trace.h"
+#include "workloads/workload_info.h"
 
 namespace locklab {
 
-enum class TraceVerb : std::uint8_t { Read, Write, Update, Begin, Commit, Rollback };
-
-struct TraceStep {
-  RecordId record;
-  TraceVerb verb{};  // Read, Write or Update
-};
-
-struct TracedTransaction {
-  std::vector<TraceStep> steps;  // at least one
-  bool rolls_back = false;
-};
-
-// Transactions and keys are numbered in the order in which they first appear.
-struct RecordedTrace {
-  std::vector<TracedTransaction> transactions;  // at least one commits
-  std::size_t keys = 0;
-};
-
-// `text` is decoded. Throws BadTextFile, with the line and the cause.
-RecordedTrace parse_trace(std::string_view text, std::string_view file_name);
+// `text` is decoded. `columns` is "workload.columns", or empty for a file with a header. Throws
+// BadTextFile, with the line and the cause, or BadSetting.
+RecordedTrace parse_trace(std::string_view text, std::string_view file_name,
+                          std::string_view columns = {}, const ReadingProgress& progress = {});
 
 }  // namespace locklab

@@ -1,6 +1,6 @@
 #include "workloads/ycsb/options.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
@@ -22,7 +22,7 @@ constexpr std::array kCoreMixes{
     "maxscanlength=100",
     "readproportion=0.5\nupdateproportion=0\nreadmodifywriteproportion=0.5"};
 
-std::vector<JavaProperty> chosen_properties(const Settings& settings, PropertyFiles& files) {
+std::vector<JavaProperty> base_properties(const Settings& settings, PropertyFiles& files) {
   const std::string& file = settings.text("workload.file");
   const bool has_mix = settings.has("workload.ycsb_mix");
   if (file.empty()) {
@@ -34,18 +34,29 @@ std::vector<JavaProperty> chosen_properties(const Settings& settings, PropertyFi
   }
   if (has_mix)
     throw BadSetting("workload.ycsb_mix", "workload.file gives a mix too; set only one of them");
-  return files.named_by(settings).contents;
+  return files.named_by(settings, decode_properties).contents;
+}
+
+std::vector<JavaProperty> chosen_properties(const Settings& settings, PropertyFiles& files) {
+  std::vector<JavaProperty> properties = base_properties(settings, files);
+  for (const auto& [key, value] : settings.values()) {
+    if (!key.starts_with(kPropertySetting)) continue;
+    const std::string name = key.substr(kPropertySetting.size());
+    std::erase_if(properties, [&](const JavaProperty& old) { return old.name == name; });
+    properties.push_back({name, to_text(value), key});
+  }
+  return properties;
 }
 
 void read_ycsb_table(PropertyReader& reader, YcsbOptions& options) {
   if (const JavaProperty* type = reader.find("workload");
-      type != nullptr && !type->value.ends_with(".CoreWorkload")) {
+      type != nullptr && !type->value.ends_with("CoreWorkload") && type->value != "core") {
     reader.refuse("workload",
                   fmt::format("only YCSB's CoreWorkload can run here, not '{}'", type->value));
   }
   if (const JavaProperty* table = reader.find("table")) options.table = table->value;
   const double largest = record_size_setting().maximum;
-  reader.number("recordcount", options.records, 0, 0x1p53);
+  reader.number("recordcount", options.records, 0, 0x1p64);
   reader.number("fieldcount", options.field_count, 1, largest);
   reader.number("fieldlength", options.field_length, 1, largest);
   if (const std::size_t bytes = options.field_count * options.field_length;
@@ -53,9 +64,10 @@ void read_ycsb_table(PropertyReader& reader, YcsbOptions& options) {
     reader.refuse(reader.find("fieldlength") != nullptr ? "fieldlength" : "fieldcount",
                   fmt::format("a record would have {} bytes, and the limit is {}", bytes, largest));
   }
-  if (reader.word("fieldlengthdistribution", "constant",
-                  {"constant", "uniform", "zipfian", "histogram"}) != "constant") {
-    reader.warn("fieldlengthdistribution", "is ignored: every field has fieldlength bytes");
+  for (const char* name : {"fieldlengthdistribution", "field_len_dist"}) {
+    if (reader.word(name, "constant", {"constant", "uniform", "zipfian", "histogram"}) !=
+        "constant")
+      reader.warn(name, "is ignored: every field has fieldlength bytes");
   }
   options.hashed_order = reader.word("insertorder", "hashed", {"hashed", "ordered"}) == "hashed";
 }
@@ -67,6 +79,10 @@ void read_ycsb_operations(PropertyReader& reader, YcsbOptions& options) {
   }
   if (std::accumulate(options.weights.begin(), options.weights.end(), 0.0) == 0) {
     reader.refuse("readproportion", "every operation's proportion is 0");
+  }
+  if (options.weight(YcsbOperation::Delete) > options.weight(YcsbOperation::Insert)) {
+    reader.warn("deleteproportion",
+                "is above insertproportion, so ever more operations find their row deleted");
   }
   options.write_all_fields = reader.flag("writeallfields", false);
   if (!reader.flag("readallfields", true))
@@ -86,10 +102,20 @@ void read_ycsb_operations(PropertyReader& reader, YcsbOptions& options) {
   }
 }
 
+bool has_skew(const std::string& distribution) {
+  return distribution == "zipf" || distribution == "zipfian" || distribution == "latest";
+}
+
 void read_ycsb_keys(PropertyReader& reader, YcsbOptions& options) {
   KeyParameters& keys = options.key_parameters;
   options.distribution =
       reader.word("requestdistribution", options.distribution, key_distribution_names());
+  for (const char* name : {"zipfian_const", "zipfian_constant", "zipfianconstant"}) {
+    reader.number(name, keys.theta, theta_setting().minimum, theta_setting().maximum);
+    if (reader.find(name) != nullptr && !has_skew(options.distribution))
+      reader.warn(name,
+                  fmt::format("has no effect on requestdistribution={}", options.distribution));
+  }
   reader.number("hotspotdatafraction", keys.hot_keys, 0, 1);
   reader.number("hotspotopnfraction", keys.hot_draws, 0, 1);
   double percentile = 100 * keys.recent_draws;
@@ -117,6 +143,7 @@ std::map<std::string, std::string> resolved_properties(const YcsbOptions& option
   const KeyParameters& keys = options.key_parameters;
   std::map<std::string, std::string> properties{
       {"table", options.table},
+      {"zipfian_const", text(keys.theta)},
       {"recordcount", text(options.records)},
       {"fieldcount", text(options.field_count)},
       {"fieldlength", text(options.field_length)},
@@ -153,25 +180,34 @@ std::vector<SettingSpec> ycsb_settings() {
   SettingSpec records = records_setting();
   records.fallback.reset();  // the file's recordcount
   SettingSpec theta = theta_setting();
-  theta.fallback = KeyParameters{}.theta;
-  return {{.key = "workload.file",
-           .type = SettingType::Text,
-           .fallback = std::string(),
-           .description = "The workload's input: a YCSB property file, or a trace in CSV."},
-          {.key = "workload.ycsb_mix",
-           .type = SettingType::Choice,
-           .description = "One of YCSB's core workloads, in place of a file. With neither, A runs.",
-           .words = {"A", "B", "C", "D", "E", "F"}},
-          {.key = "workload.distribution",
-           .type = SettingType::Choice,
-           .description = "How keys are chosen. zipfian is YCSB's scrambled one; zipf is plain, "
-                          "with workload.theta.",
-           .words = key_distribution_names()},
-          count_spec("workload.operations", 1, 1, 1e6, "YCSB operations in a transaction."),
-          records,
-          theta,
-          pages_setting(),
-          prefetch_setting()};
+  theta.fallback.reset();  // the file's, or else YCSB's
+  const auto property = [](const char* name, const char* description) {
+    return SettingSpec{.key = std::string(kPropertySetting) + name,
+                       .type = SettingType::Text,
+                       .description = description};
+  };
+  return {
+      {.key = "workload.file",
+       .type = SettingType::Text,
+       .fallback = std::string(),
+       .description = "The workload's input: a YCSB property file, or a trace in CSV."},
+      {.key = "workload.ycsb_mix",
+       .type = SettingType::Choice,
+       .description = "One of YCSB's core workloads, in place of a file. With neither, A runs.",
+       .words = {"A", "B", "C", "D", "E", "F"}},
+      {.key = "workload.distribution",
+       .type = SettingType::Choice,
+       .description = "How keys are chosen. zipfian is YCSB's scrambled one; zipf is plain. "
+                      "Both take workload.theta.",
+       .words = key_distribution_names()},
+      count_spec("workload.operations", 1, 1, 1e6,
+                 "Operations in a transaction of YCSB, or of a trace that names no transactions."),
+      property("*", "Overrides the YCSB property named *."),
+      property("*.*", "The same for a name with a dot, such as exponential.frac."),
+      records,
+      theta,
+      pages_setting(),
+      prefetch_setting()};
 }
 
 YcsbOptions ycsb_options(const Settings& settings, PropertyFiles& files) {
@@ -183,24 +219,26 @@ YcsbOptions ycsb_options(const Settings& settings, PropertyFiles& files) {
   read_ycsb_keys(reader, options);
   if (settings.has("workload.distribution"))
     options.distribution = settings.text("workload.distribution");
+  reader.refuse_unread();
   options.warnings = reader.warnings();
   const std::string& file = settings.text("workload.file");
   check_record_count(options, file);
+  const double own_theta = options.key_parameters.theta;
+  if (settings.has("workload.theta"))
+    options.key_parameters.theta = settings.real("workload.theta");
   if (!file.empty()) {
-    options.inputs.push_back({file, files.named_by(settings).checksum, resolved_properties(options),
-                              std::exchange(options.warnings, {})});
+    options.inputs.push_back({file, files.named_by(settings, decode_properties).checksum,
+                              resolved_properties(options), std::exchange(options.warnings, {})});
   }
 
-  const double theta = settings.real("workload.theta");
-  if (theta != options.key_parameters.theta && options.distribution != "zipf" &&
-      options.distribution != "latest") {
+  if (options.key_parameters.theta != own_theta && !has_skew(options.distribution)) {
     options.warnings.push_back(fmt::format(
         "workload.theta has no effect on the {} distribution; set workload.distribution to zipf",
         options.distribution));
   }
-  options.key_parameters.theta = theta;
   if (!settings.flag("workload.prefetch") && options.needs_index()) {
-    options.warnings.emplace_back("workload.prefetch has no effect on a mix with inserts or scans");
+    options.warnings.emplace_back(
+        "workload.prefetch has no effect on a mix with inserts, deletes or scans");
   }
   return options;
 }

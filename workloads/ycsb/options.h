@@ -13,9 +13,9 @@
 
 namespace locklab {
 
-enum class YcsbOperation : std::uint8_t { Read, Update, Insert, Scan, ReadModifyWrite };
-inline constexpr std::array kYcsbOperationNames{"read", "update", "insert", "scan",
-                                                "readmodifywrite"};
+enum class YcsbOperation : std::uint8_t { Read, Update, Insert, Scan, ReadModifyWrite, Delete };
+inline constexpr std::array kYcsbOperationNames{"read", "update",          "insert",
+                                                "scan", "readmodifywrite", "delete"};
 
 // The defaults are those of YCSB's CoreWorkload.
 struct YcsbOptions {
@@ -25,7 +25,7 @@ struct YcsbOptions {
   std::size_t field_length = 100;
   bool write_all_fields = false;
   bool hashed_order = true;
-  std::array<double, kYcsbOperationNames.size()> weights{0.95, 0.05, 0, 0, 0};  // by operation
+  std::array<double, kYcsbOperationNames.size()> weights{0.95, 0.05, 0, 0, 0, 0};  // by operation
   std::string distribution = "uniform";
   KeyParameters key_parameters;
   std::size_t shortest_scan = 1;
@@ -36,7 +36,8 @@ struct YcsbOptions {
 
   [[nodiscard]] double weight(YcsbOperation operation) const { return weights[raw(operation)]; }
   [[nodiscard]] bool needs_index() const {
-    return weight(YcsbOperation::Insert) > 0 || weight(YcsbOperation::Scan) > 0;
+    return weight(YcsbOperation::Insert) > 0 || weight(YcsbOperation::Scan) > 0 ||
+           weight(YcsbOperation::Delete) > 0;
   }
 };
 

@@ -1,6 +1,6 @@
 #include "workloads/ycsb/properties.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>
@@ -110,7 +110,15 @@ std::vector<JavaProperty> parse_properties(std::string_view text, std::string_vi
 }
 
 std::vector<JavaProperty> decode_properties(std::string_view bytes, std::string_view file_name) {
-  return parse_properties(decode_unicode_or_latin1(bytes, file_name), file_name);
+  const std::string text = decode_unicode_or_latin1(bytes, file_name);
+  const std::size_t first = text.find_first_not_of(" \t\n");
+  if (first != std::string::npos && (text[first] == '<' || text[first] == '{')) {
+    throw BadTextFile(
+        std::string(file_name) +
+        ": it is XML or JSON, and not a YCSB property file. For BenchBase's benchmarks, use "
+        "--workload tpcc or --workload smallbank, and give the weights as workload.weights");
+  }
+  return parse_properties(text, file_name);
 }
 
 }  // namespace locklab

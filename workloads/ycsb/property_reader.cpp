@@ -1,10 +1,9 @@
 #include "workloads/ycsb/property_reader.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 #include <type_traits>
 #include <utility>
 
@@ -15,34 +14,41 @@
 namespace locklab {
 namespace {
 
-// YCSB knows these, but they concern its client, its reports or its stores.
-constexpr std::array kForeignProperties{"columnfamily",
-                                        "core_workload_insertion_retry_interval",
-                                        "core_workload_insertion_retry_limit",
-                                        "dataintegrity",
-                                        "db",
-                                        "discardscannedrecord",
-                                        "dotransactions",
-                                        "exporter",
-                                        "exportfile",
-                                        "fieldlengthhistogram",
-                                        "fieldnameprefix",
-                                        "hdrhistogram.percentiles",
-                                        "histogram.buckets",
-                                        "insertcount",
-                                        "latencytrackederrors",
-                                        "maxexecutiontime",
-                                        "maxscanrate",
-                                        "measurementtype",
-                                        "minfieldlength",
-                                        "readallfieldsbyname",
-                                        "reportlatencyforeacherror",
-                                        "scanoptimelimit",
-                                        "status.interval",
-                                        "target",
-                                        "threadcount",
-                                        "timeseries.granularity",
-                                        "zeropadding"};
+// YCSB, go-ycsb or a C++ port knows these, but they concern its client, its reports or its stores.
+constexpr std::string_view kForeignProperties =
+    "columnfamily command core_workload_insertion_retry_interval "
+    "core_workload_insertion_retry_limit "
+    "dataintegrity db dbname debug.pprof discardscannedrecord doload dotransaction dotransactions "
+    "dropdata exporter exportfile fieldlengthhistogram fieldnameprefix hdrhistogram.percentiles "
+    "histogram.buckets insertcount keylength keyprefix label latencytrackederrors limit.file "
+    "maxscanrate "
+    "measurement.interval measurement.output_file measurementtype minfieldlength outputstyle "
+    "readallfieldsbyname reportlatencyforeacherror scanoptimelimit silence sleepafterload status "
+    "status.interval timeseries.granularity verbose zeropadding";
+
+// These have a setting of locklab's in their place.
+struct Counterpart {
+  std::string_view property;
+  std::string_view setting;
+};
+constexpr auto kCounterparts = std::to_array<Counterpart>({{"threadcount", "threads"},
+                                                           {"target", "clients.arrival_rate"},
+                                                           {"limit.ops", "clients.arrival_rate"},
+                                                           {"maxexecutiontime", "duration"},
+                                                           {"warmuptime", "warmup"},
+                                                           {"batch.size", "workload.operations"}});
+
+// Ports add operations of their own, as in "seekproportion" and "merge_ratio".
+bool may_weigh_operation(const std::string& name) {
+  const std::string lower = lower_case(name);
+  const auto operations = words_of("read update write insert scan delete rmw seek merge get put");
+  const auto shares = words_of("ratio prop perc percent percentage fraction");
+  return lower.find("proportion") != std::string::npos ||
+         (std::ranges::any_of(operations,
+                              [&](const std::string& word) { return lower.starts_with(word); }) &&
+          std::ranges::any_of(shares,
+                              [&](const std::string& word) { return lower.ends_with(word); }));
+}
 
 }  // namespace
 
@@ -91,9 +97,7 @@ std::string PropertyReader::word(const std::string& name, const std::string& fal
                                  const std::vector<std::string>& words) {
   const JavaProperty* property = find(name);
   if (property == nullptr) return fallback;
-  std::string lower = property->value;
-  for (char& letter : lower)
-    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  std::string lower = lower_case(property->value);
   if (std::find(words.begin(), words.end(), lower) != words.end()) return lower;
   refuse(name, unknown_name("value", property->value, words));
 }
@@ -103,19 +107,47 @@ bool PropertyReader::flag(const std::string& name, bool fallback) {
 }
 
 void PropertyReader::refuse(const std::string& name, const std::string& reason) {
-  throw BadSetting("workload.file", fmt::format("{}: {}: {}", find(name)->place, name, reason));
+  const std::string& place = find(name)->place;
+  if (place.starts_with(kPropertySetting)) throw BadSetting(place, reason);
+  throw BadSetting("workload.file", fmt::format("{}: {}: {}", place, name, reason));
 }
 
 void PropertyReader::warn(const std::string& name, const std::string& reason) {
   warnings_.push_back(fmt::format("{}: {} {}", find(name)->place, name, reason));
 }
 
-std::vector<std::string> PropertyReader::warnings() const {
+std::vector<std::string> PropertyReader::known_names() const {
   std::vector<std::string> known = asked_;
-  known.insert(known.end(), kForeignProperties.begin(), kForeignProperties.end());
+  for (const Counterpart& counterpart : kCounterparts) known.emplace_back(counterpart.property);
+  for (std::string& name : words_of(kForeignProperties)) known.push_back(std::move(name));
+  return known;
+}
+
+void PropertyReader::refuse_unread() {
+  const std::vector<std::string> known = known_names();
+  for (const auto& [name, value, place] : properties_) {
+    if (std::ranges::count(known, name) > 0 || read_number<double>(value) == 0.0) continue;
+    const std::string meant = nearest_name(name, known).value_or("");
+    if (place.starts_with(kPropertySetting)) refuse(name, unknown_name("property", name, known));
+    if (may_weigh_operation(name) || meant.ends_with("proportion") ||
+        meant == "requestdistribution") {
+      refuse(name, unknown_name("property", name, known) +
+                       " (to run without it would change the mix; correct it, or set it to 0)");
+    }
+  }
+}
+
+std::vector<std::string> PropertyReader::warnings() const {
+  const std::vector<std::string> known = known_names();
   std::vector<std::string> all = warnings_;
   for (const auto& [name, value, place] : properties_) {
     if (std::find(asked_.begin(), asked_.end(), name) != asked_.end()) continue;
+    if (const auto* counterpart = std::ranges::find(kCounterparts, name, &Counterpart::property);
+        counterpart != kCounterparts.end()) {
+      all.push_back(fmt::format("{}: {} is ignored; locklab's setting for that is {}", place, name,
+                                counterpart->setting));
+      continue;
+    }
     const auto meant = nearest_name(name, known);
     all.push_back(meant && *meant != name
                       ? fmt::format("{}: unknown property '{}' is ignored; did you mean '{}'?",

@@ -9,7 +9,10 @@
 
 namespace locklab {
 
-// A bad value throws BadSetting, of "workload.file".
+// A setting with this prefix overrides a property, and is then that property's place.
+inline constexpr std::string_view kPropertySetting = "workload.property.";
+
+// A bad value throws BadSetting, of "workload.file" or of the setting that gave it.
 class PropertyReader {
  public:
   explicit PropertyReader(std::vector<JavaProperty> properties);
@@ -28,12 +31,17 @@ class PropertyReader {
   [[noreturn]] void refuse(const std::string& name, const std::string& reason);
   void warn(const std::string& name, const std::string& reason);
 
+  // Refuses a property that was never asked for, if ignoring it could give the wrong workload.
+  void refuse_unread();
+
   // With one for each property that was never asked for.
   [[nodiscard]] std::vector<std::string> warnings() const;
 
  private:
   template <class Number>
   void take_number(const std::string& name, Number& value, double lowest, double highest);
+
+  [[nodiscard]] std::vector<std::string> known_names() const;
 
   std::vector<JavaProperty> properties_;
   std::vector<std::string> asked_;

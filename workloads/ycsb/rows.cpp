@@ -20,6 +20,7 @@ constexpr Word kChangedRow = 2;
 
 YcsbRows::YcsbRows(const YcsbOptions& options, std::size_t pages)
     : loaded_(options.records),
+      permanent_(options.weight(YcsbOperation::Delete) > 0 ? 0 : loaded_),
       field_length_(options.field_length),
       write_all_fields_(options.write_all_fields) {
   TableSpec table = checked_table({.name = options.table,
@@ -51,7 +52,8 @@ bool YcsbRows::is_sealed(IndexKey key, Image row) const {
 
 bool YcsbRows::found(Session& session, RecordId record, std::uint64_t number, Image row) const {
   const bool present = dense() || is_present(row);
-  if (present ? !is_sealed(key_of(number), row) : number < loaded_) session.report_damage(record);
+  if (present ? !is_sealed(key_of(number), row) : number < permanent_)
+    session.report_damage(record);
   return present;
 }
 
@@ -74,8 +76,8 @@ Status YcsbRows::read(Session& session, std::uint64_t number, Image row) const {
 
 Status YcsbRows::update(Session& session, std::uint64_t number, std::size_t field,
                         Image row) const {
-  // Only a loaded row is sure to be there. Writing an absent one would bypass its range's counter.
-  if (number >= loaded_) return read_modify_write(session, number, field, row);
+  // Writing a row that is absent would bypass its range's counter.
+  if (number >= permanent_) return read_modify_write(session, number, field, row);
   const RecordId record = locate(session, number);
   if (write_all_fields_) {
     change(session.next_version(), number, field, row);

@@ -1,4 +1,4 @@
-// YCSB's table and its five operations. Rows are numbered in the order of their insertion.
+// YCSB's table and its six operations. Rows are numbered in the order of their insertion.
 //
 // Every write seals the first and last word of the fields, so that every read is checked at once.
 #pragma once
@@ -29,6 +29,9 @@ class YcsbRows {
   Status read_modify_write(Session& session, std::uint64_t number, std::size_t field,
                            Image row) const;
   Status insert(Session& session, std::uint64_t number, Image row) const;
+  Status erase(Session& session, std::uint64_t number, Image row) const {
+    return keyed_.erase(session, key_of(number), row);
+  }
   Status scan(Session& session, std::uint64_t number, std::size_t length, Image row) const;
 
  private:
@@ -47,6 +50,7 @@ class YcsbRows {
   std::vector<TableSpec> schema_;
   KeyedTable keyed_;
   std::size_t loaded_;
+  std::size_t permanent_;  // the rows below this number are always there
   std::size_t field_length_;
   bool write_all_fields_;
   bool hashed_ = false;

@@ -107,6 +107,8 @@ class YcsbProgram final : public Program {
         return rows.scan(session, number, step.argument, row_);
       case YcsbOperation::ReadModifyWrite:
         return rows.read_modify_write(session, number, step.argument, row_);
+      case YcsbOperation::Delete:
+        return rows.erase(session, number, row_);
       case YcsbOperation::Read:
         break;
     }
@@ -173,11 +175,17 @@ class Ycsb final : public Workload {
 }  // namespace
 
 WorkloadInfo ycsb_workload() {
-  return {.name = "ycsb",
-          .summary = "YCSB's core workload, from a property file or one of the mixes A to F.",
-          .settings = ycsb_settings(),
-          .create = [files = std::make_shared<PropertyFiles>(decode_properties)](
-                        const Settings& given) { return std::make_unique<Ycsb>(given, *files); }};
+  const auto files = std::make_shared<PropertyFiles>();
+  return {
+      .name = "ycsb",
+      .summary = "YCSB's core workload, from a property file or one of the mixes A to F.",
+      .settings = ycsb_settings(),
+      .create = [files](const Settings& given) { return std::make_unique<Ycsb>(given, *files); },
+      .complete =
+          [files](Settings& settings) {
+            settings.set_if_absent("workload.theta",
+                                   ycsb_options(settings, *files).key_parameters.theta);
+          }};
 }
 
 }  // namespace locklab

@@ -46,9 +46,9 @@ TEST_CASE("a schedule's outcome is JSON, a graph, or an error that points at the
     "2": {"outcome": "pseudo-committed", "reads": [], "waited": false}},
     "commit_order": [], "final": {"x": 5}})"));
   CHECK_THAT(box.read("g"), ContainsSubstring("commits after"));
-  const auto bad = box.run("schedule r1(x) w2(x)");
+  const auto bad = box.run("schedule r1(x) w2(x=)");
   CHECK(bad.status == 2);
-  CHECK_THAT(bad.err, ContainsSubstring("character 11"));
+  CHECK_THAT(bad.err, ContainsSubstring("character 12"));
 }
 
 TEST_CASE("a schedule warns of settings that have no effect on it") {
@@ -67,11 +67,15 @@ TEST_CASE("classify answers for an argument or a file, and a played schedule is 
   CHECK(answers["strict"] == true);
   CHECK(answers["cycle"].dump() == "[1,2]");
   CHECK_THAT(box.read("g.dot"), ContainsSubstring("T1 -> T2"));
-  CHECK_THAT(box.run("classify w2(x) r1(x) --json").out, ContainsSubstring(R"("serial_orders":[[2,1]])"));
+  CHECK_THAT(box.run("classify w2(x) r1(x) --json").out,
+             ContainsSubstring(R"("serial_orders":[[2,1]])"));
   CHECK(box.run("classify push1(s,1)").status == 2);
   CHECK_THAT(box.run("classify missing.txt").err, ContainsSubstring("missing.txt"));
-  CHECK_THAT(box.run("schedule s.txt --protocol none").out, ContainsSubstring("nobody committed") && ContainsSubstring("has the cycle T1 -> T2 -> T1"));
-  CHECK_THAT(box.run("schedule s.txt --protocol none --commit").out, ContainsSubstring("NOT SERIALIZABLE"));
+  CHECK_THAT(
+      box.run("schedule s.txt --protocol none").out,
+      ContainsSubstring("nobody committed") && ContainsSubstring("has the cycle T1 -> T2 -> T1"));
+  CHECK_THAT(box.run("schedule s.txt --protocol none --commit").out,
+             ContainsSubstring("NOT SERIALIZABLE"));
 }
 
 TEST_CASE("conform fails a protocol that is not serializable") {
@@ -274,12 +278,43 @@ TEST_CASE("list describes the catalog, and prints an experiment that runs as a f
 
 TEST_CASE("every command has help with an example") {
   const Sandbox box;
-  for (const std::string command : {"", "run", "rerun", "report", "compare", "schedule", "classify", "check",
-                                    "conform", "tables", "list", "manual"}) {
+  for (const std::string command : {"", "run", "rerun", "report", "compare", "schedule", "classify",
+                                    "check", "conform", "tables", "list", "manual"}) {
     const auto help = box.run(command + " --help");
     CHECK(help.status == 0);
     CHECK_THAT(help.out, ContainsSubstring("Example:\n  locklab " + command));
   }
+}
+
+TEST_CASE("other tools' names and files lead to ours") {
+  const Sandbox box;
+  std::string deep_key;
+  for (int part = 0; part < 50'000; ++part) deep_key += "a.";
+  box.write("deep.toml", "title = \"\"\"\n" + deep_key + "\"\"\"\n" + deep_key + "a = 1\n");
+  box.write("class.toml", "[class.\"long reader\"]\nweight = 1\n");
+  const auto [arguments, advice] = GENERATE(
+      table<std::string, std::string>({{"--protocol NO_WAIT", "calls it '2pl-no-wait'"},
+                                       {"--protocol DL_DETECT", "calls it '2pl'"},
+                                       {"--set ZIPF_THETA=0.9", "workload.theta"},
+                                       {"-thread_num=4", "calls it threads"},
+                                       {"workloada", "--workload ycsb"},
+                                       {"deep.toml", "deep.toml:3: a key may have at most 16"},
+                                       {"class.toml", "a name may have only"}}));
+  const auto refused = box.run("run " + arguments);
+  CHECK(refused.status == 2);
+  CHECK_THAT(refused.err, ContainsSubstring(advice));
+}
+
+TEST_CASE("a property file runs as an experiment, and a trace's rows make transactions") {
+  const Sandbox box;
+  box.write("workloada", "# A mix\nrecordcount=50\nworkload=core\n");
+  CHECK(json_lines(box.run("run workloada --engine virtual --transactions 20 --json").out)
+            .at(0)["workload"] == "ycsb");
+  box.write("t.csv", "key,op\na,get\nb,set\na,get\nb,get\nc,get\n");
+  const auto run = box.run(
+      "run --workload trace --engine virtual --transactions 30 --json --set workload.file=t.csv "
+      "--set workload.operations=2");
+  CHECK(json_lines(run.out).at(0)["inputs"][0]["resolved"]["transactions"] == "3");
 }
 
 }  // namespace

@@ -1,9 +1,12 @@
 #include "harness/probes/cpu_supply.h"
 
+#include <linux/perf_event.h>
 #include <unistd.h>
 
 #include <fstream>
 
+#include "harness/config/pinning.h"
+#include "harness/probes/perf_event.h"
 #include "tests/support/catch.h"
 
 namespace locklab {
@@ -43,6 +46,30 @@ TEST_CASE("stolen time is the eighth column of the kernel's totals") {
   root.write("proc/stat",
              "cpu  1 2 3 4 5 6 7 " + std::to_string(3 * sysconf(_SC_CLK_TCK)) + " 9 10\n");
   CHECK(stolen_time(root.path) == std::chrono::seconds(3));
+}
+
+TEST_CASE("a hardware event names the unit of its kind of core, where there are several") {
+  const FakeRoot root;
+  const auto config_on = [&](unsigned cpu, std::uint32_t type = PERF_TYPE_HARDWARE) {
+    return for_kind_of_core({type, 1}, cpu, root.path).config;
+  };
+  root.write("software/type", "1\n");
+  root.write("cpu_core/type", "4\n");
+  root.write("cpu_core/cpus", "0-7,16\n");
+  CHECK(config_on(0) == 1);
+  root.write("cpu_atom/type", "10\n");
+  root.write("cpu_atom/cpus", "8-15\n");
+  CHECK(config_on(16) == 0x4'0000'0001);
+  CHECK(config_on(8) == 0xA'0000'0001);
+  CHECK(config_on(8, PERF_TYPE_SOFTWARE) == 1);
+}
+
+TEST_CASE("workers on two kinds of core get a warning") {
+  const Topology hybrid("pack:1 core:6 pu:1", {{2, 3, 4, 5}, {0, 1}});
+  CHECK(hybrid.core_kinds(hybrid.cpus()) == std::vector<std::string>{"2-5", "0-1"});
+  CHECK(pinning_warnings(hybrid, {0, 1}).empty());
+  CHECK_THAT(pinning_warnings(hybrid, {0, 1, 2}).at(0),
+             ContainsSubstring("2 kinds of core (CPUs 2; 0-1)"));
 }
 
 }  // namespace

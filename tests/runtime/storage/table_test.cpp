@@ -1,4 +1,6 @@
+#include <sys/mman.h>
 #include <algorithm>
+
 #include <vector>
 
 #include "runtime/history/digest.h"
@@ -48,6 +50,13 @@ TEST_CASE("a digest notices any one bit, and a single word is its own") {
     }
   }
   CHECK(digest_of(std::vector<Word>{99, 42}) == Digest{42});
+}
+
+TEST_CASE("a new table is untouched however small, so that it can still be given its NUMA nodes") {
+  const Table table({}, {"small", 10, sizeof(Word)});
+  unsigned char resident = 1;
+  REQUIRE(mincore(const_cast<std::byte*>(table.memory().data()), 1, &resident) == 0);
+  CHECK(resident == 0);
 }
 
 }  // namespace
