@@ -12,6 +12,7 @@ tasks=1
 while [[ $1 == -* ]]; do
   echo "$1" >>sbatch.log
   [[ $1 != --array=1-* ]] || tasks=${1#--array=1-}
+  tasks=${tasks%%%*}
   shift
 done
 for ((task = 1; task <= tasks; ++task)); do SLURM_ARRAY_TASK_ID=$task "$@" >>jobs.log 2>&1; done
@@ -33,7 +34,23 @@ expect_in "$(cat sbatch.log)" '100%%/logs/%a.log'
 [[ $(cat sbatch.log) != *--exclusive* ]] || fail "virtual runs asked for whole nodes"
 
 expect_status 0 "$submit" --shards=1 --out=timed -- --transactions 100
-expect_in "$(cat sbatch.log)" --exclusive
+expect_in "$(cat sbatch.log)" $'--exclusive\n--mem=0'
+
+# A sweep for bigger nodes than this one is submitted, and only the shards get its size.
+rm sbatch.log
+expect_status 0 "$submit" --shards 2 --out big --array=1-2%1 --mem=9G --cpus-per-task=64 -plong -- \
+  --repetitions 2 --set pinning=4000 --set workload.records=2000000000 --set workload.record_size=4096
+[[ $(sed -n '/locklab-merge/,$p' sbatch.log | tail -n +3) == $'-plong\n--dependency=afterany:41' ]] ||
+  fail "the merge job got: $(cat sbatch.log)"
+expect_in "$(cat sbatch.log)" --array=1-2%1
+[[ $(cat sbatch.log) != *--mem=0* ]] || fail "the user's memory was overridden"
+
+rm sbatch.log
+printf '#!/bin/sh\necho "MaxArraySize            = 3"\n' >bin/scontrol
+chmod +x bin/scontrol
+expect_status 0 "$submit" --shards 5 --out split -- "${sweep[@]}"
+cmp split/summary.csv whole/summary.csv
+expect_in "$(cat sbatch.log)" afterany:41:41:41
 
 rm sbatch.log
 expect_status 2 "$submit" --shards 2 --out bad -- --protocol 2lp
