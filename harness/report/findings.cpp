@@ -108,6 +108,7 @@ std::vector<std::string> rankings(const Sweep& sweep, const std::vector<Contest>
     if (contests.size() > kMostListed || contest.ranking.size() > kMostListed) return {};
     if (contest.leaders == 0) continue;
     std::vector<std::string> figures;
+    figures.reserve(contest.ranking.size());
     for (const Point* point : contest.ranking)
       figures.push_back(point->protocol() + ' ' + estimate_text(sweep, *point, throughput));
     sentences.push_back(fmt::format("{}: {}.",

@@ -84,6 +84,19 @@ std::string reproduction_section(std::string_view title, const Sweep& sweep) {
   return html + fmt::format(kHowToRerun, html_text(resolved_experiment(title, sweep)));
 }
 
+void add_environment(Facts& environment, const Result& run) {
+  std::vector<std::string> cpus;
+  cpus.reserve(run.measurement.pinning.size());
+  for (const unsigned cpu : run.measurement.pinning) cpus.push_back(std::to_string(cpu));
+  if (!cpus.empty()) add_fact(environment, "workers' CPUs", fmt::format("[{}]", joined(cpus, " ")));
+  add_fact(environment, "model revision", std::to_string(raw(run.model)));
+  for (const InputFile& input : run.measurement.inputs) {
+    add_fact(environment, input.path, input.checksum);
+    for (const std::string& warning : input.warnings) add_fact(environment, input.path, warning);
+  }
+  for (const auto& [name, value] : run.environment) add_fact(environment, name, value);
+}
+
 }  // namespace
 
 std::string html_provenance(std::string_view title, const Sweep& sweep) {
@@ -97,18 +110,7 @@ std::string html_provenance(std::string_view title, const Sweep& sweep) {
       for (const auto& [key, value] : run->config.values()) {
         if (!point.config.has(key)) add_fact(settings, key, to_text(value));
       }
-      std::vector<std::string> cpus;
-      cpus.reserve(run->measurement.pinning.size());
-      for (const unsigned cpu : run->measurement.pinning) cpus.push_back(std::to_string(cpu));
-      if (!cpus.empty())
-        add_fact(environment, "workers' CPUs", fmt::format("[{}]", joined(cpus, " ")));
-      add_fact(environment, "model revision", std::to_string(raw(run->model)));
-      for (const InputFile& input : run->measurement.inputs) {
-        add_fact(environment, input.path, input.checksum);
-        for (const std::string& warning : input.warnings)
-          add_fact(environment, input.path, warning);
-      }
-      for (const auto& [name, value] : run->environment) add_fact(environment, name, value);
+      add_environment(environment, *run);
     }
   }
   return facts_section("Settings", settings) + facts_section("Environment", environment) +

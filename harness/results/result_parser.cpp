@@ -30,43 +30,53 @@ Key read_key(const std::string& text, const std::string& name) {
 }
 
 // `name` is that of the field that holds the value.
+void expect_type(bool right_type, const std::string& name) {
+  if (!right_type) throw BadInput(fmt::format("\"{}\" has a value of the wrong type", name));
+}
+
+template <class Value>
+Value read_scalar(const Json& json, const std::string& name) {
+  if constexpr (std::is_same_v<Value, Duration>) {
+    constexpr double kMostSeconds = 9e9;  // that a Duration holds
+    expect_type(json.is_number() && std::abs(json.get<double>()) < kMostSeconds, name);
+    return Duration(std::llround(json.get<double>() * 1e9));
+  } else if constexpr (std::is_same_v<Value, double>) {
+    if (json.is_null()) return std::nan("");  // JSON has no NaN, so one was written as null
+    expect_type(json.is_number(), name);
+    return json.get<double>();
+  } else if constexpr (std::is_same_v<Value, bool>) {
+    expect_type(json.is_boolean(), name);
+    return json.get<bool>();
+  } else {
+    // The library would turn -1 or 1.5 into a count.
+    expect_type(std::is_same_v<Value, std::string> ? json.is_string() : json.is_number_unsigned(),
+                name);
+    return json.get<Value>();
+  }
+}
+
 template <class Value>
 Value read_value(const Json& json, const std::string& name) {
-  const auto expect = [&](bool right_type) {
-    if (!right_type) throw BadInput(fmt::format("\"{}\" has a value of the wrong type", name));
-  };
   Value value{};
   if constexpr (Tabulated<Value>) {
     for_each_field<Value>([&]<class Member>(const Field<Value, Member>& row) {
       if (row.presence == Presence::Required || json.contains(row.key))
         value.*row.member = read_value<Member>(field(json, row.key), row.key);
     });
-  } else if constexpr (std::is_same_v<Value, Duration>) {
-    constexpr double kMostSeconds = 9e9;  // that a Duration holds
-    expect(json.is_number() && std::abs(json.get<double>()) < kMostSeconds);
-    value = Duration(std::llround(json.get<double>() * 1e9));
   } else if constexpr (requires { value.has_value(); }) {
     if (!json.is_null()) value = read_value<typename Value::value_type>(json, name);
   } else if constexpr (requires { typename Value::mapped_type; }) {
-    expect(json.is_object() || json.is_null());
+    expect_type(json.is_object() || json.is_null(), name);
     for (const auto& entry : json.items()) {
       value[read_key<typename Value::key_type>(entry.key(), name)] =
           read_value<typename Value::mapped_type>(entry.value(), entry.key());
     }
   } else if constexpr (requires { value.emplace_back(); }) {
-    expect(json.is_array() || json.is_null());
+    expect_type(json.is_array() || json.is_null(), name);
     for (const Json& element : json)
       value.push_back(read_value<typename Value::value_type>(element, name));
-  } else if constexpr (std::is_same_v<Value, double>) {
-    expect(json.is_number() || json.is_null());  // JSON has no NaN, so one was written as null
-    value = json.is_null() ? std::nan("") : json.get<double>();
-  } else if constexpr (std::is_same_v<Value, bool>) {
-    expect(json.is_boolean());
-    value = json.get<bool>();
   } else {
-    // The library would turn -1 or 1.5 into a count.
-    expect(std::is_same_v<Value, std::string> ? json.is_string() : json.is_number_unsigned());
-    value = json.get<Value>();
+    value = read_scalar<Value>(json, name);
   }
   return value;
 }

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "runtime/base/setting_specs.h"
+#include "runtime/base/text.h"
 #include "workloads/common/table_settings.h"
 #include "workloads/ycsb/property_reader.h"
 
@@ -49,8 +50,9 @@ std::vector<JavaProperty> chosen_properties(const Settings& settings, PropertyFi
 }
 
 void read_ycsb_table(PropertyReader& reader, YcsbOptions& options) {
-  if (const JavaProperty* type = reader.find("workload");
-      type != nullptr && !type->value.ends_with("CoreWorkload") && type->value != "core") {
+  if (const JavaProperty* type = reader.find("workload"); type != nullptr &&
+                                                          !type->value.ends_with("CoreWorkload") &&
+                                                          lower_case(type->value) != "core") {
     reader.refuse("workload",
                   fmt::format("only YCSB's CoreWorkload can run here, not '{}'", type->value));
   }
