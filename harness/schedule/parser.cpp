@@ -67,7 +67,7 @@ class ScheduleParser {
 
   Schedule parse() && {
     for (cursor_.skip(kSeparators); !cursor_.at_end(); cursor_.skip(kSeparators)) {
-      if (!declaration() && !transaction_prefix() && !label()) step();
+      if (!declaration() && !transaction_prefix() && !label() && !step_number()) step();
     }
     if (schedule_.steps.empty()) cursor_.fail(0, "the schedule has no step, such as r1(x)");
     choose_own_values(schedule_);
@@ -75,7 +75,7 @@ class ScheduleParser {
   }
 
  private:
-  static constexpr std::string_view kSeparators = " \t\r\n,;.|<>\"";
+  static constexpr std::string_view kSeparators = " \t\r\n,;.|<>\"-";
 
   // Reads "x:stack", if that is what comes next.
   bool declaration() {
@@ -97,14 +97,34 @@ class ScheduleParser {
     return true;
   }
 
-  // Reads "T1:", whose transaction makes the steps that follow and have no number.
+  // Reads "T1:", whose transaction makes the steps that follow and have no number. Without its
+  // colon, it is told from the step t1 by such a step after it.
   bool transaction_prefix() {
     Cursor ahead = cursor_;
     if (!accept_transaction_letter(ahead)) return false;
     const Cursor number = ahead;
     ahead.skip("0123456789.");
-    if (!ahead.accept(':')) return false;
+    const bool colon = ahead.accept(':');
+    if (!colon && !sees_unnumbered_step(ahead)) return false;
     current_.emplace(number);
+    bare_prefix_ = !colon;
+    cursor_ = ahead;
+    return true;
+  }
+
+  static bool sees_unnumbered_step(Cursor ahead) {
+    ahead.skip(" \t,|");
+    const std::optional<Verb> verb = verb_named(ahead.word());
+    ahead.accept_adjacent('_');
+    if (!verb || !Cursor(ahead).digits().empty() || ahead.sees(":")) return false;
+    return ahead.sees("([") == takes_item(verb);
+  }
+
+  // Passes over the "3." or "3)" of a numbered list.
+  bool step_number() {
+    Cursor ahead = cursor_;
+    if (ahead.digits().empty() || !(ahead.accept('.') || ahead.accept(')') || ahead.accept(':')))
+      return false;
     cursor_ = ahead;
     return true;
   }
@@ -151,7 +171,7 @@ class ScheduleParser {
     if (!may_be_typed || types_with(head.word).empty()) head.verb = verb_named(head.word);
 
     Cursor ahead = cursor_;
-    if (!numbered && head.verb && !takes_item(head.verb)) {  // "commit 1" or "commit T1"
+    if (!numbered && head.verb && !bare_prefix_) {  // "r 1 (x)", "commit 1" or "commit T1"
       ahead.skip(" ");
       accept_transaction_letter(ahead);
     }
@@ -394,7 +414,8 @@ class ScheduleParser {
   Cursor cursor_;
   ReadAndWrite words_;
   Schedule schedule_;
-  bool started_ = false;              // a label can come only before the steps
+  bool bare_prefix_ = false;  // the latest prefix had no colon, so the next "T2" is a prefix too
+  bool started_ = false;      // a label can come only before the steps
   std::optional<Cursor> current_;     // stands at the number in the latest "T1:"
   std::set<std::size_t> only_ended_;  // by an "e", which a commit or abort replaces
   std::set<std::size_t> operating_;

@@ -13,7 +13,9 @@ TEST_CASE("each textbook's spelling reads as the same steps") {
       "read(T1, A) write(T2, A) commit(T1) abort(T2)", "r(1,A) w(2,A) commit 1 abort T2",
       "R_T1(A), W_T2(A), Commit_T1, Abort_T2", "$r_{1}(A)\\; w_{2}(A)\\; c_1\\; a_2$",
       "read1(A) write2(A) commit1 abort2", "sl1(A) r1(A) u1(A) Lock-X2(A) w2(A) c1 a2 unlock2(A)",
-      "r1(A) w2(A) e1 e2 a2", "# exercise 3\nr1(A) -> w2(A) # the conflict\nc1 a2",
+      "r1(A) w2(A) e1 e2 a2", "T1 R(A) T2 W(A) T1 commit T2 abort",
+      "1. T1\tR(A)\n2. T2\tW(A)\n3) T1 COMMIT\n4) T2 ABORT", "r 1 (A) - w 2 (A) - c 1 - a 2",
+      "r¹(A) w²(A) c¹ a²", "# exercise 3\nr1(A) -> w2(A) # the conflict\nc1 a2",
       "T1: read_item(A); T2: write_item(A); T1: commit T2: abort", "r1\u00A0(A)\u00A0w2(A) c1.a2");
   CAPTURE(text);
   CHECK(to_text(parse_schedule(text)) == "r1(A) w2(A=1) c1 a2");
@@ -38,6 +40,8 @@ TEST_CASE("spellings that had a meaning before the textbooks' were added keep it
   CHECK(read("t1:stack push1(t1,5) t1") == "t1:stack push1(t1,5) t1");
   CHECK(read("read1(x) write2(x,5)") == "x:page read1(x) write2(x,5)");
   CHECK(read("b2(group=T1) c2 commit(T1)") == "b2(group=T1) c2 commit(T1)");
+  CHECK(read("b2(group=g) r1(x) t1 c2 t1 commit(g) t1 r1(x)") ==
+        "b2(group=g) r1(x) t1 c2 t1 commit(g) t1 r1(x)");
   CHECK(read("r1.2(x) c1.2 c1") == "r1.2(x) c1.2 c1");
   CHECK(parse_schedule("r1(x) r1(X)").items.size() == 2);
   CHECK(played("none", "r1(p) w1(p=1) r2(p) w2(p=2)") == "1:active0 2:active1 | | p=0");
