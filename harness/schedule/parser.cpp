@@ -1,4 +1,4 @@
-// Reads a schedule, its initial values and its pages from text.
+// Reads the steps of a schedule from text.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "harness/schedule/cursor.h"
+#include "harness/schedule/items.h"
 #include "harness/schedule/schedule.h"
 #include "harness/schedule/terms.h"
 #include "harness/schedule/typography.h"
@@ -16,38 +17,12 @@
 namespace locklab {
 namespace {
 
-constexpr std::size_t kMostNames = 1000;  // of transactions, and of items
 constexpr std::size_t kMostSteps = 20'000;
-
-std::size_t read_item(Cursor& cursor, Schedule& schedule) {
-  const std::size_t start = cursor.position();
-  const std::string name = cursor.name();
-  std::vector<Item>& items = schedule.items;
-  const auto named = [&](const Item& item) { return item.name == name; };
-  const std::size_t index = std::find_if(items.begin(), items.end(), named) - items.begin();
-  if (index == kMostNames) cursor.fail(start, fmt::format("more than {} items", kMostNames));
-  if (index == items.size()) items.push_back({.name = name, .page = index});
-  return index;
-}
 
 std::vector<const ObjectType*> types_with(const std::string& operation) {
   std::vector<const ObjectType*> types = builtin_object_types();
   std::erase_if(types, [&](const ObjectType* type) { return !type->code_of(operation); });
   return types;
-}
-
-// Gives each write that has no value one that no other write stores, and no item starts with.
-void choose_own_values(Schedule& schedule) {
-  std::set<Value> taken;
-  for (const Item& item : schedule.items) taken.insert(item.initial);
-  for (const Step& step : schedule.steps) {
-    if (!step.has_own_value) taken.insert(step.value);
-  }
-  Value next = 1;
-  for (Step& step : schedule.steps) {
-    while (taken.contains(next)) ++next;
-    if (step.has_own_value) step.value = next++;
-  }
 }
 
 // Takes "T1" or "T_1" up to its number, if that is what comes next.
@@ -423,16 +398,6 @@ class ScheduleParser {
   std::set<std::size_t> ended_groups_;
 };
 
-// Calls read(cursor) for each entry of a comma list.
-template <class Read>
-void for_each_entry(std::string_view text, const Read& read) {
-  Cursor cursor(text);
-  do {
-    read(cursor);
-  } while (cursor.accept(','));
-  if (!cursor.at_end()) cursor.fail(cursor.position(), "expected ',' or the end");
-}
-
 }  // namespace
 
 Schedule parse_schedule(std::string_view text, ReadAndWrite words) {
@@ -442,40 +407,6 @@ Schedule parse_schedule(std::string_view text, ReadAndWrite words) {
   } catch (const BadSchedule&) {
     if (words == ReadAndWrite::Plain) throw;
     return ScheduleParser(plain, ReadAndWrite::Plain).parse();
-  }
-}
-
-void set_initial_values(Schedule& schedule, std::string_view text) {
-  for_each_entry(text, [&](Cursor& cursor) {
-    const std::size_t start = cursor.position();
-    const std::size_t item = read_item(cursor, schedule);
-    const ObjectType* type = schedule.items[item].type;
-    if (type != nullptr && type != &counter_type() && type != &account_type() &&
-        type != &number_type() && type != &page_type()) {
-      cursor.fail(start, fmt::format("a {} starts empty", type->name()));
-    }
-    cursor.expect('=', "and the item's first value, as in x=10");
-    schedule.items[item].initial = cursor.value();
-  });
-  choose_own_values(schedule);
-}
-
-void share_page(Schedule& schedule, std::string_view text) {
-  std::vector<std::size_t> pages;
-  std::optional<std::size_t> first;
-  for_each_entry(text, [&](Cursor& cursor) {
-    const std::size_t start = cursor.position();
-    const std::size_t known = schedule.items.size();
-    const std::size_t item = read_item(cursor, schedule);
-    if (item == known) cursor.fail(start, "the schedule has no such item");
-    if (first && schedule.items[*first].type != schedule.items[item].type) {
-      cursor.fail(start, "the items of one page must be of one type");
-    }
-    first = item;
-    pages.push_back(schedule.items[item].page);
-  });
-  for (Item& item : schedule.items) {
-    if (std::find(pages.begin(), pages.end(), item.page) != pages.end()) item.page = pages.front();
   }
 }
 
