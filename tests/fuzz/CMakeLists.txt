@@ -14,14 +14,16 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND LOCKLAB_SANITIZE MATCHES address)
   list(TRANSFORM elle_sources PREPEND harness/elle/)
   locklab_fuzzer(history ${elle_sources} harness/verify/graph.cpp)
 
-  set(notation_sources cursor.cpp parser.cpp schedule.cpp terms.cpp typography.cpp verbs.cpp)
+  set(notation_sources cursor.cpp items.cpp parser.cpp schedule.cpp terms.cpp typography.cpp
+                       verbs.cpp)
   list(TRANSFORM notation_sources PREPEND harness/schedule/)
   locklab_fuzzer(schedule ${notation_sources})
 
-  # These readers need much of their libraries, so those are instrumented where they stand.
+  # These readers need much of their libraries, so those are instrumented where they stand. The
+  # tests share them, so they count edges and do not trace comparisons, which is slow.
   locklab_fuzzer(inputs)
   target_link_libraries(inputs_fuzzer PRIVATE locklab_results)
   foreach(library locklab_base locklab_workloads locklab_results)
-    target_compile_options(${library} PRIVATE -fsanitize=fuzzer-no-link)
+    target_compile_options(${library} PRIVATE -fsanitize-coverage=inline-8bit-counters,pc-table)
   endforeach()
 endif()
