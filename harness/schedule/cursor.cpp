@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <charconv>
 
+#include "runtime/base/text.h"
+
 namespace locklab {
 namespace {
 
@@ -66,11 +68,7 @@ Value Cursor::value() {
   return value;
 }
 
-std::string Cursor::lower_case_letters() {
-  std::string letters(take_while(is_letter));
-  for (char& letter : letters) letter |= 'a' - 'A';
-  return letters;
-}
+std::string Cursor::lower_case_letters() { return lower_case(take_while(is_letter)); }
 
 std::string Cursor::word() {
   std::string letters = lower_case_letters();

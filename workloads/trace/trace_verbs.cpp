@@ -44,14 +44,8 @@ constexpr auto kTraceVerbs = std::to_array<Spellings>(
 }  // namespace
 
 std::string folded_word(std::string_view word) {
-  std::string folded;
-  for (const char c : word) {
-    if (c >= 'A' && c <= 'Z') {
-      folded += static_cast<char>(c - 'A' + 'a');
-    } else if (c != ' ' && c != '_' && c != '-' && c != '#') {
-      folded += c;
-    }
-  }
+  std::string folded = lower_case(word);
+  std::erase_if(folded, [](char c) { return c == ' ' || c == '_' || c == '-' || c == '#'; });
   return folded;
 }
 
