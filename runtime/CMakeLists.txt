@@ -18,9 +18,9 @@ locklab_library(locklab_runtime
   SOURCES
     engine/context.cpp engine/fiber.cpp engine/resources.cpp engine/thread_engine.cpp
     engine/topology.cpp engine/virtual_engine.cpp engine/worker.cpp
-    storage/index.cpp storage/table.cpp
+    storage/btree.cpp storage/hash_index.cpp storage/table.cpp
     history/snapshot.cpp
-    transaction/commit_log.cpp
+    transaction/commit_log.cpp transaction/entry_keeper.cpp transaction/scan.cpp
     transaction/keyed_table.cpp transaction/protocol.cpp transaction/record_access.cpp
     transaction/session.cpp transaction/subtransaction_pool.cpp transaction/timestamps.cpp
     transaction/transaction.cpp transaction/undo_log.cpp transaction/version_store.cpp
@@ -32,6 +32,7 @@ locklab_library(locklab_runtime
     protocols/ise/cooperative_group.cpp protocols/ise/ise.cpp protocols/ise/party.cpp
     protocols/locking/locking_family.cpp protocols/locking/locking_protocol.cpp
     protocols/locking/lock_settings.cpp protocols/locking/locking_transaction.cpp
+    protocols/locking/next_key_locks.cpp
     protocols/optimistic/optimistic_transaction.cpp protocols/optimistic/silo.cpp
     protocols/optimistic/tictoc.cpp
     protocols/request_list/list_transaction.cpp protocols/request_list/request_list.cpp
@@ -39,4 +40,4 @@ locklab_library(locklab_runtime
     protocols/sites/coordinator.cpp protocols/sites/distributed.cpp protocols/sites/network.cpp
     protocols/sites/site.cpp
   PUBLIC locklab_locking locklab_objects locklab_parallel
-  PRIVATE Boost::context TBB::tbb PkgConfig::hwloc Threads::Threads)
+  PRIVATE Boost::context PkgConfig::hwloc Threads::Threads)

@@ -20,13 +20,13 @@ void load_database(const Workload& workload, const Database& database,
         for (std::size_t key = first + begin; key < first + end; ++key) {
           const Row row = table.row(static_cast<Key>(key));
           workload.load(row.id(), payload_of(row.image));
-          if (table.spec().indexing != Indexing::Dense)
-            table.index().find_or_add(workload.key_of(row.id()), row.key);
+          if (table.indexed()) table.enter_loaded(row.key, workload.key_of(row.id()));
         }
       });
       loaded += count;
       progress(static_cast<double>(loaded) / total);
     }
+    table.link_loaded();
   }
 }
 

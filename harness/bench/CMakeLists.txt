@@ -3,8 +3,9 @@ if(NOT benchmark_FOUND)
   return()
 endif()
 
-add_executable(locklab-bench keyed_locks.cpp keys.cpp locks.cpp peer_workload.cpp)
-target_link_libraries(locklab-bench PRIVATE locklab_keyed locklab_run benchmark::benchmark_main)
+add_executable(locklab-bench indexes.cpp keyed_locks.cpp keys.cpp locks.cpp peer_workload.cpp)
+target_link_libraries(locklab-bench PRIVATE locklab_keyed locklab_run TBB::tbb
+                      benchmark::benchmark_main)
 locklab_configure(locklab-bench)
 locklab_use_jemalloc(locklab-bench)
 set_target_properties(locklab-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -177,7 +177,7 @@ BENCHMARK(cycle_search)->ArgName("transactions")->RangeMultiplier(8)->Range(2, 4
 
 // Control words as dense as a paged table has them. No prefetching, since the others have none.
 void lock_workload_locklab(benchmark::State& state) {
-  constexpr std::size_t kStride = Table::kControlWords;
+  constexpr std::size_t kStride = sizeof(Control) / sizeof(Word);
   const Memory words = allocate_zeroed(kLockableObjects * kStride);
   std::fill_n(words.get(), kLockableObjects * kStride, 0);
   for ([[maybe_unused]] const auto iteration : state) {

@@ -41,7 +41,7 @@ ExitStatus execute_classify(const Catalog& /*catalog*/, const Arguments& argumen
   if (!is_classifiable(schedule)) {
     throw BadInput("the schedule",
                    "only reads and writes can be classified; `locklab schedule` plays typed "
-                   "operations, subtransactions and groups");
+                   "operations, scans, inserts, deletes, subtransactions and groups");
   }
   add_missing_commits(schedule);
   const Classification classification = classify(schedule);

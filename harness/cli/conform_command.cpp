@@ -30,6 +30,8 @@ std::vector<ConformanceCheck> checks_of(const Candidate& candidate, Seed first, 
     add("pairs on " + type->name(), check_typed_pairs, std::cref(*type),
         type->operations().size() <= 3 ? 2U : 1U);
   }
+  add("pairs on rows", check_row_pairs, candidate.settings.values().empty() ? 2U : 1U);
+  add("random rows", check_row_schedules, first, seeds);
   add("random schedules", check_random_schedules, first, seeds);
   add("costs", check_costs);
   add("laws", check_laws);

@@ -67,6 +67,7 @@ Json outcome_json(const Schedule& schedule, const PlayedSchedule& one) {
     const TransactionOutcome& each = outcome.transactions[index];
     Json& entry = json["transactions"][schedule.transactions[index]];
     entry = {{"outcome", name_of(each.fate)}, {"reads", each.reads}, {"waited", each.waited}};
+    if (schedule.rows) entry["scans"] = each.scans;
     if (each.cause != Status::Ok) entry["cause"] = name_of(each.cause);
   }
   for (const std::size_t index : outcome.commit_order) {
@@ -77,6 +78,8 @@ Json outcome_json(const Schedule& schedule, const PlayedSchedule& one) {
     const Json number = Json::parse(text, nullptr, false);
     json["final"][schedule.items[item].name] = number.is_number() ? number : Json(text);
   }
+  if (schedule.rows)
+    json["final_rows"] = ScannedRows(outcome.final_rows.begin(), outcome.final_rows.end());
   return json;
 }
 
@@ -95,7 +98,7 @@ ExitStatus execute_schedule(const Catalog& catalog, const Arguments& arguments) 
   const std::vector<SweepPoint> points = contenders(catalog, arguments);
   std::vector<PlayedSchedule> played;
   for (const SweepPoint& point : points) {
-    Stage stage(catalog.protocol(point.settings.text("protocol")), point.settings, schedule.items,
+    Stage stage(catalog.protocol(point.settings.text("protocol")), point.settings, schedule,
                 schedule.transactions.size());
     reading(point.label,
             [&] { played.push_back({point.label, play(stage, schedule, Tracing::On)}); });
@@ -123,7 +126,8 @@ Command schedule_command() {
       .example = "locklab schedule 'r1(x) w2(x=5) c2 c1' --protocol 2pl,recoverability",
       .operands = schedule_operand(),
       .flags = {{"--protocol", "A,B", "The protocols to play it under"},
-                {"--init", "x=10,y=20", "The items' first values; by default 0"},
+                {"--init", "x=10,y=20",
+                 "The items' first values, by default 0; and rows, as in 1=10"},
                 {"--commit", "", "Commit the transactions that have no end, after the last step"},
                 {"--page", "x,y", "Put these items on one page; may be repeated"},
                 {"--set", "KEY=VALUE", "A setting of the protocol; may be repeated"},

@@ -7,6 +7,7 @@
 #include "harness/conformance/generators.h"
 #include "harness/schedule/director.h"
 #include "harness/schedule/judge.h"
+#include "harness/schedule/row_steps.h"
 
 namespace locklab {
 namespace {
@@ -40,6 +41,9 @@ bool judge(const Candidate& candidate, const Schedule& schedule, const Outcome& 
   const auto fault = fault_in(schedule, outcome);
   if (!fault) return true;
   finding.failure = fmt::format("{}: {} in '{}'", candidate.name(), *fault, to_text(schedule));
+  if (schedule.rows)
+    *finding.failure +=
+        " with the rows " + rows_text({schedule.rows->begin(), schedule.rows->end()});
   if (seed) *finding.failure += fmt::format(", from seed {}", raw(*seed));
   return false;
 }
@@ -55,7 +59,7 @@ Finding check_enumeration(const Candidate& candidate, const Enumerate& enumerate
   std::optional<Stage> stage;
   enumerate([&](const Schedule& schedule) {
     if (!stage) {
-      stage.emplace(candidate.protocol, candidate.settings, schedule.items, 2,
+      stage.emplace(candidate.protocol, candidate.settings, schedule, 2,
                     StageOptions{.pages = pages_for(candidate, Pages::None)});
     }
     Outcome outcome = play(*stage, schedule);
@@ -76,8 +80,8 @@ Finding check_seeds(const Candidate& candidate, Seed first, std::size_t count, c
     Random random(seed, Stream::Programs, 0);
     const Schedule schedule = draw(random);
     const Pages pages = pages_for(candidate, random.chance(0.5) ? Pages::None : Pages::AsScheduled);
-    Stage stage(candidate.protocol, candidate.settings, schedule.items,
-                schedule.transactions.size(), {pages, {seed, stacks}});
+    Stage stage(candidate.protocol, candidate.settings, schedule, schedule.transactions.size(),
+                {pages, {seed, stacks}});
     if (!judge(candidate, schedule, play(random, schedule, stage), seed, finding)) break;
   }
   return finding;
@@ -115,6 +119,12 @@ Outcome race(Random& random, const Schedule& schedule, Stage& stage) {
   return outcome;
 }
 
+Finding check_in_order_and_racing(const Candidate& candidate, Seed first, std::size_t count,
+                                  Schedule (*draw)(Random&)) {
+  const Finding in_order = check_seeds(candidate, first, count, play_in_order, draw);
+  return in_order.failure ? in_order : check_seeds(candidate, first, count, race, draw);
+}
+
 }  // namespace
 
 std::vector<Anomaly> known_anomalies() {
@@ -124,13 +134,19 @@ std::vector<Anomaly> known_anomalies() {
           {"circular flow", "w1(x=11) w2(y=22) r1(y) r2(x) c1 c2"},
           {"lost update", "r1(x) r2(x) w1(x=11) w2(x=12) c1 c2"},
           {"read skew", "r1(x) w2(x=12) w2(y=18) c2 r1(y) c1"},
-          {"write skew", "r1(x) r1(y) r2(x) r2(y) w1(x=11) w2(y=21) c1 c2"}};
+          {"write skew", "r1(x) r1(y) r2(x) r2(y) w1(x=11) w2(y=21) c1 c2"},
+          {"phantom read", "scan1(3..9) insert2(3=30) c2 scan1(3..9) c1"},
+          {"vanished row", "scan1(1..9) delete2(2) c2 scan1(1..9) c1"},
+          {"predicate read skew", "r1(x) insert2(3=30) w2(x=12) c2 scan1(1..9) c1"},
+          {"predicate write skew", "scan1(3..9) scan2(3..9) insert1(3=30) insert2(4=42) c1 c2"},
+          {"double insert", "scan1(3) scan2(3) insert1(3=30) insert2(3=31) c1 c2"},
+          {"read-only anomaly", "scan1(1..9) insert2(3=30) c2 scan3(1..9) r3(x) c3 w1(x=0) c1"}};
 }
 
 Finding check_anomaly(const Candidate& candidate, const Anomaly& anomaly) {
   Schedule schedule = parse_schedule(anomaly.schedule);
-  set_initial_values(schedule, "x=10,y=20");
-  Stage stage(candidate.protocol, candidate.settings, schedule.items, schedule.transactions.size());
+  set_initial_values(schedule, schedule.rows ? "x=10,1=10,2=20" : "x=10,y=20");
+  Stage stage(candidate.protocol, candidate.settings, schedule, schedule.transactions.size());
   Finding finding;
   judge(candidate, schedule, play(stage, schedule), std::nullopt, finding);
   return finding;
@@ -147,15 +163,21 @@ Finding check_typed_pairs(const Candidate& candidate, const ObjectType& type,
       candidate, [&](const auto& visit) { for_each_typed_pair_schedule(type, operations, visit); });
 }
 
+Finding check_row_pairs(const Candidate& candidate, std::size_t operations) {
+  return check_enumeration(
+      candidate, [&](const auto& visit) { for_each_row_pair_schedule(operations, visit); });
+}
+
+Finding check_row_schedules(const Candidate& candidate, Seed first, std::size_t count) {
+  return check_in_order_and_racing(candidate, first, count, random_row_schedule);
+}
+
 Finding check_random_schedules(const Candidate& candidate, Seed first, std::size_t count) {
   return check_seeds(candidate, first, count, play_in_order);
 }
 
 Finding check_nested_schedules(const Candidate& candidate, Seed first, std::size_t count) {
-  const Finding in_order =
-      check_seeds(candidate, first, count, play_in_order, random_nested_schedule);
-  return in_order.failure ? in_order
-                          : check_seeds(candidate, first, count, race, random_nested_schedule);
+  return check_in_order_and_racing(candidate, first, count, random_nested_schedule);
 }
 
 Finding check_relaxed_schedules(const Candidate& candidate, Seed first, std::size_t count) {

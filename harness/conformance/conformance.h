@@ -22,7 +22,7 @@ struct Finding {
 // The anomalies of Kleppmann's Hermitage, which `none` shows and no other protocol may.
 struct Anomaly {
   std::string name;
-  std::string schedule;  // from x = 10, y = 20
+  std::string schedule;  // from x = 10, y = 20, and if it uses rows, 1 = 10 and 2 = 20
 };
 std::vector<Anomaly> known_anomalies();
 Finding check_anomaly(const Candidate& candidate, const Anomaly& anomaly);
@@ -34,6 +34,12 @@ Finding check_all_pairs(const Candidate& candidate, std::size_t operations);
 // The same on one object of this type.
 Finding check_typed_pairs(const Candidate& candidate, const ObjectType& type,
                           std::size_t operations);
+
+// The same with scans, inserts and deletes.
+Finding check_row_pairs(const Candidate& candidate, std::size_t operations);
+
+// Random scans, inserts and deletes, first in step order and then running freely.
+Finding check_row_schedules(const Candidate& candidate, Seed first, std::size_t count);
 
 // Three to six transactions with timeouts and aborts: with no pages, own pages and shared pages.
 Finding check_random_schedules(const Candidate& candidate, Seed first, std::size_t count);

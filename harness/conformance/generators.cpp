@@ -16,12 +16,14 @@ namespace {
 class PairEnumeration {
  public:
   // `moves` are the steps that a transaction may take, but for its number and the value written.
-  PairEnumeration(std::vector<Item> items, std::vector<Step> moves, std::size_t operations,
+  PairEnumeration(Schedule data, std::vector<Step> moves, std::size_t operations,
                   const std::function<bool(const Schedule&)>& visit)
       : moves_(std::move(moves)),
         most_operations_(operations),
         visit_(visit),
-        schedule_{.transactions = {"1", "2"}, .items = std::move(items)} {}
+        schedule_(std::move(data)) {
+    schedule_.transactions = {"1", "2"};
+  }
 
   bool extend() {
     if (ended_[0] && ended_[1]) return visit_(schedule_);
@@ -99,6 +101,23 @@ Terms random_terms(Random& random, std::vector<std::string>& groups) {
   return terms;
 }
 
+constexpr IndexKey kRandomKeys = 7;
+
+Step random_row_step(Random& random) {
+  using enum StepKind;
+  constexpr std::array kKinds = {Scan,   Scan,   Scan,   Insert, Insert,
+                                 Insert, Delete, Delete, Read,   Write};
+  Step step{kKinds[random.below(kKinds.size())]};
+  const IndexKey key = random.below(kRandomKeys);
+  step.rows.keys = {key, key};
+  if (step.kind != Scan) return step;
+  const IndexKey other = random.below(kRandomKeys);
+  step.rows.keys = {std::min(key, other), std::max(key, other)};
+  if (other < key) step.rows.direction = Direction::Descending;
+  if (random.chance(0.3)) step.rows.limit = random.between(1, 2);
+  return step;
+}
+
 // The steps of a tree, interleaved at random, but for each parent's end after its children's.
 std::vector<std::string> random_tree_steps(Random& random, const std::string& name,
                                            std::size_t depth) {
@@ -135,7 +154,7 @@ std::vector<std::string> random_tree_steps(Random& random, const std::string& na
 void for_each_pair_schedule(std::size_t operations,
                             const std::function<bool(const Schedule&)>& visit) {
   using enum StepKind;
-  PairEnumeration({{"x", 0, 0}, {"y", 0, 1}},
+  PairEnumeration({.items = {{"x", 0, 0}, {"y", 0, 1}}},
                   {{Read, 0, 0}, {Write, 0, 0}, {Read, 0, 1}, {Write, 0, 1}}, operations, visit)
       .extend();
 }
@@ -149,7 +168,14 @@ void for_each_typed_pair_schedule(const ObjectType& type, std::size_t operations
       moves.push_back({.kind = StepKind::Apply, .operation = operation});
     }
   }
-  PairEnumeration({{.name = "x", .type = &type}}, moves, operations, visit).extend();
+  PairEnumeration({.items = {{.name = "x", .type = &type}}}, moves, operations, visit).extend();
+}
+
+void for_each_row_pair_schedule(std::size_t operations,
+                                const std::function<bool(const Schedule&)>& visit) {
+  const Schedule moves =
+      parse_schedule("scan1(1..9) scan1(9..1,limit=1) scan1(2) insert1(2) insert1(6) delete1(4)");
+  PairEnumeration({.rows = KeyedRows{{4, 40}}}, moves.steps, operations, visit).extend();
 }
 
 Schedule random_schedule(Random& random) {
@@ -210,6 +236,33 @@ Schedule random_relaxed_schedule(Random& random) {
                       last_join->transaction};
     const auto delay = static_cast<std::ptrdiff_t>(random.between(0, last_join - steps.rbegin()));
     steps.insert(last_join.base() + delay, ending);
+  }
+  return schedule;
+}
+
+Schedule random_row_schedule(Random& random) {
+  Schedule schedule{.items = {{.name = "x"}}, .rows = KeyedRows{}};
+  for (IndexKey key = 0; key < kRandomKeys; ++key) {
+    if (random.chance(0.3)) schedule.rows->emplace(key, -1 - static_cast<Value>(key));
+  }
+  const std::size_t transactions = random.between(4, 7);
+  const std::size_t most_open = random.between(2, 4);
+  std::vector<std::size_t> open;
+  while (schedule.transactions.size() < transactions || !open.empty()) {
+    const std::size_t begun = schedule.transactions.size();
+    const bool begins =
+        begun < transactions && open.size() < most_open && (open.empty() || random.chance(0.4));
+    if (begins) {
+      open.push_back(begun);
+      schedule.transactions.push_back(std::to_string(begun + 1));
+    }
+    const std::size_t transaction = begins ? begun : open[random.below(open.size())];
+    const bool ends = !begins && random.chance(0.4);
+    Step step = ends ? Step{random_ending(random)} : random_row_step(random);
+    step.transaction = transaction;
+    step.value = std::ssize(schedule.steps) + 1;
+    schedule.steps.push_back(step);
+    if (ends) std::erase(open, transaction);
   }
   return schedule;
 }

@@ -1,4 +1,5 @@
 locklab_library(locklab_extension
-  SOURCES catalog_with.cpp protocol_adapter.cpp run_experiment.cpp workload_adapter.cpp
+  SOURCES catalog_with.cpp protocol_adapter.cpp range_records.cpp run_experiment.cpp
+          workload_adapter.cpp
   PUBLIC locklab_run
   PRIVATE locklab_sweep)

@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "harness/extension/adapters.h"
+#include "harness/extension/range_records.h"
 #include "runtime/transaction/record_access.h"
 #include "runtime/transaction/undo_log.h"
 #include "runtime/transaction/wait_room.h"
@@ -97,18 +98,25 @@ class AdaptedClient final : public ext::Client {
 class AdaptedTransaction final : public Transaction {
  public:
   AdaptedTransaction(const ProtocolContext& context, ext::Protocol& protocol, WaitRoom& room,
-                     Client& client)
+                     std::vector<TableRanges>& ranges, Client& client)
       : Transaction(client),
         commits_(context.commits),
         adapted_(context, room, client),
-        inner_(protocol.attach(adapted_)) {}
+        inner_(protocol.attach(adapted_)),
+        ranges_(ranges, client, *inner_) {}
 
   void begin(const Declaration& declaration) override {
     adapted_.start_undo_log();
+    ranges_.begin();
     inner_->begin(declaration.intent, declaration.submitted);
   }
-  Status read(const Row& row, Image out) override { return inner_->read(row.id(), out); }
+  Status read(const Row& row, Image out) override {
+    const Status status = inner_->read(row.id(), out);
+    const bool absent = status == Status::Ok && row.table->ordered() && !is_present(out);
+    return absent ? ranges_.read_absence(row) : status;
+  }
   Status write(const Row& row, ConstImage in) override { return inner_->write(row.id(), in); }
+  RangeGuard& ranges() override { return ranges_; }
   Status decide() override {
     adapted_.stop_undo_log();
     return inner_->commit();
@@ -117,7 +125,10 @@ class AdaptedTransaction final : public Transaction {
     const std::optional<CommitOrder> own = inner_->commit_order();
     return own ? *own : commits_.next();
   }
-  void release() override { inner_->end(ext::Ending::Committed); }
+  void release() override {
+    ranges_.note_commit();
+    inner_->end(ext::Ending::Committed);
+  }
   void abort() override {
     adapted_.roll_back();
     inner_->end(ext::Ending::Aborted);
@@ -128,15 +139,19 @@ class AdaptedTransaction final : public Transaction {
   CommitCounter& commits_;
   AdaptedClient adapted_;
   std::unique_ptr<ext::Transaction> inner_;
+  RangeRecords ranges_;
 };
 
 class AdaptedProtocol final : public Protocol {
  public:
   AdaptedProtocol(const ProtocolContext& context, const ext::ProtocolDefinition& definition)
-      : context_(context), inner_(definition.create(context.settings)), room_(context.clients) {}
+      : context_(context),
+        inner_(definition.create(context.settings)),
+        room_(context.clients),
+        ranges_(cut_into_ranges(context.database)) {}
 
   std::unique_ptr<Transaction> attach(Client& client) override {
-    return std::make_unique<AdaptedTransaction>(context_, *inner_, room_, client);
+    return std::make_unique<AdaptedTransaction>(context_, *inner_, room_, ranges_, client);
   }
   [[nodiscard]] std::map<std::string, double> statistics() const override {
     return inner_->statistics();
@@ -149,6 +164,7 @@ class AdaptedProtocol final : public Protocol {
   const ProtocolContext& context_;
   std::unique_ptr<ext::Protocol> inner_;
   WaitRoom room_;
+  std::vector<TableRanges> ranges_;
 };
 
 }  // namespace

@@ -16,7 +16,9 @@ constexpr std::array kModelChanges{
     "no longer run dry, TPC-C's skew follows a scaled table, and YCSB runs deletes and gives "
     "zipfian its skew",
     "locks are converted in place, which changes the order of grants at one instant, and waits "
-    "that have ended close no cycles"};
+    "that have ended close no cycles",
+    "each protocol guards ranges of keys in its own way, TPC-C scans its orders, and a delete "
+    "reads its row first"};
 static_assert(kModelChanges.size() + 1 == raw(ModelRevision::Current));
 
 }  // namespace

@@ -23,7 +23,7 @@ Driver::ClientSlot::ClientSlot(const Parts& parts, ClientId id, WorkerId own_wor
     : client(id, fiber, parts.seed),
       worker(own_worker),
       transaction(parts.protocol.attach(client)),
-      session(parts.database, client, *transaction,
+      session(parts.database, parts.resources, client, *transaction,
               parts.history == nullptr ? nullptr : &parts.history->clients[raw(id)], parts.log),
       backoffs(parts.seed, Stream::Backoff, raw(id)) {
   if (parts.profiler != nullptr)

@@ -24,6 +24,7 @@ class Driver {
   struct Parts {
     const RunPlan& plan;
     const Database& database;
+    Resources& resources;
     Protocol& protocol;
     JobSource& jobs;
     Meter& meter;

@@ -91,13 +91,12 @@ void ProfiledTransaction::close_attempt(Status outcome) {
   if (profiler_.measuring()) add_time(tally_.seconds, attempt_);
 }
 
-Status ProfiledTransaction::access(const Row& row,
-                                   const std::function<Status(Transaction&)>& step) {
+Status ProfiledTransaction::watch(const Row& row, std::uint64_t accesses, const Request& step) {
   const std::uint64_t blocks = client_.blocks();
   const Status status = timed(step);
   if (!profiler_.measuring()) return status;
   Profiler::Heat& heat = tally_.records[packed(row.id())];
-  ++heat.accesses;
+  heat.accesses += accesses;
   heat.blocks += client_.blocks() - blocks;
   heat.aborts += status == Status::Ok ? 0 : 1;
   lap_start_ = client_.fiber().now();  // the profile's own work is nobody's

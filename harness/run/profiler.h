@@ -67,6 +67,7 @@ class ProfiledTransaction final : public Transaction {
   Status apply(std::span<Call> calls) override {
     return access(calls.front().row, [&](Transaction& inner) { return inner.apply(calls); });
   }
+  RangeGuard& ranges() override { return ranges_; }
   Status decide() override { return timed(&Transaction::decide); }
   [[nodiscard]] bool pseudo_committed() const override { return inner_.pseudo_committed(); }
   void await_predecessors(Instant deadline) override {
@@ -79,6 +80,38 @@ class ProfiledTransaction final : public Transaction {
 
  private:
   enum class Side : std::uint8_t { Program, Protocol };
+
+  // A wait or an abort at a gap counts for the row above it.
+  class ProfiledRanges final : public RangeGuard {
+   public:
+    explicit ProfiledRanges(ProfiledTransaction& owner)
+        : owner_(owner), inner_(owner.inner_.ranges()) {}
+
+    Status read_gap(const Gap& gap) override {
+      return owner_.watch(gap.upper, 0,
+                          [&](Transaction& /*inner*/) { return inner_.read_gap(gap); });
+    }
+    Status await_split(const Row& upper) override {
+      return owner_.watch(upper, 0,
+                          [&](Transaction& /*inner*/) { return inner_.await_split(upper); });
+    }
+    Status admit(const Row& row, KeyChange change) override {
+      return owner_.watch(row, 0,
+                          [&](Transaction& /*inner*/) { return inner_.admit(row, change); });
+    }
+    bool try_split(const Row& upper, const Row& added) override {
+      return inner_.try_split(upper, added);
+    }
+    Occupancy occupancy_of(const Row& row) override { return inner_.occupancy_of(row); }
+    bool try_merge(const Row& ghost, const Row& upper) override {
+      return inner_.try_merge(ghost, upper);
+    }
+    void inherit(const Row& end, const Row& added) override { inner_.inherit(end, added); }
+
+   private:
+    ProfiledTransaction& owner_;
+    RangeGuard& inner_;
+  };
 
   // Books the time since the last lap, which was spent on this side of the interface.
   void lap(Side side);
@@ -94,7 +127,10 @@ class ProfiledTransaction final : public Transaction {
       return result;
     }
   }
-  Status access(const Row& row, const std::function<Status(Transaction&)>& step);
+  using Request = std::function<Status(Transaction&)>;
+  Status access(const Row& row, const Request& step) { return watch(row, 1, step); }
+  // Times the step, and adds its waits, any abort, and this many accesses to the row's heat.
+  Status watch(const Row& row, std::uint64_t accesses, const Request& step);
 
   Transaction& inner_;
   Profiler& profiler_;
@@ -102,6 +138,7 @@ class ProfiledTransaction final : public Transaction {
   Instant lap_start_{};
   Pauses pauses_{};  // in this lap
   TimeProfile attempt_;
+  ProfiledRanges ranges_{*this};
 };
 
 }  // namespace locklab

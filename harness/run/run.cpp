@@ -114,8 +114,8 @@ Measurement execute_run(const Catalog& catalog, const Settings& settings, const 
     machine.shut_down(last);
   };
   Driver driver(
-      {plan, database, substrate.protocol(), *jobs, meter, history, shut_down, seed,
-       workload.relaxation(), pool_size, names.classes.size(), profiler.get(), machine.log()},
+      {plan, database, machine.resources(), substrate.protocol(), *jobs, meter, history, shut_down,
+       seed, workload.relaxation(), pool_size, names.classes.size(), profiler.get(), machine.log()},
       machine.engine());
   supervise(machine.engine(), plan, meter, driver, memory, control);
 

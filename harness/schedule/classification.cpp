@@ -123,7 +123,7 @@ void judge_conflicts(const Schedule& schedule, Classification& result) {
 }  // namespace
 
 bool is_classifiable(const Schedule& schedule) {
-  return schedule.parents.empty() && schedule.groups.empty() &&
+  return schedule.parents.empty() && schedule.groups.empty() && !schedule.rows &&
          std::ranges::count(schedule.steps, StepKind::Apply, &Step::kind) == 0;
 }
 

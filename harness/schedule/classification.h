@@ -50,7 +50,8 @@ struct Classification {
   std::optional<StepPair> not_strict;
 };
 
-// Whether it has only plain reads and writes, with no typed operations, subtransactions or groups.
+// Whether it has only plain reads and writes, with no typed operations, rows, subtransactions or
+// groups.
 bool is_classifiable(const Schedule& schedule);
 
 // REQUIRES: is_classifiable(), and every transaction has its commit or abort.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "harness/schedule/row_steps.h"
 #include "runtime/objects/types.h"
 
 namespace locklab {
@@ -18,6 +19,15 @@ void for_each_entry(std::string_view text, const Read& read) {
     read(cursor);
   } while (cursor.accept(','));
   if (!cursor.at_end()) cursor.fail(cursor.position(), "expected ',' or the end");
+}
+
+void read_initial_row(Cursor& cursor, Schedule& schedule) {
+  const std::size_t start = cursor.position();
+  const IndexKey key = read_row_key(cursor);
+  cursor.expect('=', "and the row's first value, as in 1=10");
+  KeyedRows& rows = schedule.rows ? *schedule.rows : schedule.rows.emplace();
+  if (rows.size() == kMostNames) cursor.fail(start, fmt::format("more than {} rows", kMostNames));
+  rows[key] = cursor.value();
 }
 
 }  // namespace
@@ -36,6 +46,7 @@ std::size_t read_item(Cursor& cursor, Schedule& schedule) {
 void choose_own_values(Schedule& schedule) {
   std::set<Value> taken;
   for (const Item& item : schedule.items) taken.insert(item.initial);
+  for (const auto& [key, value] : schedule.rows.value_or(KeyedRows{})) taken.insert(value);
   for (const Step& step : schedule.steps) {
     if (!step.has_own_value) taken.insert(step.value);
   }
@@ -48,6 +59,7 @@ void choose_own_values(Schedule& schedule) {
 
 void set_initial_values(Schedule& schedule, std::string_view text) {
   for_each_entry(text, [&](Cursor& cursor) {
+    if (cursor.sees("0123456789")) return read_initial_row(cursor, schedule);
     const std::size_t start = cursor.position();
     const std::size_t item = read_item(cursor, schedule);
     const ObjectType* type = schedule.items[item].type;

@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <utility>
 
+#include "harness/schedule/row_steps.h"
+
 namespace locklab {
 namespace {
 
@@ -22,7 +24,8 @@ class SerialSearch {
     for (const auto& entry : schedule_.terms) {
       if (commits(entry.first) != commits(leader_of(entry.first))) return std::nullopt;
     }
-    if (!extend(0, schedule_.initial_state())) return std::nullopt;
+    if (!extend(0, {schedule_.initial_state(), schedule_.rows.value_or(KeyedRows{})}))
+      return std::nullopt;
     std::vector<std::size_t> members;
     for (const std::size_t leader : order_) {
       for (std::size_t index = leader; index < progress_.size(); ++index) {
@@ -33,8 +36,13 @@ class SerialSearch {
   }
 
  private:
+  struct Data {
+    std::vector<Word> items;
+    KeyedRows rows;
+  };
   struct Progress {
     std::size_t results = 0;
+    std::size_t scans = 0;
     std::uint64_t error = 0;
   };
 
@@ -52,18 +60,19 @@ class SerialSearch {
   }
 
   // Tries each remaining unit at this position of the order.
-  bool extend(std::size_t position, const std::vector<Word>& state) {
-    if (position == order_.size()) return state == outcome_.final;
+  bool extend(std::size_t position, const Data& state) {
+    if (position == order_.size())
+      return state.items == outcome_.final && state.rows == outcome_.final_rows;
     for (std::size_t candidate = position; candidate < order_.size(); ++candidate) {
       std::swap(order_[position], order_[candidate]);
-      std::vector<Word> next = state;
+      Data next = state;
       if (replays_unit(order_[position], next) && extend(position + 1, next)) return true;
       std::swap(order_[position], order_[candidate]);
     }
     return false;
   }
 
-  bool replays_unit(std::size_t leader, std::vector<Word>& state) {
+  bool replays_unit(std::size_t leader, Data& state) {
     progress_.assign(progress_.size(), {});
     if (schedule_.terms_of(leader).group) {
       return std::all_of(outcome_.group_operations.begin(), outcome_.group_operations.end(),
@@ -75,17 +84,26 @@ class SerialSearch {
     return replays_tree(leader, state);
   }
 
-  bool replays_tree(std::size_t transaction, std::vector<Word>& state) {
+  bool replays_tree(std::size_t transaction, Data& state) {
     for (const std::size_t child : schedule_.children_of(transaction)) {
       if (commits(child) && !replays_tree(child, state)) return false;
     }
     return std::all_of(schedule_.steps.begin(), schedule_.steps.end(), [&](const Step& step) {
-      return step.transaction != transaction || !step.touches_item() || replays(step, state);
+      return step.transaction != transaction || replays(step, state);
     });
   }
 
-  bool replays(const Step& step, std::vector<Word>& state) {
-    const State item = schedule_.item_in(state, step.item);
+  bool replays_on_rows(const Step& step, KeyedRows& rows) {
+    const ScannedRows found = apply_row_step(step, rows);
+    return step.kind != StepKind::Scan ||
+           found ==
+               outcome_.transactions[step.transaction].scans[progress_[step.transaction].scans++];
+  }
+
+  bool replays(const Step& step, Data& state) {
+    if (step.touches_rows()) return replays_on_rows(step, state.rows);
+    if (!step.touches_item()) return true;
+    const State item = schedule_.item_in(state.items, step.item);
     if (step.kind == StepKind::Write) {
       item.front() = step.value;
       return true;

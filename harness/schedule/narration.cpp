@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "harness/schedule/judge.h"
+#include "harness/schedule/row_steps.h"
 
 namespace locklab {
 namespace {
@@ -74,6 +75,7 @@ std::string operation_text(const Schedule& schedule, const Happening& happening)
   std::string text = happening.kind == Happening::Kind::Resumed ? "resumes: granted" : "is granted";
   if (step.kind == StepKind::Read) text += fmt::format(", and reads {}", happening.value);
   if (step.kind == StepKind::Apply) text += fmt::format(", and returns {}", happening.value);
+  if (step.kind == StepKind::Scan) text += ", and finds " + rows_text(happening.rows);
   if (!happening.others.empty()) {
     text += ", with a commit dependency on " + names(schedule, happening.others);
   }
@@ -121,6 +123,8 @@ std::string fate_text(const TransactionOutcome& outcome) {
   if (outcome.waited && outcome.fate != Fate::Waiting) text += ", waited";
   if (!outcome.reads.empty()) text += ", read";
   for (const Value value : outcome.reads) text += fmt::format(" {}", value);
+  if (!outcome.scans.empty()) text += ", found";
+  for (const ScannedRows& rows : outcome.scans) text += " " + rows_text(rows);
   return text;
 }
 
@@ -130,7 +134,9 @@ std::string final_text(const Schedule& schedule, const Outcome& outcome) {
     text += fmt::format("{}{}={}", item == 0 ? "" : " ", schedule.items[item].name,
                         item_text(schedule, outcome.final, item));
   }
-  return text;
+  if (!schedule.rows) return text;
+  return text + (text.empty() ? "" : " ") +
+         rows_text({outcome.final_rows.begin(), outcome.final_rows.end()});
 }
 
 std::string serial_order_text(const Schedule& schedule, const Outcome& outcome) {

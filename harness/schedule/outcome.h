@@ -17,7 +17,8 @@ struct TransactionOutcome {
   Fate fate = Fate::Active;
   Status cause = Status::Ok;  // of an abort; Ok if the schedule asked for it
   std::vector<Value> reads;   // and the results of typed operations
-  bool waited = false;        // in a read or write
+  std::vector<ScannedRows> scans;
+  bool waited = false;  // in an operation
   std::vector<std::size_t> waits_for;
   std::vector<std::size_t> follows;  // live transactions that it must commit after
   Value import_limit = 0;            // as declared, if the protocol's criterion allows one
@@ -48,13 +49,15 @@ struct Happening {
   Value value = 0;  // that a read returned
   Status cause = Status::Ok;
   std::vector<std::size_t> others;
+  ScannedRows rows;  // that a scan returned
 };
 
 struct Outcome {
   std::vector<TransactionOutcome> transactions;  // when the steps ran out
   std::vector<std::size_t> commit_order;         // real commits, up to then
   // After the unfinished transactions were then aborted, and the pseudo-committed ones committed.
-  std::vector<Word> final;              // laid out as Schedule::initial_state()
+  std::vector<Word> final;  // laid out as Schedule::initial_state()
+  KeyedRows final_rows;
   std::optional<std::string> leftover;  // a transaction that would not end, or what stayed behind
   std::vector<Happening> trace;
   std::vector<std::size_t> group_operations;  // steps of groups' members, as they ran

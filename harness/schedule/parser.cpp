@@ -7,6 +7,7 @@
 
 #include "harness/schedule/cursor.h"
 #include "harness/schedule/items.h"
+#include "harness/schedule/row_steps.h"
 #include "harness/schedule/schedule.h"
 #include "harness/schedule/terms.h"
 #include "harness/schedule/typography.h"
@@ -134,13 +135,13 @@ class ScheduleParser {
     cursor_.accept_adjacent('_');
     const bool numbered = !Cursor(cursor_).digits().empty();
     const auto known = [](const std::string& word) {
-      return verb_named(word) || !types_with(word).empty();
+      return verb_named(word) || row_step_named(word) || !types_with(word).empty();
     };
     if (numbered && !known(head.word) && head.word.ends_with('t')) head.word.pop_back();  // R_T1(A)
     if (!known(head.word)) {
       cursor_.fail(head.start,
                    "expected a step: r1(x), w1(x=5), c1, a1, t1, b1(group=g), commit(g), abort(g), "
-                   "or a typed one such as push1(x,5)");
+                   "scan1(1..9), insert1(5=50), delete1(5), or a typed one such as push1(x,5)");
     }
     const bool may_be_typed = numbered && words_ == ReadAndWrite::TypedIfPossible;
     if (!may_be_typed || types_with(head.word).empty()) head.verb = verb_named(head.word);
@@ -198,7 +199,7 @@ class ScheduleParser {
                    "expected the transaction's number, as in r1(x) or T1: r(x)");
     if (head.verb == Verb::Begin) return add(begin_step(head), head.start);
 
-    Step step{.kind = kind_of(head.verb), .transaction = transaction(*head.number)};
+    Step step{.kind = kind_of(head), .transaction = transaction(*head.number)};
     const bool ends = step.kind == StepKind::Commit || step.kind == StepKind::Abort;
     if (head.verb == Verb::End && ended_.contains(step.transaction)) return;
     if (ends && only_ended_.erase(step.transaction) != 0) {
@@ -213,10 +214,19 @@ class ScheduleParser {
     if (head.verb == Verb::End) only_ended_.insert(step.transaction);
     check_against_children(step, head.start);
     if (step.touches_item()) return add_with_operands(step, head);
+    if (step.touches_rows()) read_rows(step, head);
     add(step, head.start);
   }
 
-  static StepKind kind_of(std::optional<Verb> verb) {
+  // Sets and tables have an insert and a delete too. Theirs begin with a name, and a row's with a
+  // key.
+  [[nodiscard]] StepKind kind_of(const Head& head) const {
+    const std::optional<Verb> verb = head.verb;
+    if (const std::optional<StepKind> on_rows = row_step_named(head.word)) {
+      Cursor ahead = cursor_;
+      ahead.skip(" \t([");
+      if (types_with(head.word).empty() || ahead.sees("-0123456789")) return *on_rows;
+    }
     if (!verb) return StepKind::Apply;
     if (verb == Verb::Read) return StepKind::Read;
     if (verb == Verb::Write) return StepKind::Write;
@@ -309,14 +319,25 @@ class ScheduleParser {
   }
 
   void check_against_children(const Step& step, std::size_t position) {
-    if (step.touches_item()) operating_.insert(step.transaction);
+    const bool operates = step.touches_item() || step.touches_rows();
+    if (operates) operating_.insert(step.transaction);
     for (const std::size_t child : schedule_.children_of(step.transaction)) {
-      if (step.touches_item())
+      if (operates)
         cursor_.fail(position, "a transaction with children has no operations of its own");
       if (step.kind == StepKind::TimeOut || ended_.contains(child)) continue;
       cursor_.fail(position,
                    fmt::format("its child T{} must end first", schedule_.transactions[child]));
     }
+  }
+
+  void read_rows(Step& step, const Head& head) {
+    if (schedule_.parents.contains(step.transaction) || schedule_.terms_of(step.transaction).group)
+      cursor_.fail(head.start,
+                   "a subtransaction or a member of a group cannot use the table of rows");
+    if (!schedule_.rows) schedule_.rows.emplace();
+    open_bracket(head);
+    read_row_operands(cursor_, step);
+    close_bracket();
   }
 
   // "r1(x,y)" is two reads.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "harness/schedule/row_steps.h"
 #include "harness/schedule/terms.h"
 #include "runtime/objects/types.h"
 
@@ -17,6 +18,7 @@ std::string to_text(const Schedule& schedule, const Step& step) {
     return fmt::format("{}({})", step.kind == StepKind::CommitGroup ? "commit" : "abort",
                        schedule.groups[terms.group.value_or(0)]);
   }
+  if (step.touches_rows()) return row_step_text(step, schedule.transactions[step.transaction]);
   if (step.kind == StepKind::Apply) {
     const Item& item = schedule.items[step.item];
     const OperationSpec& spec = item.type->operations()[step.operation.code];

@@ -8,9 +8,11 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "runtime/objects/object_type.h"
+#include "runtime/storage/index.h"
 #include "runtime/transaction/relaxation.h"
 
 namespace locklab {
@@ -24,11 +26,26 @@ enum class StepKind : std::uint8_t {
   Apply,
   Begin,
   CommitGroup,
-  AbortGroup
+  AbortGroup,
+  Scan,
+  Insert,
+  Delete,
 };
 
 // How the first five kinds are written.
 inline constexpr std::array<std::string_view, 5> kStepLetters = {"r", "w", "c", "a", "t"};
+
+// The rows of a schedule's one ordered table, by key.
+using KeyedRows = std::map<IndexKey, Value>;
+// What a scan returned, in its order.
+using ScannedRows = std::vector<std::pair<IndexKey, Value>>;
+
+// The operands of a scan, an insert or a delete. Only a scan has more than one key.
+struct RowOperands {
+  KeyRange keys;
+  Direction direction{};
+  std::optional<std::size_t> limit;  // of the rows that it returns
+};
 
 struct Step {
   StepKind kind{};
@@ -37,7 +54,11 @@ struct Step {
   Value value = 0;
   Operation operation{};
   bool has_own_value = false;  // a write that was given none, and stores one that no other does
+  RowOperands rows{};
 
+  [[nodiscard]] bool touches_rows() const {
+    return kind == StepKind::Scan || kind == StepKind::Insert || kind == StepKind::Delete;
+  }
   [[nodiscard]] bool touches_item() const {
     return kind == StepKind::Read || kind == StepKind::Write || kind == StepKind::Apply;
   }
@@ -69,6 +90,7 @@ struct Schedule {
   std::vector<std::string> groups{};
   std::map<std::size_t, std::size_t> parents{};  // of subtransactions; a parent is listed first
   std::vector<std::string> notes{};              // on what was written, and left out
+  std::optional<KeyedRows> rows{};               // at the start; absent if it has no table of rows
 
   // In precedence order.
   [[nodiscard]] std::vector<std::size_t> children_of(std::size_t transaction) const;
@@ -86,8 +108,9 @@ struct Schedule {
     for (std::size_t earlier = 0; earlier < item; ++earlier) first += items[earlier].words();
     return std::span(state).subspan(first, items[item].words());
   }
-  [[nodiscard]] bool changes_item(const Step& step) const {
-    return step.kind == StepKind::Write ||
+  [[nodiscard]] bool changes_data(const Step& step) const {
+    return step.kind == StepKind::Write || step.kind == StepKind::Insert ||
+           step.kind == StepKind::Delete ||
            (step.kind == StepKind::Apply && items[step.item].type->mutates(step.operation));
   }
 };
@@ -101,13 +124,14 @@ class BadSchedule : public std::runtime_error {
 // The words "read" and "write" are also the operations of the type "page".
 enum class ReadAndWrite : std::uint8_t { TypedIfPossible, Plain };
 
-// Reads "r1(x) w2(x=5) c1 a2 t3", "s:stack push1(s,5)", "r1.2(x) c1.2 c1", and
-// "b1(import=5,group=g) commit(g)". Each item starts at 0, on a page of its own.
+// Reads "r1(x) w2(x=5) c1 a2 t3", "s:stack push1(s,5)", "r1.2(x) c1.2 c1",
+// "b1(import=5,group=g) commit(g)", and "scan1(1..9) insert2(5=50) delete2(3)". Each item starts at
+// 0, on a page of its own, and the table of rows starts empty.
 // docs/schedules.md has the other spellings.
 Schedule parse_schedule(std::string_view text, ReadAndWrite words = ReadAndWrite::TypedIfPossible);
 // Each transaction with no commit or abort commits at the end, in the order of their last steps.
 void add_missing_commits(Schedule& schedule);
-// Reads "x=10,y=20". It may name items that no step uses.
+// Reads "x=10,y=20,3=30", of which the last is a row. It may name items that no step uses.
 void set_initial_values(Schedule& schedule, std::string_view text);
 // Reads "x,y", and puts those items on one page.
 void share_page(Schedule& schedule, std::string_view text);

@@ -1,6 +1,7 @@
 #include "harness/schedule/stage.h"
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <utility>
 
@@ -39,6 +40,21 @@ std::vector<TableSpec> lay_out(const std::vector<Item>& items, Pages pages,
   return tables;
 }
 
+// Each row has a page of its own. The room is small, so that a stage is quick to make.
+std::vector<TableSpec> with_rows(std::vector<TableSpec> tables, const Schedule& schedule,
+                                 std::size_t clients, Pages pages,
+                                 std::optional<KeyedTable>& rows) {
+  if (!schedule.rows) return tables;
+  rows = KeyedTable::add_to(tables, {.name = "rows",
+                                     .records = 1,
+                                     .payload_bytes = sizeof(Word),
+                                     .pages = pages == Pages::AsScheduled ? 1U : 0U,
+                                     .indexing = Indexing::Ordered});
+  tables.back().spare =
+      schedule.rows->size() + schedule.steps.size() + 3 * Table::kSlotBatch * clients;
+  return tables;
+}
+
 bool has_timeout(const ProtocolInfo& protocol, Settings settings) {
   protocol.fill_in(settings);
   return timeout_of(settings).has_value();
@@ -58,11 +74,12 @@ Settings without_timeout(Settings settings) {
 
 }  // namespace
 
-Stage::Stage(const ProtocolInfo& protocol, Settings settings, const std::vector<Item>& items,
+Stage::Stage(const ProtocolInfo& protocol, Settings settings, const Schedule& schedule,
              std::size_t clients, const StageOptions& options)
     : relies_on_timeouts_(has_timeout(protocol, settings)),
       criterion_(protocol.criterion),
-      database_(lay_out(items, options.pages, records_)),
+      database_(with_rows(lay_out(schedule.items, options.pages, records_), schedule, clients,
+                          options.pages, rows_)),
       substrate_(protocol, without_timeout(std::move(settings)), database_, resources_, clients,
                  options.engine.shuffle.value_or(Seed{1}), nullptr),
       engine_(make_virtual_engine(options.engine)) {
@@ -71,6 +88,8 @@ Stage::Stage(const ProtocolInfo& protocol, Settings settings, const std::vector<
     Fiber& fiber = engine_->spawn({}, [this, index](Fiber& /*own*/) { act(actors_[index]); });
     Actor& actor = actors_.emplace_back(static_cast<ClientId>(index), fiber);
     actor.transaction = substrate_.protocol().attach(actor.client);
+    actor.session = std::make_unique<Session>(database_, resources_, actor.client,
+                                              *actor.transaction, nullptr, nullptr);
     actor.nesting = capability<Subtransactions>(*actor.transaction);
   }
   substrate_.start_servers(*engine_, 1);
@@ -107,6 +126,7 @@ void Stage::open(const Schedule& schedule, Outcome& outcome, Listener listener) 
     state.front() = schedule.items[item].initial;
   }
   closing_ = false;
+  if (rows_) load_rows();
   if (schedule.parents.empty()) return;
   if (actors_.front().nesting == nullptr) throw BadSchedule("this protocol has no subtransactions");
   for (std::size_t index = 0; index < schedule.transactions.size(); ++index) {
@@ -165,6 +185,48 @@ bool Stage::end_one_unfinished() {
   return false;
 }
 
+// Ghosts go one epoch after their transactions, and may have to wait for another client's.
+void Stage::settle() {
+  for (Actor& actor : actors_) send(actor, [&actor] { actor.transaction->settle(); });
+  for (int round = 0; rows_ && round < 2; ++round) {
+    for (Actor& actor : actors_) actor.session->entries().sweep();
+  }
+}
+
+KeyedRows Stage::present_rows() const {
+  KeyedRows rows;
+  if (!rows_) return rows;
+  const Table& table = database_.table(rows_->id);
+  for (const IndexEntry& entry : table.index().entries()) {
+    const Image row = table.row(entry.slot).image;
+    if (is_present(row)) rows[entry.key] = static_cast<Value>(row.back());
+  }
+  return rows;
+}
+
+// A transaction replaces the rows of the last schedule, so the protocol knows of them as of any.
+void Stage::load_rows() {
+  const KeyedRows wanted = schedule_->rows.value_or(KeyedRows{});
+  const KeyedRows left = present_rows();
+  if (left == wanted) return;
+  rows_loaded_ = false;
+  send(actors_.front(), [this, wanted, left, table = rows_.value_or(KeyedTable{})] {
+    Session& session = *actors_.front().session;
+    std::array<Word, 3> row{};
+    bool ok = true;
+    session.begin({});
+    for (const auto& [key, value] : left)
+      ok = ok && (wanted.contains(key) || table.erase(session, key, row) == Status::Ok);
+    for (const auto& [key, value] : wanted) {
+      row.back() = static_cast<Word>(value);
+      ok = ok && table.insert(session, key, row) == Status::Ok;
+    }
+    rows_loaded_ = ok && session.commit([](Instant /*now*/) {}) == Status::Ok;
+    if (!rows_loaded_) session.abort();
+  });
+  if (rows_loaded_) settle();
+}
+
 void Stage::close() {
   listener_ = nullptr;
   closing_ = true;
@@ -184,9 +246,10 @@ void Stage::close() {
   if (std::any_of(actors_.begin(), actors_.end(), unfinished)) {
     outcome.leftover = "a transaction waits for ever";
   } else {
-    for (Actor& actor : actors_) send(actor, [&actor] { actor.transaction->settle(); });
+    settle();
     outcome.leftover = find_leftover();
   }
+  outcome.final_rows = present_rows();
   outcome.final.clear();
   for (const RecordId record : records_) {
     const Image state = payload_of(database_.row(record).image);
@@ -194,16 +257,28 @@ void Stage::close() {
   }
 }
 
+std::optional<std::string> Stage::leftover_on(const Row& row, const std::string& name) const {
+  if (!substrate_.protocol().record_at_rest(*row.control)) return "something is left on " + name;
+  if (row.table->paged() && row.table->page_of(row.key).header->control.first.load() != 0)
+    return "a lock is left on the page of " + name;
+  return std::nullopt;
+}
+
 std::optional<std::string> Stage::find_leftover() const {
-  const Protocol& protocol = substrate_.protocol();
-  if (!protocol.at_rest()) return "the protocol still holds a transaction";
+  if (!substrate_.protocol().at_rest()) return "the protocol still holds a transaction";
   for (std::size_t item = 0; item < records_.size(); ++item) {
-    const Row row = database_.row(records_[item]);
-    const std::string& name = schedule_->items[item].name;
-    if (!protocol.record_at_rest(*row.control)) return "something is left on " + name;
-    if (row.table->paged() && row.table->page_of(row.key).header->control.first.load() != 0) {
-      return "a lock is left on the page of " + name;
-    }
+    if (auto left = leftover_on(database_.row(records_[item]), schedule_->items[item].name))
+      return left;
+  }
+  if (!rows_) return std::nullopt;
+  if (!rows_loaded_) return "the lone transaction that loads the rows did not commit";
+  const Table& table = database_.table(rows_->id);
+  for (const IndexEntry& entry : table.index().entries()) {
+    if (entry.key == kEndKey) break;
+    const Row row = table.row(entry.slot);
+    const std::string name = "row " + std::to_string(entry.key);
+    if (!is_present(row.image)) return "the index still has the absent " + name;
+    if (auto left = leftover_on(row, name)) return left;
   }
   return std::nullopt;
 }

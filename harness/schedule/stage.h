@@ -10,7 +10,7 @@
 
 #include "harness/schedule/outcome.h"
 #include "runtime/engine/engine.h"
-#include "runtime/transaction/commit_pipeline.h"
+#include "runtime/transaction/keyed_table.h"
 #include "runtime/transaction/substrate.h"
 
 namespace locklab {
@@ -27,8 +27,9 @@ class Stage {
   // Called on the client's fiber as soon as a step has had its effect; twice for a pseudo-commit.
   using Listener = std::function<void(std::size_t step, const WaitState& state)>;
 
-  // The items' pages and types matter here. Waits never time out by themselves: see expire().
-  Stage(const ProtocolInfo& protocol, Settings settings, const std::vector<Item>& items,
+  // The schedule's items, and whether it has rows, matter here. Waits never time out by themselves:
+  // see expire().
+  Stage(const ProtocolInfo& protocol, Settings settings, const Schedule& schedule,
         std::size_t clients, const StageOptions& options = {});
 
   [[nodiscard]] std::size_t clients() const { return actors_.size(); }
@@ -66,6 +67,7 @@ class Stage {
 
     Client client;
     std::unique_ptr<Transaction> transaction;
+    std::unique_ptr<Session> session;
     Subtransactions* nesting = nullptr;  // null if the protocol has none
     std::deque<std::size_t> cues;
     std::optional<std::size_t> current;
@@ -86,16 +88,24 @@ class Stage {
   void abort(Actor& actor);
   void leave(Actor& actor);
   Status attempt(Actor& actor, std::size_t index);
+  Status attempt_on_rows(Actor& actor, const Step& step);
   Status commit(Actor& actor, std::size_t index);
   void tell(const Actor& actor, std::size_t step) const;
   void send(Actor& actor, std::function<void()> errand);
+  void load_rows();
+  void settle();
+  [[nodiscard]] KeyedRows present_rows() const;
   bool end_one_unfinished();
   [[nodiscard]] std::optional<std::string> find_leftover() const;
+  [[nodiscard]] std::optional<std::string> leftover_on(const Row& row,
+                                                       const std::string& name) const;
 
   bool relies_on_timeouts_;
   Criterion criterion_;
   bool closing_ = false;
+  bool rows_loaded_ = true;
   std::vector<RecordId> records_;  // by item
+  std::optional<KeyedTable> rows_;
   Database database_;
   Resources resources_;
   Substrate substrate_;
@@ -109,7 +119,6 @@ class Stage {
   const Schedule* schedule_ = nullptr;
   Outcome* outcome_ = nullptr;
   Listener listener_;
-  Word versions_ = 0;
 };
 
 }  // namespace locklab

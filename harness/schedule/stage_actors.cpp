@@ -1,4 +1,4 @@
-// What a stage's clients do with their cues: each step as calls on the protocol's transaction.
+// What a stage's clients do with their cues: each step as calls on its session.
 #include <algorithm>
 #include <array>
 #include <utility>
@@ -28,7 +28,7 @@ void Stage::follow_group_abort(Actor& actor) {
   outcome.fate = Fate::Aborted;
   outcome.cause = Status::GroupAborted;
   tell(actor, actor.latest_step);
-  actor.transaction->abort();
+  actor.session->abort();
   actor.playing.reset();
 }
 
@@ -69,14 +69,14 @@ bool Stage::begin(Actor& actor, std::size_t transaction) {
   actor.group = terms.group ? groups_[*terms.group].get() : nullptr;
   if (actor.group != nullptr && !actor.group->admit()) return false;
   const auto writes = [&](const Step& step) {
-    return step.transaction == transaction && schedule_->changes_item(step);
+    return step.transaction == transaction && schedule_->changes_data(step);
   };
   const bool updates = std::any_of(schedule_->steps.begin(), schedule_->steps.end(), writes);
   actor.playing = transaction;
   const Relaxation relaxation{terms.methods, actor.group};
-  actor.transaction->begin({.intent = updates ? Intent::Update : Intent::ReadOnly,
-                            .submitted = Instant(Duration(transaction)),
-                            .relaxation = &relaxation});
+  actor.session->begin({.intent = updates ? Intent::Update : Intent::ReadOnly,
+                        .submitted = Instant(Duration(transaction)),
+                        .relaxation = &relaxation});
   if (!updates && criterion_ == Criterion::AsRelaxed)
     outcome_->transactions[transaction].import_limit = terms.methods.import_limit;
   return true;
@@ -85,34 +85,49 @@ bool Stage::begin(Actor& actor, std::size_t transaction) {
 Status Stage::commit(Actor& actor, std::size_t index) {
   const std::size_t transaction = schedule_->steps[index].transaction;
   if (schedule_->parents.contains(transaction)) return actor.nesting->commit_to_parent();
-  const auto acknowledge = [&] {
+  const auto acknowledge = [&](Instant /*now*/) {
     if (!actor.transaction->pseudo_committed()) return;
     // A member that waits only for the rest of its group commits at the same moment as they do.
     if (actor.group != nullptr && actor.transaction->wait_state().follows.empty()) return;
     outcome_->transactions[transaction].fate = Fate::PseudoCommitted;
     tell(actor, index);
   };
-  return CommitPipeline(actor.client).commit(*actor.transaction, {}, acknowledge).status;
+  return actor.session->commit(acknowledge);
 }
 
 Status Stage::attempt(Actor& actor, std::size_t index) {
   const Step& step = schedule_->steps[index];
   if (step.kind == StepKind::Abort || step.kind == StepKind::Begin) return Status::Ok;
   if (step.kind == StepKind::Commit) return commit(actor, index);
-  const Row row = database_.row(records_[step.item]);
+  if (step.touches_rows()) return attempt_on_rows(actor, step);
+  const RecordId record = records_[step.item];
   if (step.kind == StepKind::Apply) {
-    Call call{row, step.operation, Version{++versions_}};
-    const Status status = actor.transaction->apply({&call, 1});
+    Invocation call{record, step.operation};
+    const Status status = actor.session->apply(call);
     if (status == Status::Ok) outcome_->transactions[step.transaction].reads.push_back(call.result);
     return status;
   }
-  std::array<Word, 2> image = {++versions_, static_cast<Word>(step.value)};
-  if (step.kind == StepKind::Write) return actor.transaction->write(row, image);
-  const Status status = actor.transaction->read(row, image);
+  std::array<Word, 2> image = {0, static_cast<Word>(step.value)};
+  if (step.kind == StepKind::Write) return actor.session->write(record, image);
+  const Status status = actor.session->read(record, image);
   if (status == Status::Ok) {
     outcome_->transactions[step.transaction].reads.push_back(static_cast<Value>(image.back()));
   }
   return status;
+}
+
+Status Stage::attempt_on_rows(Actor& actor, const Step& step) {
+  const KeyedTable table = rows_.value_or(KeyedTable{});
+  const RowOperands& operands = step.rows;
+  std::array<Word, 3> row = {0, 0, static_cast<Word>(step.value)};
+  if (step.kind == StepKind::Insert) return table.insert(*actor.session, operands.keys.low, row);
+  if (step.kind == StepKind::Delete) return table.erase(*actor.session, operands.keys.low, row);
+  Scan scan(*actor.session, table.id, operands.keys, operands.direction);
+  ScannedRows found;
+  while (found.size() != operands.limit && scan.next(row))
+    found.emplace_back(scan.key(), static_cast<Value>(row.back()));
+  if (scan.status() == Status::Ok) outcome_->transactions[step.transaction].scans.push_back(found);
+  return scan.status();
 }
 
 void Stage::tell(const Actor& actor, std::size_t step) const {
@@ -135,7 +150,7 @@ void Stage::await_children(Actor& actor) {
 
 // Internal commits go with it. Nothing is retried: a parent goes on without its child.
 void Stage::abort(Actor& actor) {
-  actor.transaction->abort();
+  actor.session->abort();
   std::vector<std::size_t> family{actor.playing.value_or(0)};
   if (schedule_->parents.contains(family.front())) actor.nesting->forgo();
   for (const auto& [child, parent] : schedule_->parents) {
@@ -145,7 +160,9 @@ void Stage::abort(Actor& actor) {
   }
 }
 
+// Ghosts go as early as they may, so that short schedules meet their removal too.
 void Stage::leave(Actor& actor) {
+  if (rows_) actor.session->entries().sweep();
   const auto parent =
       schedule_->parents.find(std::exchange(actor.playing, std::nullopt).value_or(0));
   if (parent != schedule_->parents.end()) actor.client.wake(actors_[parent->second].client);

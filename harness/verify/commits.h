@@ -50,11 +50,11 @@ class Commits {
   }
 
   template <class Visit>
-  void for_each_scan(Node transaction, const Visit& visit) const {
+  void for_each_key_event(Node transaction, const Visit& visit) const {
     const ClientHistory& client = history_.clients[raw(entries_[transaction].client)];
     const CommittedTransaction& committed = client.transactions[entries_[transaction].position];
-    for (std::size_t i = 0; i < committed.scan_count; ++i)
-      visit(client.scans[committed.first_scan + i]);
+    for (std::size_t i = 0; i < committed.key_event_count; ++i)
+      visit(client.key_events[committed.first_key_event + i]);
   }
 
   // The clients' logs interleave, which defeats the processor's own prefetching. A pass over the

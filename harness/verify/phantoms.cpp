@@ -4,53 +4,144 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
 
 namespace locklab {
+namespace {
 
-Problems find_phantoms(const Commits& commits, std::span<const Node> order) {
-  const auto& indexes = commits.history().indexes;
-  Problems problems;
-  if (indexes.empty()) return problems;
-  std::map<TableId, std::vector<bool>> exists;
-  for (const auto& [table, index] : indexes) {
-    exists[table].assign(index.loaded, true);
-    exists[table].resize(commits.history().final[raw(table)].size());
+class KeyModel {
+ public:
+  explicit KeyModel(const Commits& commits) : commits_(commits) {
+    for (const auto& [table, index] : commits.history().indexes) {
+      Rows& rows = tables_[table];
+      for (const IndexEntry& row : index.initial) rows.emplace_hint(rows.end(), row.key, row.slot);
+    }
   }
 
-  std::vector<Event> events;
-  for (const Node transaction : order) {
-    events.clear();
-    commits.for_each_event(transaction, [&](const Event& event) { events.push_back(event); });
-    std::size_t applied = 0;
-    const auto apply_until = [&](std::size_t end) {
-      for (; applied < end; ++applied) {
-        const Event& event = events.at(applied);
-        if (event.kind != EventKind::Write || !exists.contains(event.table)) continue;
-        // An absent row is all zeros.
-        exists[event.table][raw(event.key)] = event.digest != Digest{};
-      }
+  Phantoms replay(std::span<const Node> order) && {
+    for (const Node transaction : order)
+      commits_.for_each_key_event(transaction,
+                                  [&](const KeyEvent& event) { apply(transaction, event); });
+    for (const auto& [table, index] : commits_.history().indexes) compare(table, index.final);
+    return std::move(found_);
+  }
+
+ private:
+  struct PresentRow {
+    explicit PresentRow(Key its_slot, Node its_inserter = kNoNode)
+        : slot(its_slot), inserter(its_inserter) {}
+    Key slot;
+    Node inserter;
+  };
+  using Rows = std::map<IndexKey, PresentRow>;
+  using Erasers = std::map<RecordId, std::vector<Node>>;
+
+  void apply(Node transaction, const KeyEvent& event) {
+    Rows& rows = tables_[event.table];
+    if (event.kind == KeyEventKind::Erased) {
+      rows.erase(event.row.key);
+    } else if (event.kind != KeyEventKind::Inserted) {
+      check_search(transaction, event, rows);
+    } else if (const auto [row, added] =
+                   rows.try_emplace(event.row.key, event.row.slot, transaction);
+               !added && row->second.slot != event.row.slot) {
+      report_miss(transaction, event.table, *row, [] { return "inserted a second row"; });
+      row->second = PresentRow(event.row.slot, transaction);
+    }
+  }
+
+  void check_search(Node transaction, const KeyEvent& event, const Rows& rows) {
+    const auto search = [&] {
+      return event.keys.low == event.keys.high
+                 ? fmt::format("looked up key {}", event.keys.low)
+                 : fmt::format("scanned keys {} to {}", event.keys.low, event.keys.high);
     };
-    commits.for_each_scan(transaction, [&](const ScanEvent& scan) {
-      apply_until(scan.first_event);
-      const std::vector<IndexEntry>& entries = indexes.at(scan.table).entries;
-      const auto below = [&](const IndexEntry& entry) { return entry.key < scan.low; };
-      std::size_t read = 0;
-      for (auto entry = std::partition_point(entries.begin(), entries.end(), below);
-           entry != entries.end() && entry->key <= scan.high; ++entry) {
-        if (read < scan.rows && events.at(scan.first_event + read).key == entry->slot) {
-          ++read;
-        } else if (exists[scan.table][raw(entry->slot)]) {
-          problems.add([&] {
-            return fmt::format("phantom: {} scanned keys {} to {} and missed key {} ({})",
-                               commits.name(transaction), scan.low, scan.high, entry->key,
-                               record_name({scan.table, entry->slot}));
-          });
-        }
+    bool explained = event.kind == KeyEventKind::FoundNone;
+    for (auto row = rows.lower_bound(event.keys.low);
+         row != rows.end() && event.keys.has(row->first); ++row) {
+      if (event.kind == KeyEventKind::Found &&
+          event.row == IndexEntry{row->first, row->second.slot}) {
+        explained = true;
+      } else {
+        report_miss(transaction, event.table, *row, search);
       }
+    }
+    if (explained) return;
+    found_.problems.add([&] {
+      return fmt::format("phantom: {} {} and found key {}, which the serial replay does not have",
+                         commits_.name(transaction), search(), event.row.key);
     });
-    apply_until(events.size());
   }
-  return problems;
+
+  // It came either before the row's insert or after its erasure. An erased row's entry stays for
+  // the transactions that were running then, so the times say which.
+  template <class Describe>
+  void report_miss(Node transaction, TableId table, const Rows::value_type& row,
+                   const Describe& action) {
+    const RecordId record{table, row.second.slot};
+    const Node inserter = row.second.inserter;
+    found_.problems.add([&] {
+      return fmt::format(
+          "phantom: {} {} and missed key {} ({}), which {}", commits_.name(transaction), action(),
+          row.first, record_name(record),
+          inserter == kNoNode ? "was loaded" : commits_.name(inserter) + " inserted");
+    });
+    const Node eraser = eraser_after(record, inserter);
+    if (eraser != kNoNode && eraser != transaction &&
+        commits_.record_of(eraser).completed <= commits_.record_of(transaction).began) {
+      found_.missing_arcs.push_back({eraser, transaction});
+    } else if (inserter != kNoNode) {
+      found_.missing_arcs.push_back({transaction, inserter});
+    }
+  }
+
+  // The first to erase a row in this slot, in commit order, after the inserter.
+  Node eraser_after(RecordId record, Node inserter) {
+    if (!erasers_) erasers_ = list_erasers();
+    const std::vector<Node>& erasers = (*erasers_)[record];
+    const auto first =
+        inserter == kNoNode ? erasers.begin() : std::ranges::upper_bound(erasers, inserter);
+    return first == erasers.end() ? kNoNode : *first;
+  }
+
+  [[nodiscard]] Erasers list_erasers() const {
+    Erasers erasers;
+    for (Node transaction = 0; transaction < commits_.size(); ++transaction) {
+      commits_.for_each_key_event(transaction, [&](const KeyEvent& event) {
+        if (event.kind == KeyEventKind::Erased)
+          erasers[{event.table, event.row.slot}].push_back(transaction);
+      });
+    }
+    return erasers;
+  }
+
+  void compare(TableId table, const std::vector<IndexEntry>& recorded) {
+    const Rows& rows = tables_[table];
+    const auto [replayed, left] = std::ranges::mismatch(
+        rows, recorded, [](const Rows::value_type& row, const IndexEntry& entry) {
+          return entry == IndexEntry{row.first, row.second.slot};
+        });
+    if (replayed == rows.end() && left == recorded.end()) return;
+    const IndexKey key = std::min(replayed == rows.end() ? ~IndexKey{0} : replayed->first,
+                                  left == recorded.end() ? ~IndexKey{0} : left->key);
+    found_.problems.add([&] {
+      return fmt::format(
+          "wrong final state: the index of table {} differs from the serial replay at key {}",
+          raw(table), key);
+    });
+  }
+
+  const Commits& commits_;
+  std::map<TableId, Rows> tables_;
+  std::optional<Erasers> erasers_;  // listed at the first miss
+  Phantoms found_;
+};
+
+}  // namespace
+
+Phantoms find_phantoms(const Commits& commits, std::span<const Node> order) {
+  if (commits.history().indexes.empty()) return {};
+  return KeyModel(commits).replay(order);
 }
 
 }  // namespace locklab

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "harness/verify/object_model.h"
+#include "harness/verify/phantoms.h"
 #include "harness/verify/replay.h"
 
 namespace locklab {
@@ -34,6 +35,7 @@ class RelaxedReplay {
     }
     model_.compare_final_states(findings_.problems);
     replay_records();
+    findings_.problems.append(find_phantoms(commits_, order_).problems);
     const bool has_queries = check_errors();
     findings_.criterion = fmt::format("{}{}serializability", groups_.empty() ? "" : "cooperative ",
                                       has_queries ? "epsilon " : "");

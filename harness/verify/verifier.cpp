@@ -34,7 +34,8 @@ bool replays_in_commit_order(const Commits& commits) {
   const std::vector<Node> order = commit_order_of(commits);
   bool matches = true;
   replay(commits, order, ReplayExtent::UntilMismatch, [&](const Mismatch&) { matches = false; });
-  return matches && replay_objects(commits, order).empty() && find_phantoms(commits, order).empty();
+  return matches && replay_objects(commits, order).empty() &&
+         find_phantoms(commits, order).problems.empty();
 }
 
 std::string explain_mismatch(const Commits& commits, const VersionOrder& versions,
@@ -52,22 +53,40 @@ std::string explain_mismatch(const Commits& commits, const VersionOrder& version
                      describe(mismatch.replayed));
 }
 
+// Adds the arcs that the keys call for, until an order has no phantom or the graph has a cycle.
+// Each round adds an arc that the graph did not have. Returns the phantoms of the last order.
+Problems reorder_for_keys(const Commits& commits, const Digraph& dependencies,
+                          std::vector<Node>& order) {
+  std::vector<std::vector<Arc>> arcs(1);
+  for (;;) {
+    Phantoms phantoms = find_phantoms(commits, order);
+    if (phantoms.missing_arcs.empty()) return phantoms.problems;
+    for (Node from = 0; arcs.size() == 1 && from < commits.size(); ++from) {
+      for (const Node to : dependencies.successors(from)) arcs.front().push_back({from, to});
+    }
+    arcs.push_back(std::move(phantoms.missing_arcs));
+    std::optional<std::vector<Node>> next = topological_order(Digraph(commits.size(), arcs));
+    if (!next || *next == order) return phantoms.problems;
+    order = std::move(*next);
+  }
+}
+
 // Finds no problem only if a replay matched.
 Problems replay_in_dependency_order(const Commits& commits, Criterion criterion) {
   const VersionOrder versions(commits);
   const Dependencies dependencies = find_dependencies(commits, versions);
-  const auto order = topological_order(dependencies.graph);
+  auto order = topological_order(dependencies.graph);
   Problems problems;
   if (!order) {
-    problems.append(find_phantoms(commits, commit_order_of(commits)));
     problems.add([&] { return explain_cycle(commits, versions, short_cycle(dependencies.graph)); });
   }
   problems.append(dependencies.bad_reads);
   if (order && problems.empty()) {
+    const Problems phantoms = reorder_for_keys(commits, dependencies.graph, *order);
     replay(commits, *order, ReplayExtent::Whole, [&](const Mismatch& mismatch) {
       problems.add([&] { return explain_mismatch(commits, versions, mismatch); });
     });
-    problems.append(find_phantoms(commits, *order));
+    problems.append(phantoms);
     problems.append(replay_objects(commits, *order));
     if (criterion == Criterion::StrictlySerializable)
       problems.append(check_real_time_order(commits, *order));

@@ -81,6 +81,10 @@ class Atomic {
     race_point();
     return value_.compare_exchange_strong(expected, desired, order, std::memory_order_relaxed);
   }
+  // Stores `least` unless the value is that large already.
+  void raise_to(T least) {
+    for (T seen = load(); seen < least && !replace(seen, least);) seen = load();
+  }
 
  private:
   std::atomic<T> value_{};

@@ -3,6 +3,8 @@
 // Thread safety: anyone may call id(), fiber() and prefetch(); the rest is the client's own.
 #pragma once
 
+#include <utility>
+
 #include "locklab/random.h"
 #include "runtime/engine/fiber.h"
 
@@ -38,18 +40,32 @@ class alignas(kCacheLine) Client final : public Waiter {
   [[nodiscard]] Fiber& fiber() const { return fiber_; }
   Random& disk_choices() { return disks_; }
 
-  // While this is on, the client's steps use no emulated resources.
-  void waive_costs(bool waived) { costs_waived_ = waived; }
   [[nodiscard]] bool costs_waived() const { return costs_waived_; }
   ServiceDemand& demand() { return demand_; }
   PrepaidWrites& prepaid() { return prepaid_; }
 
  private:
+  friend class CostWaiver;
+
   Fiber& fiber_;
   Random disks_;
   ServiceDemand demand_;
   PrepaidWrites prepaid_;
   bool costs_waived_ = false;
+};
+
+// While it lives, the client's steps use no emulated resources.
+class CostWaiver {
+ public:
+  explicit CostWaiver(Client& client)
+      : client_(client), was_waived_(std::exchange(client.costs_waived_, true)) {}
+  ~CostWaiver() { client_.costs_waived_ = was_waived_; }
+  CostWaiver(const CostWaiver&) = delete;
+  CostWaiver& operator=(const CostWaiver&) = delete;
+
+ private:
+  Client& client_;
+  bool was_waived_;
 };
 
 }  // namespace locklab

@@ -36,13 +36,21 @@ struct CallEvent {
   CommitOrder executed{};  // when it ran, if it ran in place; otherwise zero
 };
 
-// One stretch of a scan. Its reads are the transaction's events from first_event on.
-struct ScanEvent {
+enum class KeyEventKind : std::uint8_t {
+  Found,      // `row` was the only row among `keys`
+  FoundNone,  // there was no row among `keys`
+  Inserted,   // `row`
+  Erased,     // `row`
+};
+
+// What a transaction learnt of the keys of a table with an index, or did to them. The reads and
+// writes of the rows' slots are events as well. One slot holds different keys in the course of a
+// run.
+struct KeyEvent {
+  KeyEventKind kind{};
   TableId table{};
-  IndexKey low = 0;
-  IndexKey high = 0;
-  std::uint32_t first_event = 0;
-  std::uint32_t rows = 0;
+  IndexEntry row;
+  KeyRange keys;
 };
 
 // Names a cooperative group within one run.
@@ -62,8 +70,8 @@ struct CommittedTransaction {
   Instant durable;    // when its log record was flushed; zero if it has none
   std::uint64_t first_call = 0;
   std::uint32_t call_count = 0;
-  std::uint32_t scan_count = 0;
-  std::uint64_t first_scan = 0;
+  std::uint32_t key_event_count = 0;
+  std::uint64_t first_key_event = 0;
   Membership group;
   Value import_limit = 0;  // as declared, whether or not its protocol grants it
 };
@@ -95,7 +103,7 @@ struct alignas(kCacheLine) ClientHistory {
         events(budget),
         page_events(budget),
         calls(budget),
-        scans(budget),
+        key_events(budget),
         rollbacks(budget),
         rollback_events(budget) {}
 
@@ -103,7 +111,7 @@ struct alignas(kCacheLine) ClientHistory {
   Log<Event> events;
   Log<PageEvent> page_events;  // of every attempt
   Log<CallEvent> calls;
-  Log<ScanEvent> scans;
+  Log<KeyEvent> key_events;
   Log<RolledBackTransaction> rollbacks;
   Log<Event> rollback_events;
 };
@@ -124,10 +132,10 @@ struct ObjectTable {
   std::vector<Word> final;
 };
 
-// The keys of an ordered table when the run is over.
-struct IndexedKeys {
-  std::size_t loaded = 0;  // the first slots
-  std::vector<IndexEntry> entries;
+// The rows that are present in a table with an index, in key order.
+struct IndexedRows {
+  std::vector<IndexEntry> initial;
+  std::vector<IndexEntry> final;
 };
 
 struct History {
@@ -135,7 +143,7 @@ struct History {
   std::vector<ClientHistory> clients;  // by ClientId
   Snapshot final;
   std::map<TableId, ObjectTable> objects;
-  std::map<TableId, IndexedKeys> indexes;
+  std::map<TableId, IndexedRows> indexes;
   bool logged = false;  // whether the run had a log
 };
 

@@ -1,5 +1,7 @@
 #include "runtime/history/snapshot.h"
 
+#include <algorithm>
+
 #include "runtime/base/parallel.h"
 #include "runtime/history/digest.h"
 
@@ -17,8 +19,19 @@ Snapshot snapshot_of(const Database& database) {
         states[key] = {version_of(image), digest_of(image)};
       }
     });
+    const SlotRun aside = table.slots_set_aside();
+    std::fill_n(states.begin() + raw(aside.first), aside.count, RecordState{});
   }
   return snapshot;
+}
+
+void list_rows(const Database& database, History& history,
+               std::vector<IndexEntry> IndexedRows::* into) {
+  for (const Table& table : database.tables()) {
+    if (!table.indexed()) continue;
+    std::vector<IndexEntry>& rows = history.indexes[table.id()].*into = table.index().entries();
+    std::erase_if(rows, [&](IndexEntry entry) { return !is_present(table.row(entry.slot).image); });
+  }
 }
 
 void copy_objects(const Database& database, History& history,
@@ -39,18 +52,15 @@ void copy_objects(const Database& database, History& history,
 void record_initial_state(const Database& database, History& history) {
   history.initial = snapshot_of(database);
   copy_objects(database, history, &ObjectTable::initial);
+  list_rows(database, history, &IndexedRows::initial);
 }
 
 void record_final_state(const Database& database, History& history) {
   history.final = snapshot_of(database);
   copy_objects(database, history, &ObjectTable::final);
-  for (const Table& table : database.tables()) {
+  list_rows(database, history, &IndexedRows::final);
+  for (const Table& table : database.tables())
     history.initial[raw(table.id())].resize(table.slots());  // new slots start as zeros
-    if (table.spec().indexing != Indexing::Ordered) continue;
-    IndexedKeys& keys = history.indexes[table.id()];
-    keys.loaded = table.spec().records;
-    table.index().collect(0, ~IndexKey{0}, keys.entries);
-  }
 }
 
 }  // namespace locklab

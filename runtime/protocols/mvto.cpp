@@ -3,6 +3,7 @@
 // 1. A read takes the newest version before its timestamp, once that has committed.
 // 2. A write is refused if a younger transaction has read the version that it would follow.
 #include "runtime/protocols/registry.h"
+#include "runtime/transaction/range_marks.h"
 #include "runtime/transaction/version_store.h"
 
 namespace locklab {
@@ -16,7 +17,10 @@ class MvtoTransaction final : public Transaction {
         access_(context, client),
         versions_(store, client, access_) {}
 
-  void begin(const Declaration& /*declaration*/) override { versions_.begin(); }
+  void begin(const Declaration& /*declaration*/) override {
+    versions_.begin();
+    marks_.begin(versions_.timestamp());
+  }
 
   Status read(const Row& row, Image out) override {
     Source source = try_read(row, out);
@@ -36,6 +40,8 @@ class MvtoTransaction final : public Transaction {
     access_.charge_write(row);
     return Status::Ok;
   }
+
+  RangeGuard& ranges() override { return marks_; }
 
   Status decide() override { return Status::Ok; }
   CommitOrder order() override { return CommitOrder{raw(versions_.timestamp())}; }
@@ -77,6 +83,7 @@ class MvtoTransaction final : public Transaction {
   WaitLimit timeout_;
   RecordAccess access_;
   VersionWriter versions_;
+  RangeMarks marks_{[](const Row& row) { return row.control->first.load() != 0; }};
   WaitState waiting_;
 };
 

@@ -30,6 +30,8 @@ class UncontrolledTransaction final : public Transaction {
     return Status::Ok;
   }
 
+  RangeGuard& ranges() override { return unguarded_; }
+
   Status decide() override { return Status::Ok; }
   CommitOrder order() override { return commits_.next(); }
   void release() override {}
@@ -49,6 +51,7 @@ class UncontrolledTransaction final : public Transaction {
 
   CommitCounter& commits_;
   RecordAccess access_;
+  RangeGuard unguarded_;
   Arena arena_;
   std::vector<Undo> undo_;
 };

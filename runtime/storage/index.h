@@ -1,11 +1,9 @@
 // Maps the keys of a table with inserts to the slots that hold their rows. Thread-safe.
 //
-// An index knows nothing of transactions. A key keeps its slot for ever, and a new slot holds an
-// absent row, so inserting and deleting are ordinary writes, and a failed lookup an ordinary read.
+// An index knows nothing of transactions, nor of whether a slot's row is present.
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <vector>
 
@@ -18,21 +16,33 @@ enum class Indexing : std::uint8_t { Dense, Hash, Ordered };
 struct IndexEntry {
   IndexKey key = 0;
   Key slot{};
+
+  friend bool operator==(const IndexEntry&, const IndexEntry&) = default;
 };
+
+// The keys from low to high inclusive.
+struct KeyRange {
+  IndexKey low = 0;
+  IndexKey high = ~IndexKey{0};
+
+  [[nodiscard]] bool has(IndexKey key) const { return low <= key && key <= high; }
+};
+
+enum class Direction : std::uint8_t { Ascending, Descending };
 
 class Index {
  public:
-  static constexpr std::size_t kBytesPerEntry = 64;  // about
+  static constexpr std::size_t kBytesPerEntry = 64;  // at most, about
 
-  // REQUIRES: it is not Dense.
-  static std::unique_ptr<Index> make(Indexing indexing, std::size_t expected_keys);
   virtual ~Index() = default;
 
+  [[nodiscard]] virtual std::optional<Key> find(IndexKey key) const = 0;
   // Returns the key's slot, which is `offered` if it had none.
   virtual Key find_or_add(IndexKey key, Key offered) = 0;
-  // Appends the entries from low to high inclusive, in key order. It includes all those added
-  // before the call. A hash index has to sort all its keys for this.
-  virtual void collect(IndexKey low, IndexKey high, std::vector<IndexEntry>& into) const = 0;
+  // Returns whether the key was there.
+  virtual bool erase(IndexKey key) = 0;
+  // In key order. REQUIRES: nobody is changing the index.
+  [[nodiscard]] virtual std::vector<IndexEntry> entries() const = 0;
 };
 
 }  // namespace locklab

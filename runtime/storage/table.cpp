@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "runtime/base/arithmetic.h"
+#include "runtime/storage/btree.h"
+#include "runtime/storage/hash_index.h"
 
 namespace locklab {
 namespace {
@@ -16,9 +18,13 @@ constexpr std::size_t whole_lines(std::size_t words) {
   return divide_up(words, Table::kLineWords) * Table::kLineWords;
 }
 
+std::size_t control_words_of(const TableSpec& spec) {
+  return (sizeof(Control) + (spec.indexing == Indexing::Dense ? 0 : sizeof(Entry))) / sizeof(Word);
+}
+
 std::size_t control_stride_of(const TableSpec& spec) {
-  return spec.pages == 0 ? whole_lines(Table::kControlWords + spec.image_words())
-                         : Table::kControlWords;
+  return spec.pages == 0 ? whole_lines(control_words_of(spec) + spec.image_words())
+                         : control_words_of(spec);
 }
 
 std::size_t page_stride(std::size_t page_words) {
@@ -65,26 +71,74 @@ std::size_t TableSpec::memory_bytes() const {
          (indexing == Indexing::Dense ? 0 : records * Index::kBytesPerEntry);
 }
 
-Table::Table(TableId id, TableSpec spec)
+Table::Table(TableId id, TableSpec spec, const Epochs* epochs)
     : id_(id),
       spec_(std::move(spec)),
       image_words_(spec_.image_words()),
       page_words_(spec_.page_words()),
+      control_words_(control_words_of(spec_)),
       control_stride_(control_stride_of(spec_)),
       reserved_bytes_(bytes_for(spec_, spec_.records + spec_.spare)),
       memory_(allocate_zeroed(reserved_bytes_ / sizeof(Word))),
       controls_(memory_.get() + words_in_pages(spec_, spec_.records + spec_.spare)) {
-  if (spec_.indexing == Indexing::Dense) return;
+  if (!indexed()) return;
   growth_ = std::make_unique<Growth>();
-  growth_->index = Index::make(spec_.indexing, spec_.records);
+  const Key last = take_unused(1).first;
+  if (ordered()) {
+    growth_->index = std::make_unique<BTree>(*epochs);
+    enter_loaded(last, kEndKey);
+    link_loaded();
+  } else {
+    growth_->index = std::make_unique<HashIndex>(spec_.records);
+  }
 }
 
-Key Table::take_slots(std::size_t count) const {
+BTree& Table::tree() const { return static_cast<BTree&>(index()); }
+
+void Table::enter_loaded(Key slot, IndexKey key) const {
+  row(slot).entry().key = key;
+  index().find_or_add(key, slot);
+}
+
+void Table::link_loaded() const {
+  if (!ordered()) return;
+  Key previous = Link::kFirst;
+  for (const IndexEntry& entry : index().entries())
+    row(entry.slot).entry().set_link({std::exchange(previous, entry.slot)});
+}
+
+SlotRun Table::take_unused(std::size_t count) const {
   const std::size_t taken = growth_->taken.fetch_add(count);
   if (taken + count > spec_.spare)
     throw std::length_error("the table " + spec_.name + " has no room for more rows" +
                             (address_space_limit() ? " under ulimit -v" : ""));
-  return static_cast<Key>(spec_.records + taken);
+  return {static_cast<Key>(spec_.records + taken), count};
+}
+
+// Clients take from the back, so unused slots are listed downwards, and are used in order.
+void Table::take_slots(std::vector<Key>& into) const {
+  {
+    const LatchGuard guard(growth_->latch);
+    std::vector<Key>& free = growth_->given_back;
+    const auto first = free.end() - static_cast<std::ptrdiff_t>(std::min(free.size(), kSlotBatch));
+    if (first != free.end()) {
+      into.insert(into.end(), first, free.end());
+      free.erase(first, free.end());
+      return;
+    }
+  }
+  const SlotRun run = take_unused(kSlotBatch);
+  for (std::size_t left = run.count; left > 0; --left)
+    into.push_back(static_cast<Key>(raw(run.first) + left - 1));
+}
+
+void Table::give_back(std::span<const Key> slots) const {
+  const LatchGuard guard(growth_->latch);
+  growth_->given_back.insert(growth_->given_back.end(), slots.begin(), slots.end());
+}
+
+SlotRun Table::set_aside(std::size_t count) const {
+  return growth_->set_aside = take_unused(count);
 }
 
 std::size_t Table::slots() const { return spec_.records + (growth_ ? growth_->taken.load() : 0); }
@@ -106,7 +160,8 @@ Word* Table::image_in_page(Key key) const {
 Database::Database(const std::vector<TableSpec>& schema) {
   tables_.reserve(schema.size());
   for (const TableSpec& spec : within_address_space(schema)) {
-    tables_.emplace_back(static_cast<TableId>(tables_.size()), spec);
+    tables_.emplace_back(static_cast<TableId>(tables_.size()), spec, epochs_.get());
+    indexed_ |= tables_.back().indexed();
   }
 }
 

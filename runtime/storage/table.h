@@ -3,6 +3,7 @@
 // Without pages, a record's control words and image share cache lines:  [control|image] ...
 // With pages, the controls lie apart, since a store overwrites a whole page:
 //   [control][control] ...     [page header|image|image] ...
+// In a table with an index, each control is followed by its Entry.
 #pragma once
 
 #include <cstddef>
@@ -13,11 +14,12 @@
 #include "runtime/base/memory.h"
 #include "runtime/base/prefetch.h"
 #include "runtime/base/sync.h"
-#include "runtime/storage/image.h"
+#include "runtime/storage/entry.h"
 #include "runtime/storage/index.h"
 
 namespace locklab {
 
+class BTree;
 class ObjectType;
 
 struct TableSpec {
@@ -61,31 +63,62 @@ struct Row {
   Image image;
 
   [[nodiscard]] RecordId id() const;
+  // REQUIRES: its table has an index.
+  [[nodiscard]] Entry& entry() const { return *reinterpret_cast<Entry*>(control + 1); }
+};
+
+struct SlotRun {
+  Key first{};
+  std::size_t count = 0;
 };
 
 class Table {
  public:
-  Table(TableId id, TableSpec spec);
+  static constexpr std::size_t kSlotBatch = 64;
+
+  // Only an ordered table needs epochs.
+  Table(TableId id, TableSpec spec, const Epochs* epochs = nullptr);
 
   [[nodiscard]] TableId id() const { return id_; }
   [[nodiscard]] const TableSpec& spec() const { return spec_; }
   [[nodiscard]] bool paged() const { return spec_.pages != 0; }
+  [[nodiscard]] bool indexed() const { return spec_.indexing != Indexing::Dense; }
+  [[nodiscard]] bool ordered() const { return spec_.indexing == Indexing::Ordered; }
 
   [[nodiscard]] std::span<const std::byte> memory() const {
     return {reinterpret_cast<const std::byte*>(memory_.get()), reserved_bytes_};
   }
 
-  // REQUIRES: it is not Dense.
+  // The members down to set_aside() are for a table with an index.
   [[nodiscard]] Index& index() const { return *growth_->index; }
-  // The first of this many unused slots. Throws std::length_error if the table is full.
-  [[nodiscard]] Key take_slots(std::size_t count) const;
+  // REQUIRES: ordered().
+  [[nodiscard]] BTree& tree() const;
+  // An absent row with the key kEndKey. It is in the index only if that is ordered.
+  [[nodiscard]] Row end() const { return row(static_cast<Key>(spec_.records)); }
+  // Whether the entry that a link calls `previous` has a smaller key than this, or there is none.
+  [[nodiscard]] bool is_below(Key previous, IndexKey key) const {
+    return previous == Link::kFirst || row(previous).entry().key < key;
+  }
+
+  // Loaded rows are entered in any order, and on any threads. One call then links them all.
+  void enter_loaded(Key slot, IndexKey key) const;
+  void link_loaded() const;
+
+  // A free slot holds an absent row. Slots come and go in batches, so that clients rarely meet
+  // here. Throws std::length_error if the table is full.
+  void take_slots(std::vector<Key>& into) const;
+  void give_back(std::span<const Key> slots) const;
+  // Slots for a protocol's own use, which are no part of the data. It is called once at most.
+  [[nodiscard]] SlotRun set_aside(std::size_t count) const;
+  [[nodiscard]] SlotRun slots_set_aside() const { return growth_ ? growth_->set_aside : SlotRun{}; }
+
   // Loaded or taken.
   [[nodiscard]] std::size_t slots() const;
 
   // REQUIRES: key < slots().
   [[nodiscard]] Row row(Key key) const {
     Word* control = controls_ + raw(key) * control_stride_;
-    Word* image = paged() ? image_in_page(key) : control + kControlWords;
+    Word* image = paged() ? image_in_page(key) : control + control_words_;
     return {this, key, reinterpret_cast<Control*>(control), {image, image_words_}};
   }
 
@@ -98,21 +131,25 @@ class Table {
     if (control_stride_ > kLineWords) prefetch_line(control + kLineWords);
   }
 
-  static constexpr std::size_t kControlWords = sizeof(Control) / sizeof(Word);
   static constexpr std::size_t kLineWords = kCacheLine / sizeof(Word);
 
  private:
   [[nodiscard]] Word* image_in_page(Key key) const;
+  [[nodiscard]] SlotRun take_unused(std::size_t count) const;
 
   struct Growth {
     std::unique_ptr<Index> index;
     alignas(kCacheLine) Atomic<std::size_t> taken;
+    Latch latch;
+    std::vector<Key> given_back LOCKLAB_GUARDED_BY(latch);
+    SlotRun set_aside;
   };
 
   TableId id_;
   TableSpec spec_;
   std::size_t image_words_;
   std::size_t page_words_;
+  std::size_t control_words_;
   std::size_t control_stride_;
   std::size_t reserved_bytes_;
   Memory memory_;
@@ -129,8 +166,12 @@ class Database {
   [[nodiscard]] const std::vector<Table>& tables() const { return tables_; }
   [[nodiscard]] const Table& table(TableId id) const { return tables_[raw(id)]; }
   [[nodiscard]] Row row(RecordId record) const { return table(record.table).row(record.key); }
+  // Null if no table has an index, so that nothing is ever reclaimed.
+  [[nodiscard]] Epochs* epochs() const { return indexed_ ? epochs_.get() : nullptr; }
 
  private:
+  std::unique_ptr<Epochs> epochs_ = std::make_unique<Epochs>();
+  bool indexed_ = false;
   std::vector<Table> tables_;
 };
 

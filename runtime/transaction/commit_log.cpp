@@ -20,11 +20,8 @@ Instant CommitLog::commit(const Client& client, const Accesses& accesses) {
   if (accesses.changed.empty()) return reads_durable_at(accesses);
   const Instant durable = device_.append(client);
   if (release_ == LogRelease::Durable) return durable;
-  for (const RecordId record : accesses.changed) {
-    Atomic<Instant>& latest = durable_at_[durability_slot(record)];
-    Instant seen = latest.load();
-    while (seen < durable && !latest.replace(seen, durable)) seen = latest.load();
-  }
+  for (const RecordId record : accesses.changed)
+    durable_at_[durability_slot(record)].raise_to(durable);
   return durable;
 }
 

@@ -1,51 +1,46 @@
-// Inserts, deletes and range scans without phantoms, for every protocol, out of ordinary
-// operations.
-//
-// A row's first payload word says whether it is present. The key space of an ordered table is cut
-// into fixed ranges, each with a counter: an insert increments its range's, and a scan reads those
-// that it crosses. So a protocol orders a scan against an insert as it orders any two operations,
-// and one that knows that increments commute lets inserts run together.
-//
-// An insert enters the index before it increments, and a scan looks at the index after it has read.
-// So a scan that is serialized after an insert finds its slot.
+// A table with an index, as a workload sees it: rows are inserted, found and erased by key, and a
+// Scan reads a range of them. Under every protocol, a row that was not found stays so.
 #pragma once
 
-#include <functional>
 #include <vector>
 
-#include "runtime/transaction/session.h"
+#include "runtime/transaction/scan.h"
 
 namespace locklab {
 
-inline bool is_present(ConstImage row) { return payload_of(row).front() != 0; }
-inline Image columns_of(Image row) { return payload_of(row).subspan(1); }
-
 struct KeyedTable {
-  TableId rows{};
-  TableId counters{};       // of an ordered table
-  unsigned range_bits = 0;  // a range is the keys that agree but for this many low bits
-  std::size_t counter_count = 0;
+  TableId id{};
 
-  // Appends the table to a schema, and its counters if it is ordered. `spec` describes the loaded
-  // rows and their columns; room is added for the presence word and for inserts.
-  static KeyedTable add_to(std::vector<TableSpec>& schema, TableSpec spec, unsigned range_bits = 0);
+  // Appends the table to a schema. `spec` describes the loaded rows and their columns; room is
+  // added for the presence word and for inserts.
+  static KeyedTable add_to(std::vector<TableSpec>& schema, TableSpec spec);
 
-  // For reading or updating a row by key; it is absent if there is none.
-  [[nodiscard]] RecordId locate(Session& session, IndexKey key) const {
-    return session.slot_of(rows, key);
+  // Afterwards is_present(row) says whether it was found.
+  Status read(Session& session, IndexKey key, Image row) const;
+  // If the row is present, calls change() and writes it. Afterwards is_present(row) says so.
+  template <class Change>
+  Status update(Session& session, IndexKey key, Image row, const Change& change) const {
+    Scan lookup(session, id, {key, key}, Direction::Ascending, Intent::Update);
+    if (!lookup.next(row)) return not_found(lookup, row);
+    change();
+    return lookup.write(row);
   }
-  // A blind write: read the row first if the key may be taken.
+  // A blind write, which replaces any row that has the key. REQUIRES: key < kEndKey.
   Status insert(Session& session, IndexKey key, Image row) const;
+  // It reads the row first, and does nothing more if there is none.
   Status erase(Session& session, IndexKey key, Image scratch) const;
 
-  enum class Scanning : std::uint8_t { Continue, Stop };
-  // Reads each present row from low to high inclusive into `row`, and calls visit(key). That must
-  // not use the session. REQUIRES: the table is ordered. The time grows with the ranges crossed.
-  Status scan(Session& session, IndexKey low, IndexKey high, Image row,
-              const std::function<Scanning(IndexKey)>& visit) const;
+  // For plain reads and writes of a row. REQUIRES: this transaction has found the row, or it was
+  // loaded and no transaction ever erases it.
+  [[nodiscard]] RecordId locate(Session& session, IndexKey key) const {
+    return {id, session.database().table(id).index().find(key).value_or(Key{})};
+  }
 
  private:
-  [[nodiscard]] RecordId counter_of(IndexKey key) const;
+  static Status not_found(const Scan& lookup, Image row) {
+    payload_of(row).front() = 0;
+    return lookup.status();
+  }
 };
 
 }  // namespace locklab

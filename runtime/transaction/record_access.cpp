@@ -67,8 +67,9 @@ void RecordAccess::fetch() {
   note(PageStep::Fetch, page_.header->stores.load(std::memory_order_relaxed));
 }
 
-void RecordAccess::store() {
-  (locker_ == nullptr ? copy_racing : copy_image)(buffer_, page_.contents);
+// Whether a row of a table with an index is present is looked up without its page's lock.
+void RecordAccess::store(const Table& table) {
+  (locker_ == nullptr || table.indexed() ? copy_racing : copy_image)(buffer_, page_.contents);
   if (log_ != nullptr)
     note(PageStep::Store, page_.header->stores.fetch_add(1, std::memory_order_relaxed));
 }

@@ -132,14 +132,14 @@ class RecordAccess {
   Status lock_page(Mode mode);
   void unlock_page();
   void fetch();
-  void store();
+  void store(const Table& table);
   void aim_at(const Row& row);
   void note(PageStep step, Word earlier_stores);
 
   template <class Change>
   void change_and_store(const Row& row, const Change& change) {
     change(buffered(row));
-    store();
+    store(*row.table);
   }
   Image buffered(const Row& row) {
     return {buffer_.data() + (row.image.data() - page_.contents.data()), row.image.size()};

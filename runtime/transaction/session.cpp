@@ -1,5 +1,6 @@
 #include "runtime/transaction/session.h"
 
+#include "runtime/engine/resources.h"
 #include "runtime/transaction/relaxation.h"
 #include "runtime/transaction/subtransaction_pool.h"
 
@@ -7,8 +8,8 @@ namespace locklab {
 
 // A version is the client's number above a count of its writes, so it is unique without a shared
 // counter.
-Session::Session(const Database& database, Client& client, Transaction& transaction,
-                 ClientHistory* history, CommitLog* log)
+Session::Session(const Database& database, Resources& resources, Client& client,
+                 Transaction& transaction, ClientHistory* history, CommitLog* log)
     : database_(database),
       transaction_(&transaction),
       history_(history),
@@ -16,10 +17,18 @@ Session::Session(const Database& database, Client& client, Transaction& transact
       noting_(history != nullptr || logged_),
       next_version_((Word{raw(client.id())} + 1) << 40U),
       client_(client),
-      free_slots_(database.tables().size()),
+      resources_(resources),
       nesting_(capability<Subtransactions>(transaction)),
       cooperation_(capability<Cooperation>(transaction)),
-      pipeline_(client, log) {}
+      pipeline_(client, log) {
+  if (database.epochs() != nullptr)
+    entries_ = std::make_unique<EntryKeeper>(database, transaction.ranges(), client.id());
+}
+
+void Session::call_through(Transaction& wrapper) {
+  transaction_ = &wrapper;
+  if (entries_) entries_->call_through(wrapper.ranges());
+}
 
 Status Session::read_for_update(RecordId record, Image out) {
   const Status status = transaction_->read_for_update(locate(record), out);
@@ -27,24 +36,14 @@ Status Session::read_for_update(RecordId record, Image out) {
   return status;
 }
 
-// Slots are taken in batches, so that the table's counter is rarely written.
-RecordId Session::slot_of(TableId table, IndexKey key) {
-  constexpr std::size_t kBatch = 64;
-  FreeSlots& free = free_slots_[raw(table)];
-  if (free.count == 0) free = {database_.table(table).take_slots(kBatch), kBatch};
-  const Key slot = database_.table(table).index().find_or_add(key, free.next);
-  if (slot == free.next) free = {static_cast<Key>(raw(slot) + 1), free.count - 1};
-  return {table, slot};
-}
-
-void Session::note_scan(TableId table, IndexKey low, IndexKey high, std::size_t rows) {
-  if (history_ == nullptr) return;
-  scan_events_.push_back({table, low, high, static_cast<std::uint32_t>(events_.size() - rows),
-                          static_cast<std::uint32_t>(rows)});
+void Session::pay_for_search(const Table& table) {
+  if (table.paged()) resources_.compute(client_);
+  resources_.compute_and_transfer(client_);
 }
 
 void Session::begin(const Declaration& declaration) {
   forget_attempt();
+  if (entries_) entries_->begin();
   if (history_ != nullptr) {
     entry_.began = client_.fiber().now();
     const bool imports =
@@ -83,14 +82,11 @@ void Session::forget_attempt() {
   client_.prepaid() = {};
   events_.clear();
   call_events_.clear();
-  scan_events_.clear();
+  key_events_.clear();
 }
 
 // Children are absorbed in order, so a tree is recorded as if it had run in precedence order.
 void Session::absorb(Session& child) {
-  for (const ScanEvent& scan : child.scan_events_) {
-    scan_events_.emplace_back(scan).first_event += static_cast<std::uint32_t>(events_.size());
-  }
   events_.insert(events_.end(), child.events_.begin(), child.events_.end());
   call_events_.insert(call_events_.end(), child.call_events_.begin(), child.call_events_.end());
   client_.count_block(child.client_.take_blocks());
@@ -113,6 +109,7 @@ void Session::list_accesses() {
 void Session::roll_back() {
   if (logged_) list_accesses();
   pipeline_.roll_back(*transaction_, accesses_);
+  end(EntryKeeper::Ending::Aborted);
   if (history_ == nullptr) return;
   history_->rollbacks.push_back({history_->rollback_events.size(),
                                  static_cast<std::uint32_t>(events_.size()), client_.now()});
@@ -129,9 +126,9 @@ void Session::record_commit(const CommitOutcome& outcome) {
   entry_.first_call = history_->calls.size();
   entry_.call_count = static_cast<std::uint32_t>(call_events_.size());
   history_->calls.append(call_events_);
-  entry_.first_scan = history_->scans.size();
-  entry_.scan_count = static_cast<std::uint32_t>(scan_events_.size());
-  history_->scans.append(scan_events_);
+  entry_.first_key_event = history_->key_events.size();
+  entry_.key_event_count = static_cast<std::uint32_t>(key_events_.size());
+  history_->key_events.append(key_events_);
   history_->transactions.push_back(entry_);
 }
 

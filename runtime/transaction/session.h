@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -11,10 +12,12 @@
 #include "runtime/history/history.h"
 #include "runtime/transaction/capabilities.h"
 #include "runtime/transaction/commit_pipeline.h"
+#include "runtime/transaction/entry_keeper.h"
 
 namespace locklab {
 
 class Cooperation;
+class Resources;
 class SubtransactionPool;
 
 struct Invocation {
@@ -26,7 +29,7 @@ struct Invocation {
 class Session {
  public:
   // Nothing is recorded if `history` is null, and nothing logged if `log` is.
-  Session(const Database& database, Client& client, Transaction& transaction,
+  Session(const Database& database, Resources& resources, Client& client, Transaction& transaction,
           ClientHistory* history, CommitLog* log);
 
   // Programs call the following. After any status but Ok, a program returns that status.
@@ -42,6 +45,8 @@ class Session {
     if (noting_) note(EventKind::Write, record, in);
     return transaction_->write(locate(record), in);
   }
+  // Reads a record that the program means to write next.
+  Status read_for_update(RecordId record, Image out);
   // Reads, calls change(), and writes. It costs a read and a write, and needs no lock upgrade.
   template <class Change>
   Status update(RecordId record, Image image, const Change& change) {
@@ -61,15 +66,18 @@ class Session {
   // A read returned something that no write can have stored. It fails the run.
   void report_damage(RecordId record) { damaged_ = record; }
 
-  // A KeyedTable calls the following.
-  RecordId slot_of(TableId table, IndexKey key);
-  [[nodiscard]] const Index& index_of(TableId table) const {
-    return database_.table(table).index();
+  // A KeyedTable and a Scan call the following. REQUIRES: this is not a subtransaction's session.
+  [[nodiscard]] const Database& database() const { return database_; }
+  EntryKeeper& entries() { return *entries_; }
+  RangeGuard& ranges() { return entries_->guard(); }
+  void note_keys(const KeyEvent& event) {
+    if (history_ != nullptr) key_events_.push_back(event);
   }
-  void note_scan(TableId table, IndexKey low, IndexKey high, std::size_t rows);
+  // Spends what one read of the table costs.
+  void pay_for_search(const Table& table);
 
   // Whoever runs programs calls the following. A wrapper passes every call on to the transaction.
-  void call_through(Transaction& wrapper) { transaction_ = &wrapper; }
+  void call_through(Transaction& wrapper);
   void begin(const Declaration& declaration);
   // Calls acknowledge(Instant now) if the transaction commits, as soon as its terminal may know.
   template <class Acknowledge>
@@ -77,12 +85,17 @@ class Session {
     if (logged_) list_accesses();
     const CommitOutcome outcome = pipeline_.commit(
         *transaction_, accesses_, [&] { acknowledge(entry_.completed = client_.now()); });
-    if (history_ != nullptr && outcome.status == Status::Ok) record_commit(outcome);
-    return outcome.status;
+    if (outcome.status != Status::Ok) return outcome.status;
+    if (history_ != nullptr) record_commit(outcome);
+    end(EntryKeeper::Ending::Committed);
+    return Status::Ok;
   }
   // Ends a transaction whose program returned RolledBack. It returns when the terminal may know.
   void roll_back();
-  void abort() { transaction_->abort(); }
+  void abort() {
+    transaction_->abort();
+    end(EntryKeeper::Ending::Aborted);
+  }
 
   [[nodiscard]] std::optional<RecordId> damaged() const { return damaged_; }
 
@@ -94,12 +107,9 @@ class Session {
   void absorb(Session& child);
 
  private:
-  struct FreeSlots {
-    Key next{};
-    std::size_t count = 0;
-  };
-
-  Status read_for_update(RecordId record, Image out);
+  void end(EntryKeeper::Ending ending) {
+    if (entries_) entries_->end(ending);
+  }
   void list_accesses();
   void record_commit(const CommitOutcome& outcome);
   void note(EventKind kind, RecordId record, ConstImage image) {
@@ -126,8 +136,9 @@ class Session {
   Client& client_;
   std::vector<Event> events_;  // of this attempt
   std::vector<CallEvent> call_events_;
-  std::vector<ScanEvent> scan_events_;
-  std::vector<FreeSlots> free_slots_;  // by table
+  std::vector<KeyEvent> key_events_;
+  std::unique_ptr<EntryKeeper> entries_;  // null if no table has an index
+  Resources& resources_;
   std::vector<Call> calls_;
   CommittedTransaction entry_;
   SubtransactionPool* pool_ = nullptr;

@@ -11,7 +11,7 @@
 #include "runtime/base/arena.h"
 #include "runtime/engine/client.h"
 #include "runtime/objects/object_type.h"
-#include "runtime/storage/table.h"
+#include "runtime/transaction/range_guard.h"
 
 namespace locklab {
 
@@ -75,6 +75,8 @@ class alignas(kCacheLine) Transaction {
   // Runs one operation, on one typed object or several. By default each call is a read, and a write
   // if it mutates; the two cost as much as one write. The images last until the next operation.
   virtual Status apply(std::span<Call> calls);
+  // Guards the keys at which scans and lookups found no row. It is the same object every time.
+  virtual RangeGuard& ranges() = 0;
 
   // The stages of a commit, which the CommitPipeline calls.
   // After Ok nothing can abort the transaction, but nobody may use its writes yet.

@@ -1,7 +1,7 @@
 locklab_test(runtime_test
   SOURCES engine/engine_test.cpp locking/lock_manager_test.cpp locking/model_test.cpp
-          objects/derived_tables_test.cpp storage/table_test.cpp transaction/commit_log_test.cpp
-          transaction/commit_pipeline_test.cpp
+          objects/derived_tables_test.cpp storage/index_test.cpp storage/table_test.cpp
+          transaction/commit_log_test.cpp transaction/commit_pipeline_test.cpp
           transaction/keyed_table_test.cpp protocols/affected_sets_runs_test.cpp
           protocols/sites_runs_test.cpp
   LIBRARIES locklab_run
@@ -11,7 +11,7 @@ locklab_test(runtime_test
 locklab_test(protocols_test
   SOURCES protocols/affected_sets_test.cpp protocols/ise_test.cpp
           protocols/request_list_bounds_test.cpp protocols/sites_test.cpp
-          protocols/table_locks_test.cpp
+          protocols/table_locks_test.cpp transaction/range_guard_test.cpp
   LIBRARIES locklab_conformance)
 
 # It links the lock manager and nothing else, to show that it stands alone.

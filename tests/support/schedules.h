@@ -8,14 +8,14 @@
 #include <string>
 
 #include "harness/schedule/director.h"
+#include "harness/schedule/row_steps.h"
 #include "tests/support/candidates.h"
 
 namespace locklab {
 
 inline Outcome outcome_of(const std::string& protocol, const Schedule& schedule,
                           const Settings& settings = {}, Casting casting = Casting::Fresh) {
-  Stage stage(candidate_named(protocol).protocol, settings, schedule.items,
-              schedule.transactions.size());
+  Stage stage(candidate_named(protocol).protocol, settings, schedule, schedule.transactions.size());
   return play(stage, schedule, Tracing::On, casting);
 }
 
@@ -28,6 +28,7 @@ inline std::string summary_of(const Schedule& schedule, const Outcome& outcome) 
     for (std::size_t read = 0; read < each.reads.size(); ++read) {
       text += fmt::format("{}{}", read == 0 ? "" : ",", each.reads[read]);
     }
+    for (const ScannedRows& rows : each.scans) text += rows_text(rows);
     text += " ";
   }
   text += "|";
@@ -37,6 +38,8 @@ inline std::string summary_of(const Schedule& schedule, const Outcome& outcome) 
     text +=
         fmt::format(" {}={}", schedule.items[item].name, item_text(schedule, outcome.final, item));
   }
+  if (schedule.rows)
+    text += " " + rows_text({outcome.final_rows.begin(), outcome.final_rows.end()});
   return outcome.leftover ? text + " | " + *outcome.leftover : text;
 }
 

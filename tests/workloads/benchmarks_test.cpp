@@ -47,8 +47,7 @@ TEST_CASE("the data alone shows that none breaks SmallBank and TPC-C", "[benchma
   CHECK_THAT(under_none("smallbank", 16), ContainsSubstring("money does not add up"));
   CHECK(under_none("tpcc", 1) == "off");
   const std::string problems = under_none("tpcc", 16);
-  // An update takes no virtual time between its read and its write: only Delivery can race.
-  for (const std::string condition : {"10:", "11:", "12:"})
+  for (const std::string condition : {"1:", "6:", "10:"})
     CHECK_THAT(problems, ContainsSubstring("consistency condition " + condition));
 }
 
@@ -76,10 +75,11 @@ TEST_CASE("each TPC-C condition notices the damage that it is about", "[benchmar
   CHECK(broken_by(District, 0, offsetof(tpcc::DistrictRow, ytd)) == " 1 9");
   CHECK_THAT(broken_by(District, 0, offsetof(tpcc::DistrictRow, next_order)),
              ContainsSubstring(" 2"));
-  CHECK(broken_by(NewOrder, 1, offsetof(tpcc::NewOrderRow, present)) == " 11 3 5");
+  CHECK(broken_by(NewOrder, 2, offsetof(tpcc::NewOrderRow, present)) == " 11 3 5");
   CHECK(broken_by(OrderLine, 0, offsetof(tpcc::OrderLineRow, present)) == " 4 6");
   CHECK(broken_by(OrderLine, 0, offsetof(tpcc::OrderLineRow, delivered)) == " 7");
   CHECK(broken_by(Customer, 0, offsetof(tpcc::CustomerRow, balance)) == " 10 12");
+  CHECK(broken_by(CustomerOrder, 0, offsetof(tpcc::CustomerOrderRow, present)) == " on the index");
   CHECK(broken_by(Stock, 0, offsetof(tpcc::StockRow, ytd)) == " on stock");
 }
 

@@ -118,8 +118,7 @@ TEST_CASE("a bad YCSB property is refused with its line", "[ycsb]") {
        {"recordcount=1,000", "fieldcount=0", "fieldlength=200000", "readproportion=nan",
         "scanproportion=-1", "requestdistribution=zipfain", "writeallfields=yes",
         "minscanlength=1001", "table=\\u12", "workload=site.ycsb.workloads.TimeSeriesWorkload",
-        "readproportion=0\nupdateproportion=0",
-        "maxscanlength=1000001\ninsertorder=ordered\nscanproportion=1"}) {
+        "readproportion=0\nupdateproportion=0"}) {
     CHECK_THROWS_WITH(ycsb_options_in(std::string("recordcount=5\n") + line),
                       ContainsSubstring(".ycsb:2: "));
   }

@@ -100,8 +100,8 @@ class CustomProgram final : public Program {
     for (const Action& action : actions_) {
       const CustomTable& table = mix_.tables[action.step->table];
       const Image row = Image(buffer_).first(table.spec.image_words());
-      const Status status = table.indexed() ? run_indexed(session, action, table, row)
-                                            : run_dense(session, action, table.keyed.rows, row);
+      const Status status = table.indexed() ? run_indexed(session, action, {table.id}, row)
+                                            : run_dense(session, action, table.id, row);
       if (status != Status::Ok) return status;
     }
     return Status::Ok;
@@ -151,31 +151,23 @@ class CustomProgram final : public Program {
     }
   }
 
-  template <class Change>
-  static Status change_row(Session& session, const CustomTable& table, IndexKey key, Image row,
-                           const Change& change) {
-    return session.update(table.keyed.locate(session, key), row, [&] {
-      if (is_present(row)) change();
-    });
-  }
-
-  static Status run_indexed(Session& session, const Action& action, const CustomTable& owner,
-                            Image row) {
-    const KeyedTable& table = owner.keyed;
+  static Status run_indexed(Session& session, const Action& action, KeyedTable table, Image row) {
     const auto fill = [&] {
       fill_sealed(columns_of(row), session.next_version(), static_cast<Key>(action.key));
     };
     switch (action.step->verb) {
       case StepVerb::Read:
-        return session.read(table.locate(session, action.key), row);
+        return table.read(session, action.key, row);
       case StepVerb::Update:
-        return change_row(session, owner, action.key, row, fill);
+        return table.update(session, action.key, row, fill);
       case StepVerb::Delete:
-        return change_row(session, owner, action.key, row,
-                          [&] { std::ranges::fill(payload_of(row), 0); });
-      case StepVerb::Scan:
-        return table.scan(session, action.key, action.last_key, row,
-                          [](IndexKey) { return KeyedTable::Scanning::Continue; });
+        return table.erase(session, action.key, row);
+      case StepVerb::Scan: {
+        Scan scan(session, table.id, {action.key, action.last_key});
+        while (scan.next(row)) {
+        }
+        return scan.status();
+      }
       default:  // a blind write cannot know that its row is present, so it is an insert too
         fill();
         return table.insert(session, action.key, row);
@@ -194,7 +186,7 @@ class CustomWorkload final : public Workload {
  public:
   explicit CustomWorkload(const Settings& settings)
       : mix_(settings), keys_(mix_.schema.size()), warnings_(unused_skews(settings, mix_)) {
-    for (const CustomTable& table : mix_.tables) keys_[raw(table.keyed.rows)] = table.keys;
+    for (const CustomTable& table : mix_.tables) keys_[raw(table.id)] = table.keys;
   }
 
   [[nodiscard]] std::vector<TableSpec> schema() const override { return mix_.schema; }

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <bit>
 
 #include "runtime/base/setting_specs.h"
 #include "runtime/objects/types.h"
@@ -64,7 +63,7 @@ CustomTable add_custom_table(const Settings& settings, const std::string& name,
   own.set_if_absent(prefix + "keys", own.at("workload.records"));
   own.set_if_absent(prefix + "distribution", "zipf");
   CustomTable table{.spec = stored_as(own, name, prefix),
-                    .keyed = {.rows = static_cast<TableId>(schema.size())},
+                    .id = static_cast<TableId>(schema.size()),
                     .keys = own.count(prefix + "keys"),
                     .distribution = own.text(prefix + "distribution"),
                     .theta = own.real("workload.theta")};
@@ -73,16 +72,13 @@ CustomTable add_custom_table(const Settings& settings, const std::string& name,
                                                   table.keys, table.spec.records));
   }
   if (table.indexed()) {
-    constexpr IndexKey kRowsInRange = 16;
-    const IndexKey width = table.keys / table.spec.records * kRowsInRange;
-    table.keyed =
-        KeyedTable::add_to(schema, table.spec, static_cast<unsigned>(std::bit_width(width)) - 1);
+    KeyedTable::add_to(schema, table.spec);
   } else if (table.keys == table.spec.records) {
     schema.push_back(table.spec);
   } else {
     throw BadSetting(prefix + "keys", "only a table with an index has more keys than records");
   }
-  table.spec = schema[raw(table.keyed.rows)];
+  table.spec = schema[raw(table.id)];
   return table;
 }
 

@@ -11,7 +11,7 @@ namespace locklab {
 
 struct CustomTable {
   TableSpec spec;
-  KeyedTable keyed;   // of a dense table, only `rows` is set
+  TableId id{};
   IndexKey keys = 0;  // steps draw keys below this
   std::string distribution;
   double theta = 0;

@@ -24,6 +24,7 @@ class Audit {
     add_up<NewOrderRow>(Relation::NewOrder);
     add_up<OrderLineRow>(Relation::OrderLine);
     add_up<HistoryRow>(Relation::History);
+    add_up_customer_orders();
     for (Id slot = 0; slot < customers_.size(); ++slot) check_customer(slot);
     for (Id district = 0; district < layout_.districts(); ++district) check_district(district);
     for (Id warehouse = 0; warehouse < layout_.warehouses; ++warehouse) check_warehouse(warehouse);
@@ -42,6 +43,7 @@ class Audit {
     Id customer = 0;
     Id lines = 0;
     Id lines_found = 0;
+    Id listings = 0;  // in the index by customer; one under another customer counts double
     bool present = false;
     bool delivered = false;
     bool waiting = false;
@@ -68,7 +70,7 @@ class Audit {
   }
   template <class Columns>
   [[nodiscard]] Cents ytd(Relation relation, Relation totals, Id slot) const {
-    return layout_.typed ? static_cast<Cents>(row<NumberRow>(totals, slot).value)
+    return layout_.typed ? static_cast<Cents>(row<CounterRow>(totals, slot).value)
                          : row<Columns>(relation, slot).ytd;
   }
   [[nodiscard]] Cents district_ytd(Id district) const {
@@ -80,6 +82,16 @@ class Audit {
     const std::size_t slots = database_.table(TableId{raw(relation)}).slots();
     for (Id slot = 0; slot < slots; ++slot) {
       if (const auto columns = row<Columns>(relation, slot); columns.present != 0) add(columns);
+    }
+  }
+
+  void add_up_customer_orders() {
+    const Table& table = database_.table(layout_.customer_orders.id);
+    for (const IndexEntry& entry : table.index().entries()) {
+      if (!is_present(table.row(entry.slot).image)) continue;
+      const auto buyer = static_cast<Id>(entry.key >> 32U);
+      OrderSums& order = sums_of(buyer / layout_.customers, order_in(entry.key));
+      order.listings += order.customer == buyer % layout_.customers ? 1 : 2;
     }
   }
 
@@ -132,6 +144,9 @@ class Audit {
               "5: O_CARRIER_ID disagrees with the new orders, in district", district);
       require(order.lines == order.lines_found,
               "6: O_OL_CNT is not an order's number of lines, in district", district);
+      require(order.listings == 1,
+              "on the index: an order is not listed once under its customer, in district",
+              district);
       waiting += order.waiting ? 1 : 0;
       missing_lines += std::int64_t{order.lines} - order.lines_found;
     }

@@ -1,5 +1,5 @@
-// TPC-C's twelve consistency conditions (clause 3.3.2), and that stock agrees with what was
-// ordered.
+// TPC-C's twelve consistency conditions (clause 3.3.2), that stock agrees with what was ordered,
+// and that the index by customer agrees with the orders.
 #pragma once
 
 #include <string>

@@ -33,11 +33,11 @@ void add_tables(Layout& layout) {
   const auto dense = [&](const char* name, std::size_t rows, std::size_t bytes) -> TableSpec& {
     return schema.emplace_back(TableSpec{name, rows, bytes - sizeof(Word)});
   };
-  const auto hashed = [&](const char* name, std::size_t rows, std::size_t bytes) {
+  const auto keyed = [&](const char* name, Indexing indexing, std::size_t rows, std::size_t bytes) {
     return KeyedTable::add_to(schema, {.name = name,
                                        .records = rows,
                                        .payload_bytes = bytes - 2 * sizeof(Word),
-                                       .indexing = Indexing::Hash});
+                                       .indexing = indexing});
   };
   dense("warehouse", layout.warehouses, sizeof(WarehouseRow));
   dense("district", districts, sizeof(DistrictRow));
@@ -45,17 +45,17 @@ void add_tables(Layout& layout) {
   dense("customer data", customers, sizeof(CustomerDataRow));
   dense("item", layout.items, sizeof(ItemRow));
   dense("stock", std::size_t{layout.warehouses} * layout.items, sizeof(StockRow));
-  dense("latest order", customers, sizeof(NumberRow));
-  dense("next delivery", districts, sizeof(NumberRow));
-  layout.history = hashed("history", customers, sizeof(HistoryRow));
-  layout.orders = hashed("order", customers, sizeof(OrderRow));
+  using enum Indexing;
+  layout.history = keyed("history", Hash, customers, sizeof(HistoryRow));
+  layout.orders = keyed("order", Hash, customers, sizeof(OrderRow));
+  layout.customer_orders = keyed("order by customer", Ordered, customers, sizeof(CustomerOrderRow));
   layout.new_orders =
-      hashed("new order", customers - districts * layout.loaded_deliveries(), sizeof(NewOrderRow));
-  layout.order_lines =
-      hashed("order line", customers * (kFewestLines + kMostLines) / 2, sizeof(OrderLineRow));
+      keyed("new order", Ordered, districts * layout.loaded_new_orders(), sizeof(NewOrderRow));
+  layout.order_lines = keyed("order line", Ordered, customers * (kFewestLines + kMostLines) / 2,
+                             sizeof(OrderLineRow));
   if (!layout.typed) return;
-  dense("warehouse ytd", layout.warehouses, sizeof(NumberRow)).type = &counter_type();
-  dense("district ytd", districts, sizeof(NumberRow)).type = &counter_type();
+  dense("warehouse ytd", layout.warehouses, sizeof(CounterRow)).type = &counter_type();
+  dense("district ytd", districts, sizeof(CounterRow)).type = &counter_type();
 }
 
 // Each table gets about as many rows a page as the stock table.

@@ -30,10 +30,9 @@ enum class Relation : std::uint8_t {
   CustomerData,
   Item,
   Stock,
-  LatestOrder,   // of each customer
-  NextDelivery,  // each district's oldest undelivered order
   History,
   Order,
+  CustomerOrder,  // the index of orders by customer
   NewOrder,
   OrderLine,
   WarehouseYtd,
@@ -41,9 +40,15 @@ enum class Relation : std::uint8_t {
 };
 
 constexpr RecordId at(Relation relation, Id slot) { return {TableId{raw(relation)}, Key{slot}}; }
-constexpr IndexKey order_key(Id district, Id order) { return IndexKey{district} << 32U | order; }
+// An order's key begins with its district, or in the index by customer with the customer's slot.
+constexpr IndexKey order_key(Id owner, Id order) { return IndexKey{owner} << 32U | order; }
+constexpr Id order_in(IndexKey key) { return static_cast<Id>(key); }
+constexpr KeyRange orders_of(Id owner) { return {order_key(owner, 0), order_key(owner, ~Id{0})}; }
 constexpr IndexKey line_key(Id district, Id order, Id line) {
   return order_key(district, order) << 4U | line;
+}
+constexpr KeyRange lines_of(Id district, Id first_order, Id last_order) {
+  return {line_key(district, first_order, 0), line_key(district, last_order, kMostLines - 1)};
 }
 
 struct Layout {
@@ -52,6 +57,9 @@ struct Layout {
 
   [[nodiscard]] Id districts() const { return warehouses * kDistricts; }
   [[nodiscard]] Id loaded_deliveries() const { return customers * 7 / 10; }  // in a district
+  // A district's new orders begin with a row that is never present, at the key of its order 0. It
+  // keeps the gap that Delivery reads apart from the one that the district before inserts into.
+  [[nodiscard]] Id loaded_new_orders() const { return 1 + customers - loaded_deliveries(); }
   [[nodiscard]] Id customer_slot(Id district, Id customer) const {
     return district * customers + customer;
   }
@@ -84,6 +92,7 @@ struct Layout {
   std::vector<TableSpec> schema;
   KeyedTable history;
   KeyedTable orders;
+  KeyedTable customer_orders;
   KeyedTable new_orders;
   KeyedTable order_lines;
 };

@@ -33,11 +33,10 @@ LinePlace place_of_line(const Layout& layout, Id slot) {
   return {order / layout.customers, order % layout.customers, number};
 }
 
-NewOrderRow loaded_new_order(const Layout& layout, Id slot) {
-  const Id waiting = layout.customers - layout.loaded_deliveries();
-  return {.present = 1,
-          .district = slot / waiting,
-          .order = layout.loaded_deliveries() + slot % waiting};
+// The order in this slot, or 0 for the absent row that begins its district.
+Id loaded_new_order(const Layout& layout, Id slot) {
+  const Id place = slot % layout.loaded_new_orders();
+  return place == 0 ? 0 : layout.loaded_deliveries() + place - 1;
 }
 
 // Makes the row in one slot.
@@ -109,6 +108,11 @@ class RowMaker {
             .all_local = 1,
             .entered = kLoadDate};
   }
+  [[nodiscard]] NewOrderRow new_order() const {
+    const Id order = loaded_new_order(layout_, slot_);
+    if (order == 0) return {};
+    return {.present = 1, .district = slot_ / layout_.loaded_new_orders(), .order = order};
+  }
   OrderLineRow order_line() {
     const LinePlace place = place_of_line(layout_, slot_);
     const bool delivered = place.order < layout_.loaded_deliveries();
@@ -174,16 +178,14 @@ void populate(const Layout& layout, RecordId record, Image payload) {
       return store(make.item());
     case Relation::Stock:
       return store(make.stock());
-    case Relation::LatestOrder:
-      return store_number(raw(record.key) % layout.customers);
-    case Relation::NextDelivery:
-      return store_number(layout.loaded_deliveries());
     case Relation::History:
       return store(make.history());
     case Relation::Order:
       return store(make.order());
+    case Relation::CustomerOrder:
+      return store(CustomerOrderRow{.present = 1});
     case Relation::NewOrder:
-      return store(loaded_new_order(layout, raw(record.key)));
+      return store(make.new_order());
     case Relation::OrderLine:
       return store(make.order_line());
     case Relation::WarehouseYtd:
@@ -195,13 +197,12 @@ void populate(const Layout& layout, RecordId record, Image payload) {
 
 IndexKey loaded_key(const Layout& layout, RecordId record) {
   const Id slot = raw(record.key);
-  if (record.table == layout.orders.rows)
+  if (record.table == layout.orders.id)
     return order_key(slot / layout.customers, slot % layout.customers);
-  if (record.table == layout.new_orders.rows) {
-    const NewOrderRow row = loaded_new_order(layout, slot);
-    return order_key(row.district, row.order);
-  }
-  if (record.table == layout.order_lines.rows) {
+  if (record.table == layout.customer_orders.id) return order_key(slot, slot % layout.customers);
+  if (record.table == layout.new_orders.id)
+    return order_key(slot / layout.loaded_new_orders(), loaded_new_order(layout, slot));
+  if (record.table == layout.order_lines.id) {
     const LinePlace place = place_of_line(layout, slot);
     return line_key(place.district, place.order, place.number);
   }

@@ -76,8 +76,7 @@ struct StockRow {
   Text<56> data;
 };
 
-// A typed counter, or the number of an order.
-struct NumberRow {
+struct CounterRow {
   Word version;
   Word value;
 };
@@ -102,6 +101,12 @@ struct OrderRow {
   Id lines;
   Id all_local;
   Word entered;
+};
+
+// An entry of the index of orders by customer. Its key says all.
+struct CustomerOrderRow {
+  Word version;
+  Word present;
 };
 
 struct NewOrderRow {

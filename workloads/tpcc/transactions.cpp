@@ -61,8 +61,9 @@ Status enter_order(const Layout& layout, const Input& input, Id order, Session& 
   NewOrderRow waiting{.district = input.district, .order = order};
   LOCKLAB_STEP(
       layout.new_orders.insert(session, order_key(input.district, order), image_of(waiting)));
-  NumberRow latest{.value = order};
-  return session.write(at(Relation::LatestOrder, chosen_customer(layout, input)), image_of(latest));
+  CustomerOrderRow listed{};
+  return layout.customer_orders.insert(session, order_key(chosen_customer(layout, input), order),
+                                       image_of(listed));
 }
 
 // Reads a warehouse or a district, and adds to its year-to-date total.
@@ -86,68 +87,39 @@ Status note_bad_credit(const Input& input, Id customer, Session& session) {
   });
 }
 
-Status vet(const Layout& layout, const OrderRow& order) {
-  const bool sound =
-      order.present != 0 && order.lines <= kMostLines && order.customer < layout.customers;
-  return sound ? Status::Ok : Status::Validation;
-}
-
-// Calls visit(line) for each line of an order.
-template <class Visit>
-Status read_order(const Layout& layout, Id district, Id number, Session& session,
-                  const Visit& visit) {
-  OrderRow order;
-  LOCKLAB_STEP(
-      session.read(layout.orders.locate(session, order_key(district, number)), image_of(order)));
-  LOCKLAB_STEP(vet(layout, order));
-  for (Id index = 0; index < order.lines; ++index) {
-    OrderLineRow line;
-    LOCKLAB_STEP(session.read(layout.order_lines.locate(session, line_key(district, number, index)),
-                              image_of(line)));
-    if (line.present == 0 || line.item >= layout.items) return Status::Validation;
-    visit(line);
-  }
-  return Status::Ok;
-}
-
-Status deliver_order(const Layout& layout, const Input& input, Id district, Id number,
-                     Session& session) {
-  OrderRow order;
-  LOCKLAB_STEP(session.update(layout.orders.locate(session, order_key(district, number)),
-                              image_of(order), [&] { order.carrier = input.carrier; }));
-  LOCKLAB_STEP(vet(layout, order));
-  Cents total = 0;
-  for (Id index = 0; index < order.lines; ++index) {
-    OrderLineRow line;
-    LOCKLAB_STEP(
-        session.update(layout.order_lines.locate(session, line_key(district, number, index)),
-                       image_of(line), [&] { line.delivered = input.date; }));
-    if (line.present == 0) return Status::Validation;
+// Delivers the order's lines, and adds up their amounts.
+Status deliver_lines(const Layout& layout, const Input& input, const OrderRow& order,
+                     Session& session, Cents& total) {
+  Scan lines(session, layout.order_lines.id, lines_of(order.district, order.order, order.order),
+             Direction::Ascending, Intent::Update);
+  for (OrderLineRow line; lines.next(image_of(line));) {
+    line.delivered = input.date;
     total += line.amount;
+    LOCKLAB_STEP(lines.write(image_of(line)));
   }
-  CustomerRow customer;
-  return session.update(at(Relation::Customer, layout.customer_slot(district, order.customer)),
-                        image_of(customer), [&] {
-                          customer.balance += total;
-                          ++customer.deliveries;
-                        });
+  return lines.status();
 }
 
-// Order numbers have no gaps, so the oldest is found by key. If there is none, the read of its
-// absent row conflicts with the insert.
+// A district with no undelivered order is skipped.
 Status deliver_oldest(const Layout& layout, const Input& input, Id district, Session& session) {
-  const RecordId cursor = at(Relation::NextDelivery, district);
-  NumberRow next;
-  LOCKLAB_STEP(session.update(cursor, image_of(next), [] {}));
-  const auto number = static_cast<Id>(next.value);
+  Scan queue(session, layout.new_orders.id, orders_of(district), Direction::Ascending,
+             Intent::Update);
   NewOrderRow waiting;
-  LOCKLAB_STEP(session.read(layout.new_orders.locate(session, order_key(district, number)),
-                            image_of(waiting)));
-  if (waiting.present == 0) return Status::Ok;
-  LOCKLAB_STEP(layout.new_orders.erase(session, order_key(district, number), image_of(waiting)));
-  ++next.value;
-  LOCKLAB_STEP(session.write(cursor, image_of(next)));
-  return deliver_order(layout, input, district, number, session);
+  if (!queue.next(image_of(waiting))) return queue.status();
+  LOCKLAB_STEP(queue.erase(image_of(waiting)));
+  OrderRow order;
+  LOCKLAB_STEP(layout.orders.update(session, queue.key(), image_of(order),
+                                    [&] { order.carrier = input.carrier; }));
+  if (order.present == 0 || order.customer >= layout.customers) return Status::Validation;
+  const RecordId buyer = at(Relation::Customer, layout.customer_slot(district, order.customer));
+  session.prefetch(buyer);
+  Cents total = 0;
+  LOCKLAB_STEP(deliver_lines(layout, input, order, session, total));
+  CustomerRow customer;
+  return session.update(buyer, image_of(customer), [&] {
+    customer.balance += total;
+    ++customer.deliveries;
+  });
 }
 
 }  // namespace
@@ -155,7 +127,6 @@ Status deliver_oldest(const Layout& layout, const Input& input, Id district, Ses
 Status new_order(const Layout& layout, const Input& input, Session& session) {
   const Id buyer = chosen_customer(layout, input);
   session.prefetch(at(Relation::Customer, buyer));
-  session.prefetch(at(Relation::LatestOrder, buyer));
   for (const LineInput& line : std::span(input.lines).first(input.line_count)) {
     if (line.item >= layout.items) continue;
     session.prefetch(at(Relation::Item, line.item));
@@ -206,10 +177,18 @@ Status order_status(const Layout& layout, const Input& input, Session& session) 
   const Id buyer = chosen_customer(layout, input);
   CustomerRow customer;
   LOCKLAB_STEP(session.read(at(Relation::Customer, buyer), image_of(customer)));
-  NumberRow latest;
-  LOCKLAB_STEP(session.read(at(Relation::LatestOrder, buyer), image_of(latest)));
-  return read_order(layout, input.district, static_cast<Id>(latest.value), session,
-                    [](const OrderLineRow& /*line*/) {});
+  Scan orders(session, layout.customer_orders.id, orders_of(buyer), Direction::Descending);
+  CustomerOrderRow latest;
+  if (!orders.next(image_of(latest)))
+    return orders.status() == Status::Ok ? Status::Validation : orders.status();
+  const Id number = order_in(orders.key());
+  OrderRow order;
+  LOCKLAB_STEP(layout.orders.read(session, order_key(input.district, number), image_of(order)));
+  Scan lines(session, layout.order_lines.id, lines_of(input.district, number, number));
+  Id found = 0;
+  for (OrderLineRow line; lines.next(image_of(line));) ++found;
+  LOCKLAB_STEP(lines.status());
+  return order.present != 0 && found == order.lines ? Status::Ok : Status::Validation;
 }
 
 Status delivery(const Layout& layout, const Input& input, Session& session) {
@@ -225,13 +204,15 @@ Status stock_level(const Layout& layout, const Input& input, Session& session, I
   LOCKLAB_STEP(session.read(at(Relation::District, input.district), image_of(district)));
   std::array<Id, std::size_t{kRecentOrders} * kMostLines> items;
   Id* end = items.data();
-  for (Id age = std::min(kRecentOrders, district.next_order); age > 0; --age) {
-    LOCKLAB_STEP(read_order(layout, input.district, district.next_order - age, session,
-                            [&](const OrderLineRow& line) {
-                              *end++ = line.item;
-                              session.prefetch(layout.stock(input.warehouse, line.item));
-                            }));
+  const Id oldest = district.next_order - std::min(kRecentOrders, district.next_order);
+  Scan lines(session, layout.order_lines.id,
+             lines_of(input.district, oldest, district.next_order - 1));
+  for (OrderLineRow line; lines.next(image_of(line));) {
+    if (line.item >= layout.items || end == items.data() + items.size()) return Status::Validation;
+    *end++ = line.item;
+    session.prefetch(layout.stock(input.warehouse, line.item));
   }
+  LOCKLAB_STEP(lines.status());
   std::sort(items.data(), end);
   low_items = 0;
   for (const Id item : std::span(items.data(), std::unique(items.data(), end))) {

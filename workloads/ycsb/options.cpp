@@ -90,13 +90,6 @@ void read_ycsb_operations(PropertyReader& reader, YcsbOptions& options) {
   if (!reader.flag("readallfields", true))
     reader.warn("readallfields", "is ignored: a read copies its whole record");
   reader.number("maxscanlength", options.longest_scan, 1, 0x1p31 - 1);
-  // A scan in order crosses every key range up to its last key, even those beyond the table's end.
-  constexpr std::size_t kLongestOrderedScan = 1'000'000;
-  if (!options.hashed_order && options.weight(YcsbOperation::Scan) > 0 &&
-      options.longest_scan > kLongestOrderedScan) {
-    reader.refuse("maxscanlength",
-                  fmt::format("with insertorder=ordered, the limit is {}", kLongestOrderedScan));
-  }
   reader.number("minscanlength", options.shortest_scan, 1,
                 static_cast<double>(options.longest_scan));
   if (reader.word("scanlengthdistribution", "uniform", {"uniform", "zipfian"}) == "zipfian") {

@@ -1,15 +1,10 @@
 #include "workloads/ycsb/rows.h"
 
-#include <bit>
-
 #include "workloads/common/sealed_record.h"
 #include "workloads/common/table_settings.h"
 
 namespace locklab {
 namespace {
-
-constexpr unsigned kHashedKeyBits = 63;
-constexpr unsigned kRowsInRangeBits = 3;  // a key range starts with 4 to 8 rows
 
 // Values of the presence word. An insert cannot know its version beforehand, so a new row is sealed
 // as a loaded one is.
@@ -33,13 +28,10 @@ YcsbRows::YcsbRows(const YcsbOptions& options, std::size_t pages)
   }
   hashed_ = options.hashed_order;
   table.indexing = options.weight(YcsbOperation::Scan) > 0 ? Indexing::Ordered : Indexing::Hash;
-  const unsigned spread =
-      kHashedKeyBits - static_cast<unsigned>(std::bit_width(loaded_ >> kRowsInRangeBits));
-  keyed_ = KeyedTable::add_to(schema_, table, hashed_ ? spread : kRowsInRangeBits);
+  keyed_ = KeyedTable::add_to(schema_, table);
 }
 
 void YcsbRows::load(RecordId record, Image payload) const {
-  if (record.table != keyed_.rows) return;
   fill_sealed(payload, Version::Initial, static_cast<Key>(key_of(raw(record.key))));
   if (!dense()) payload.front() = kUnchangedRow;
 }
@@ -50,10 +42,11 @@ bool YcsbRows::is_sealed(IndexKey key, Image row) const {
   return fields_of(row).front() == seal && row.back() == seal;
 }
 
-bool YcsbRows::found(Session& session, RecordId record, std::uint64_t number, Image row) const {
+// A row of a table with an index is named by its number.
+bool YcsbRows::found(Session& session, std::uint64_t number, Image row) const {
   const bool present = dense() || is_present(row);
   if (present ? !is_sealed(key_of(number), row) : number < permanent_)
-    session.report_damage(record);
+    session.report_damage({.key = static_cast<Key>(number)});
   return present;
 }
 
@@ -68,33 +61,30 @@ void YcsbRows::change(Version version, std::uint64_t number, std::size_t field, 
 }
 
 Status YcsbRows::read(Session& session, std::uint64_t number, Image row) const {
-  const RecordId record = locate(session, number);
-  const Status status = session.read(record, row);
-  if (status == Status::Ok) found(session, record, number, row);
+  const Status status = number < permanent_ ? session.read(locate(session, number), row)
+                                            : keyed_.read(session, key_of(number), row);
+  if (status == Status::Ok) found(session, number, row);
   return status;
 }
 
+// Only a row that is sure to be there can be written without a read.
 Status YcsbRows::update(Session& session, std::uint64_t number, std::size_t field,
                         Image row) const {
-  // Writing a row that is absent would bypass its range's counter.
-  if (number >= permanent_) return read_modify_write(session, number, field, row);
-  const RecordId record = locate(session, number);
-  if (write_all_fields_) {
-    change(session.next_version(), number, field, row);
-    return session.write(record, row);
-  }
-  return session.update(record, row, [&] {
-    if (found(session, record, number, row)) change(session.next_version(), number, field, row);
-  });
+  const auto revise = [&] {
+    if (found(session, number, row)) change(session.next_version(), number, field, row);
+  };
+  if (number >= permanent_) return keyed_.update(session, key_of(number), row, revise);
+  if (!write_all_fields_) return session.update(locate(session, number), row, revise);
+  change(session.next_version(), number, field, row);
+  return session.write(locate(session, number), row);
 }
 
 Status YcsbRows::read_modify_write(Session& session, std::uint64_t number, std::size_t field,
                                    Image row) const {
-  const RecordId record = locate(session, number);
-  const Status status = session.read(record, row);
-  if (status != Status::Ok || !found(session, record, number, row)) return status;
+  const Status status = read(session, number, row);
+  if (status != Status::Ok || !(dense() || is_present(row))) return status;
   change(session.next_version(), number, field, row);
-  return session.write(record, row);
+  return session.write(locate(session, number), row);
 }
 
 Status YcsbRows::insert(Session& session, std::uint64_t number, Image row) const {
@@ -103,17 +93,12 @@ Status YcsbRows::insert(Session& session, std::uint64_t number, Image row) const
   return keyed_.insert(session, key, row);
 }
 
-// Keys in order are consecutive, so the scan's last key is known. It must be: a scan that ran off
-// the end would cross empty ranges for ever.
 Status YcsbRows::scan(Session& session, std::uint64_t number, std::size_t length, Image row) const {
-  const IndexKey high = hashed_ ? (IndexKey{1} << kHashedKeyBits) - 1 : number + length - 1;
-  std::optional<IndexKey> damaged;
-  const Status status = keyed_.scan(session, key_of(number), high, row, [&](IndexKey key) {
-    if (!is_sealed(key, row)) damaged = key;
-    return --length > 0 ? KeyedTable::Scanning::Continue : KeyedTable::Scanning::Stop;
-  });
-  if (damaged) session.report_damage(keyed_.locate(session, *damaged));
-  return status;
+  Scan rows(session, keyed_.id, {.low = key_of(number)});
+  for (; length > 0 && rows.next(row); --length) {
+    if (!is_sealed(rows.key(), row)) session.report_damage(rows.record());
+  }
+  return rows.status();
 }
 
 }  // namespace locklab

@@ -22,8 +22,8 @@ class YcsbRows {
   }
   void load(RecordId record, Image payload) const;
 
-  // `row` is a buffer for one image. A row whose insert has not committed is not found: it is read,
-  // and stays absent.
+  // `row` is a buffer for one image. A row that has been deleted, or whose insert has not
+  // committed, is not found, and stays so.
   Status read(Session& session, std::uint64_t number, Image row) const;
   Status update(Session& session, std::uint64_t number, std::size_t field, Image row) const;
   Status read_modify_write(Session& session, std::uint64_t number, std::size_t field,
@@ -44,7 +44,7 @@ class YcsbRows {
   }
   [[nodiscard]] bool is_sealed(IndexKey key, Image row) const;
   // Of a row that was just read. Reports any damage.
-  bool found(Session& session, RecordId record, std::uint64_t number, Image row) const;
+  bool found(Session& session, std::uint64_t number, Image row) const;
   void change(Version version, std::uint64_t number, std::size_t field, Image row) const;
 
   std::vector<TableSpec> schema_;

@@ -85,9 +85,8 @@ class AffectedSetsTransaction final : public LockingTransaction {
       graph_ = dynamic_cast<const GraphType*>(&call.type());
       Status status = attempt(call, Attempt::First);
       if (status == Status::Ok && graph_ != nullptr && call.result == kUndecided) {
-        client_.waive_costs(true);  // it is still one operation
+        const CostWaiver waiver(client_);  // it is still one operation
         status = attempt(call, Attempt::OnAllChildren);
-        client_.waive_costs(false);
       }
       if (status != Status::Ok) return status;
     }

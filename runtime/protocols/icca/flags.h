@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
+#include <utility>
 
 #include "runtime/base/arena.h"
 #include "runtime/base/latched_list.h"
@@ -37,9 +39,10 @@ struct Footprint;
 // A record's flags stand in the order in which they were set, a commit flag as of the commit.
 struct Flag {
   Row row;
+  Atomic<Word>* list = nullptr;  // the row's, or that of its entry's gap
   Footprint* owner = nullptr;
   Flag* earlier = nullptr;  // of the same owner
-  Image copy;               // the private workspace
+  Image copy;               // the private workspace; empty if it has read no data
   FlagKind kind{};
   FlagState state{};
   std::uint32_t writes = 0;   // how many it stands for
@@ -63,6 +66,29 @@ struct Footprint : SerializationGraph::Node {
   Arena arena;
   Flag* flags = nullptr;  // the latest
   Atomic<bool> in_use;
+
+  // Others add inherited flags, when they split a gap that it has read: see GapFlags.
+  bool has_read_gap = false;
+  Latch inherited_latch;
+  std::deque<Flag> inherited LOCKLAB_GUARDED_BY(inherited_latch);
+
+  // Calls visit(flag) for each flag, and for an inherited one after the one that it came from.
+  template <class Visitor>
+  void for_each_flag(const Visitor& visit) {
+    for (Flag* flag = flags; flag != nullptr; flag = flag->earlier) visit(*flag);
+    if (!has_read_gap) return;
+    for (std::size_t index = 0; Flag* const flag = inherited_at(index); ++index) visit(*flag);
+  }
+  // REQUIRES: its flags are on no list.
+  void forget_inherited() {
+    if (!std::exchange(has_read_gap, false)) return;
+    const LatchGuard guard(inherited_latch);
+    inherited.clear();
+  }
+  Flag* inherited_at(std::size_t index) {
+    const LatchGuard guard(inherited_latch);
+    return index < inherited.size() ? &inherited[index] : nullptr;
+  }
 };
 
 // Whether `request` has to wait for another transaction's flag.

@@ -28,7 +28,8 @@ IccaTransaction::IccaTransaction(const ProtocolContext& context, SerializationGr
       wait_for_(setting_is(context.settings, "icca.wait_for", "strict") ? WaitFor::Strict
                                                                         : WaitFor::Standard),
       timeout_(timeout_of(context.settings)),
-      access_(context, client) {}
+      access_(context, client),
+      gaps_([this](const Row& upper) { return read_gap(upper); }) {}
 
 void IccaTransaction::begin(const Declaration& declaration) {
   const auto spare = std::find_if(footprints_.begin(), footprints_.end(), [](const auto& old) {
@@ -69,21 +70,29 @@ Status IccaTransaction::write(const Row& row, ConstImage in) {
   return Status::Ok;
 }
 
+Status IccaTransaction::read_gap(const Row& upper) {
+  Flag* flag = &self_->arena.make<Flag>(upper, &upper.entry().gap, self_, self_->flags, Image(),
+                                        FlagKind::Read);
+  self_->has_read_gap = true;
+  return set(flag);
+}
+
 void IccaTransaction::revise_techniques() {
   self_->techniques.store(mapping_->revise(self_->current()), std::memory_order_relaxed);
 }
 
 Flag& IccaTransaction::make_flag(const Row& row, FlagKind kind) {
   const Image copy(self_->arena.words(row.image.size()), row.image.size());
-  return self_->arena.make<Flag>(row, self_, self_->flags, copy, kind);
+  return self_->arena.make<Flag>(row, &row.control->first, self_, self_->flags, copy, kind);
 }
 
-// The flag of this transaction that serves a request of this kind: its write, else its read.
-Flag* IccaTransaction::own_flag(const FlagList& list, FlagKind kind) const {
+// The flag of this transaction that serves the request: its write, else its read. One that a row
+// has inherited does not, since it has no data.
+Flag* IccaTransaction::own_flag(const FlagList& list, const Flag& request) const {
   Flag* found = nullptr;
   for (Flag& flag : list) {
-    if (flag.owner == self_ && (flag.kind == kind || flag.kind == FlagKind::PreWrite))
-      found = &flag;
+    if (flag.owner != self_ || flag.copy.size() != request.copy.size()) continue;
+    if (flag.kind == request.kind || flag.kind == FlagKind::PreWrite) found = &flag;
   }
   return found;
 }
@@ -91,8 +100,9 @@ Flag* IccaTransaction::own_flag(const FlagList& list, FlagKind kind) const {
 // Sets the flag, or replaces it by one that the transaction has already.
 Status IccaTransaction::set(Flag*& flag) {
   revise_techniques();
-  Atomic<Word>& word = flag->row.control->first;
-  const FlagState once_set = flag->kind == FlagKind::Read ? FlagState::Pending : FlagState::Done;
+  Atomic<Word>& word = *flag->list;
+  const FlagState once_set =
+      flag->kind == FlagKind::Read && !flag->copy.empty() ? FlagState::Pending : FlagState::Done;
   flag->state = once_set;
   if (FlagList::try_join_empty(word, *flag)) {
     self_->flags = flag;
@@ -103,7 +113,7 @@ Status IccaTransaction::set(Flag*& flag) {
       FlagList list(word);
       const bool arriving = self_->flags != flag;
       if (arriving) {
-        if (Flag* held = own_flag(list, flag->kind)) {
+        if (Flag* held = own_flag(list, *flag)) {
           flag = held;
           return Status::Ok;
         }
@@ -164,7 +174,7 @@ bool IccaTransaction::add_collected_edges() {
 void IccaTransaction::await_data(Flag& flag) {
   for (;;) {
     {
-      const FlagList list(flag.row.control->first);
+      const FlagList list(*flag.list);
       if (!data_is_busy(list, flag)) return;
       flag.sleeper = &client_;
     }
@@ -173,7 +183,7 @@ void IccaTransaction::await_data(Flag& flag) {
 }
 
 void IccaTransaction::mark(Flag& flag, FlagState state) {
-  const FlagList list(flag.row.control->first);
+  const FlagList list(*flag.list);
   flag.state = state;
   wake_sleepers(list);
 }
@@ -209,7 +219,7 @@ void IccaTransaction::install() {
 // Turns all the pre-writes into commit flags at once, or none of them.
 bool IccaTransaction::certify() {
   for (const Flag* flag : written_) {
-    collect_edges(latched_.emplace_back(flag->row.control->first), FlagKind::Commit);
+    collect_edges(latched_.emplace_back(*flag->list), FlagKind::Commit);
   }
   const bool acyclic = add_collected_edges();
   if (acyclic) {
@@ -229,9 +239,9 @@ void IccaTransaction::release() {
   mapping_->committed();
   if (self_->linked()) {
     // Before retain(), after which another client may discard the flags at any moment.
-    for (Flag* flag = self_->flags; flag != nullptr; flag = flag->earlier) {
-      if (flag->kind == FlagKind::Read) mark(*flag, FlagState::Released);
-    }
+    self_->for_each_flag([this](Flag& flag) {
+      if (flag.kind == FlagKind::Read) mark(flag, FlagState::Released);
+    });
     if (graph_.retain(*self_)) return;
   }
   discard(*self_);
@@ -247,12 +257,13 @@ void IccaTransaction::discard(Footprint& footprint) {
   for (freed_.assign(1, &footprint); !freed_.empty();) {
     auto& leaving = static_cast<Footprint&>(*freed_.back());
     freed_.pop_back();
-    for (Flag* flag = leaving.flags; flag != nullptr; flag = flag->earlier) {
-      if (FlagList::try_leave_alone(flag->row.control->first, *flag)) continue;
-      FlagList list(flag->row.control->first);
-      list.remove(*flag);
+    leaving.for_each_flag([this](Flag& flag) {
+      if (FlagList::try_leave_alone(*flag.list, flag)) return;
+      FlagList list(*flag.list);
+      list.remove(flag);
       wake_sleepers(list);
-    }
+    });
+    leaving.forget_inherited();
     graph_.remove(leaving, freed_);
     leaving.in_use.store(false, std::memory_order_release);
   }
@@ -263,7 +274,7 @@ WaitState IccaTransaction::wait_state() const {
   if (self_ != nullptr) state.follows = graph_.active_predecessors(*self_);
   if (waiting_ != nullptr) {
     std::vector<Node*> blockers;
-    collect_blockers(FlagList(waiting_->row.control->first), *waiting_, blockers);
+    collect_blockers(FlagList(*waiting_->list), *waiting_, blockers);
     state.awaited = waiting_->row.id();
     for (const Node* blocker : blockers) state.waits_for.push_back(blocker->client());
   }

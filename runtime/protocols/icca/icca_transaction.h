@@ -11,6 +11,7 @@
 #include <memory>
 #include <vector>
 
+#include "runtime/protocols/icca/gap_flags.h"
 #include "runtime/protocols/icca/mapping.h"
 #include "runtime/transaction/record_access.h"
 
@@ -24,6 +25,7 @@ class IccaTransaction final : public Transaction {
   void begin(const Declaration& declaration) override;
   Status read(const Row& row, Image out) override;
   Status write(const Row& row, ConstImage in) override;
+  RangeGuard& ranges() override { return gaps_; }
   Status decide() override;
   CommitOrder order() override { return order_; }
   void install() override;
@@ -38,7 +40,8 @@ class IccaTransaction final : public Transaction {
 
   void revise_techniques();
   Flag& make_flag(const Row& row, FlagKind kind);
-  [[nodiscard]] Flag* own_flag(const FlagList& list, FlagKind kind) const;
+  [[nodiscard]] Flag* own_flag(const FlagList& list, const Flag& request) const;
+  Status read_gap(const Row& upper);
   Status set(Flag*& flag);
   void collect_blockers(const FlagList& list, const Flag& request, std::vector<Node*>& into) const;
   void collect_edges(const FlagList& list, FlagKind kind);
@@ -55,6 +58,7 @@ class IccaTransaction final : public Transaction {
   WaitFor wait_for_;
   WaitLimit timeout_;
   RecordAccess access_;
+  GapFlags gaps_;
 
   std::vector<std::unique_ptr<Footprint>> footprints_;
   Footprint* self_ = nullptr;

@@ -73,6 +73,7 @@ class IseTransaction final : public Transaction, public Cooperation {
         defaults_(protocol.context(), client.id()),
         party_(protocol.ledger()),
         locker_(protocol.transaction_locks(), client),
+        gaps_(locker_, [this](const Row& upper, Mode mode) { return lock_gap(upper, mode); }),
         access_(protocol.context(), client) {}
 
   void begin(const Declaration& declaration) override {
@@ -119,6 +120,8 @@ class IseTransaction final : public Transaction, public Cooperation {
     }
     return Status::Ok;
   }
+
+  RangeGuard& ranges() override { return gaps_; }
 
   Status decide() override {
     if (closes_group_) group_->commit(client_.fiber());
@@ -173,6 +176,12 @@ class IseTransaction final : public Transaction, public Cooperation {
     return abandoned() ? Status::GroupAborted : status;
   }
 
+  // No relaxation applies to a gap. REQUIRES: the transaction is in no group.
+  Status lock_gap(const Row& upper, Mode mode) {
+    wanted_ = upper.id();
+    return locker_.acquire(upper.entry().gap, gap_modes(), mode);
+  }
+
   Status read_as(Mode mode, const Row& row, Image out) {
     const Status status = lock(row, mode, nullptr);
     if (status == Status::Ok) observe(row, [&](Image image) { copy_image(image, out); });
@@ -218,6 +227,7 @@ class IseTransaction final : public Transaction, public Cooperation {
   DefaultMethods defaults_;
   Party party_;
   Locker locker_;
+  NextKeyLocks gaps_;
   RecordAccess access_;
   UndoLog undo_;
   std::shared_ptr<CooperativeGroup> group_;

@@ -9,6 +9,7 @@ LockingTransaction::LockingTransaction(LockingProtocol& protocol, Client& client
       record_rule_(layered() ? recoverable_writes() : commuting_reads()),
       type_rule_(layered() ? Compatibility::Recoverable : Compatibility::Commutes),
       locker_(protocol.transaction_locks(), client),
+      gaps_(locker_, [this](const Row& upper, Mode mode) { return lock_gap(upper, mode); }),
       access_(protocol.context(), client, page_locking(protocol)) {
   if (protocol.granularity().granularity != Granularity::Record)
     tables_.emplace(protocol.tables(), protocol.granularity(), locker_);
@@ -52,6 +53,14 @@ Status LockingTransaction::lock_under_table(const Row& row, Mode mode) {
   using enum TableLocks::RecordLock;
   return tables_->lock(row.table->id(), mode, layered() ? Always : UnlessCovered,
                        [&] { return locker_.acquire(row.control->first, record_rule_, mode); });
+}
+
+// An insert intention guards nothing, so it needs no lock on the table.
+Status LockingTransaction::lock_gap(const Row& upper, Mode mode) {
+  wanted_ = upper.id();
+  const auto acquire = [&] { return locker_.acquire(upper.entry().gap, gap_modes(), mode); };
+  if (!tables_ || mode != kReadGap) return acquire();
+  return tables_->lock(upper.table->id(), kRead, TableLocks::RecordLock::UnlessCovered, acquire);
 }
 
 Status LockingTransaction::claim(const Call& call) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "runtime/protocols/locking/locking_protocol.h"
+#include "runtime/protocols/locking/next_key_locks.h"
 #include "runtime/transaction/undo_log.h"
 
 namespace locklab {
@@ -18,6 +19,7 @@ class LockingTransaction : public Transaction {
   Status write(const Row& row, ConstImage in) override;
   Status read_for_update(const Row& row, Image out) override;
   Status apply(std::span<Call> calls) override;
+  RangeGuard& ranges() override { return gaps_; }
   Status decide() override { return locker_.seal(); }
   [[nodiscard]] bool pseudo_committed() const override {
     return layered() && locker_.has_predecessor();
@@ -54,6 +56,8 @@ class LockingTransaction : public Transaction {
     return status;
   }
 
+  virtual Status lock_gap(const Row& upper, Mode mode);
+
   // Locks for one typed operation; the request is then locker().latest(), with a claim. The first
   // locks the table, if need be, and calls the second.
   virtual Status claim(const Call& call);
@@ -86,6 +90,7 @@ class LockingTransaction : public Transaction {
   TypeRule type_rule_;
   Locker locker_;
   std::optional<TableLocks> tables_;  // absent if tables are not locked
+  NextKeyLocks gaps_;
   RecordAccess access_;
   UndoLog undo_;
   std::vector<LockRequest*> claimed_;  // by the current operation

@@ -20,6 +20,7 @@ void OptimisticTransaction::begin(const Declaration& /*declaration*/) {
   arena_.reset();
   reads_.clear();
   writes_.clear();
+  ranges().clear();
   written_ = 0;
 }
 
@@ -104,8 +105,20 @@ void OptimisticTransaction::wake_latecomers() {
   for (const Write& write : writes_) room_.notify(client_, *write.stamp);
 }
 
+// It never waits, since the writes are locked. Of a row of its own it reads what is committed.
+bool OptimisticTransaction::read_absent(const Row& row) {
+  Atomic<Word>& stamp = row.control->first;
+  const Word seen = stamp.load(std::memory_order_acquire);
+  const Read read{&stamp, seen & ~kLocked};
+  if (locked_by_another(read, seen) || is_present_racing(row.image) || stamp.load() != seen)
+    return false;
+  reads_.push_back(read);
+  return true;
+}
+
 Status OptimisticTransaction::decide() {
   lock_writes();
+  ranges().rescan([this](const Row& row) { return read_absent(row); });
   if (const std::optional<Validated> validated = validate(commits_.next())) {
     validated_ = *validated;
     return Status::Ok;

@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "runtime/protocols/optimistic/scan_set.h"
 #include "runtime/transaction/record_access.h"
 #include "runtime/transaction/wait_room.h"
 
@@ -23,6 +24,7 @@ class OptimisticTransaction : public Transaction {
   Status decide() final;
   CommitOrder order() final { return validated_.order; }
   void install() final;
+  ScanSet& ranges() override = 0;
   void release() final {}
   void abort() final {}
   [[nodiscard]] WaitState wait_state() const final;
@@ -59,6 +61,7 @@ class OptimisticTransaction : public Transaction {
  private:
   Write* own_write(const Atomic<Word>* stamp);
   void await_unlocked(const Atomic<Word>& stamp, RecordId record);
+  bool read_absent(const Row& row);
   void lock_writes();
   void unlock(const Write& write, Word stamp);
   void wake_latecomers();

@@ -12,6 +12,8 @@ class SiloTransaction final : public OptimisticTransaction {
  public:
   using OptimisticTransaction::OptimisticTransaction;
 
+  ScanSet& ranges() override { return scans_; }
+
  protected:
   std::optional<Validated> validate(CommitOrder ticket) override {
     Word newest = last_stamp_;
@@ -20,12 +22,14 @@ class SiloTransaction final : public OptimisticTransaction {
       if ((stamp & ~kLocked) != read.seen || locked_by_another(read, stamp)) return std::nullopt;
       newest = std::max(newest, read.seen);
     }
+    if (!std::ranges::all_of(scans_.gaps(), &ScanSet::Scanned::unsplit)) return std::nullopt;
     for (const Write& write : writes()) newest = std::max(newest, write.replaced);
     last_stamp_ = newest + 2 * kLocked;
     return Validated{last_stamp_, ticket};
   }
 
  private:
+  ScanSet scans_;
   Word last_stamp_ = 0;
 };
 

@@ -14,6 +14,10 @@ ChooseAbort choose_abort_of(const Settings& settings) {
                                                                       : ChooseAbort::Mutator;
 }
 
+bool has_mutator(const Row& row) {
+  return Requests(row).find([](const Request& request) { return request.mutates(); }) != nullptr;
+}
+
 void remove_observers(const Subtransaction& holder) {
   for (Request* observer = holder.observers; observer != nullptr; observer = observer->earlier) {
     if (Requests::try_leave_alone(observer->row.control->first, *observer)) continue;
@@ -30,10 +34,12 @@ ListTransaction::ListTransaction(const ProtocolContext& context, Timestamps& tim
       tally_(tally),
       timeout_(timeout_of(context.settings)),
       choose_abort_(choose_abort_of(context.settings)),
-      access_(context, client) {}
+      access_(context, client),
+      marks_(has_mutator) {}
 
 void ListTransaction::begin(const Declaration& /*declaration*/) {
   self_ = &trees_.current().open(timestamps_.begin(client_), client_);
+  marks_.begin(self_->tree->timestamp);
 }
 
 void ListTransaction::fork(Subtransactions& child) {

@@ -6,6 +6,7 @@
 
 #include "runtime/protocols/request_list/requests.h"
 #include "runtime/transaction/capabilities.h"
+#include "runtime/transaction/range_marks.h"
 #include "runtime/transaction/record_access.h"
 #include "runtime/transaction/retirement.h"
 
@@ -28,6 +29,7 @@ class ListTransaction final : public Transaction, public Subtransactions {
   Status read(const Row& row, Image out) override;
   Status write(const Row& row, ConstImage in) override;
   Status apply(std::span<Call> calls) override;
+  RangeGuard& ranges() override { return marks_; }
   Status decide() override { return self_->try_commit() ? Status::Ok : self_->doom(); }
   CommitOrder order() override { return CommitOrder{raw(self_->tree->timestamp)}; }
   void install() override;
@@ -57,6 +59,7 @@ class ListTransaction final : public Transaction, public Subtransactions {
   WaitLimit timeout_;
   ChooseAbort choose_abort_;
   RecordAccess access_;
+  RangeMarks marks_;
   Retirement<Tree> trees_;
   Subtransaction* self_ = nullptr;
   const Request* blocked_ = nullptr;

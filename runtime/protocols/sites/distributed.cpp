@@ -106,6 +106,9 @@ class DistributedTransaction final : public LockingTransaction {
   }
 
  protected:
+  Status lock_gap(const Row& upper, Mode mode) override {
+    return announced([&] { return LockingTransaction::lock_gap(upper, mode); });
+  }
   Status claim(const Call& call) override {
     return announced([&] { return LockingTransaction::claim(call); });
   }

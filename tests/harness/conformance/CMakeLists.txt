@@ -15,10 +15,11 @@ list(FILTER explored_sources EXCLUDE REGEX "/(thread_engine|topology|narration|l
 locklab_library(locklab_explored COLD
   SOURCES ${explored_sources}
   PUBLIC locklab_objects locklab_parallel
-  PRIVATE Boost::context TBB::tbb)
+  PRIVATE Boost::context)
 target_compile_definitions(locklab_explored PUBLIC LOCKLAB_EXPLORE_RACES)
 
 locklab_test(races_test
   SOURCES races_test.cpp ${PROJECT_SOURCE_DIR}/tests/runtime/locking/lock_races_test.cpp
+          ${PROJECT_SOURCE_DIR}/tests/runtime/storage/btree_races_test.cpp
   LIBRARIES locklab_explored
   LABELS slow)

@@ -26,6 +26,12 @@ TEST_CASE("every protocol passes every interleaving of two transactions on each 
   }
 }
 
+// With 12 and 72 programs of 2 and 3 steps the same sum is 121,824, and T1 goes first in half.
+TEST_CASE("every protocol passes every interleaving of two transactions on rows") {
+  check_each(Variants::Defaults, 60'912,
+             [](const Candidate& each) { return check_row_pairs(each, 2); });
+}
+
 TEST_CASE("every variant passes random schedules") {
   check_each(Variants::All, 2000 / kVariantShare, [](const Candidate& each) {
     const SeedRange seeds = seeds_for(each, {Seed{1}, 2000});

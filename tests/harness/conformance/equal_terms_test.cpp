@@ -35,6 +35,7 @@ class Cheater final : public Transaction {
     if (Kind != Cheat::FreeWrites) access_.charge_write(row);
     return Status::Ok;
   }
+  RangeGuard& ranges() override { return unguarded_; }
   Status decide() override { return Status::Ok; }
   CommitOrder order() override { return {}; }
   void release() override {}
@@ -42,6 +43,7 @@ class Cheater final : public Transaction {
 
  private:
   RecordAccess access_;
+  RangeGuard unguarded_;
 };
 
 template <Cheat Kind>

@@ -26,6 +26,15 @@ TEST_CASE("no variant fails when clients are switched at atomic operations") {
   });
 }
 
+TEST_CASE("no variant lets a phantom in when clients are switched at atomic operations") {
+  const SeedRange all{Seed{from_environment("LOCKLAB_FIRST_SEED", 1)},
+                      from_environment("LOCKLAB_SEEDS", 160)};
+  check_each(Variants::All, all.count / kVariantShare, [&](const Candidate& each) {
+    const SeedRange seeds = seeds_for(each, all);
+    return check_row_schedules(each, seeds.first, seeds.count);
+  });
+}
+
 TEST_CASE("no variant that nests fails on random trees") {
   for (const Candidate& each : serializable_candidates(Variants::All)) {
     if (each.protocol.nesting != Nesting::Parallel) continue;

@@ -4,7 +4,7 @@
 
 #include "harness/conformance/conformance.h"
 #include "harness/extension/adapters.h"
-#include "tests/support/catch.h"
+#include "tests/support/row_windows.h"
 
 locklab::ext::ProtocolDefinition ordered_locking();
 locklab::ext::WorkloadDefinition transfers();
@@ -141,6 +141,17 @@ TEST_CASE("the conformance suite finds a race in an added protocol that no sched
   CHECK(check_races(sound, {}, 200).failure.value_or("none") == "none");
   CHECK_FALSE(check_all_pairs(racy, 1).failure);
   CHECK(check_races(racy, {}, 200).failure);
+}
+
+TEST_CASE("an added protocol that knows nothing of ranges has no phantoms") {
+  for (const auto& definition : {ordered_locking(), certification(Latching::Atomic)}) {
+    const locklab::Candidate candidate{locklab::adapt(definition), {}};
+    CAPTURE(definition.name);
+    CHECK(check_row_pairs(candidate, 1).failure.value_or("none") == "none");
+    CHECK(check_row_schedules(candidate, {}, 150).failure.value_or("none") == "none");
+    for (const char* engine : {"virtual", "threads"})
+      CHECK(verdict(run_windows(candidate.protocol, {{"engine", engine}})) == "passed");
+  }
 }
 
 TEST_CASE("a workload reads what it wrote, and its mistakes are errors") {

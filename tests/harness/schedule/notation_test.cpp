@@ -35,6 +35,19 @@ TEST_CASE("values, lists of items, and ends are read as courses mean them") {
   CHECK(to_text(schedule) == "w1(x=2) w2(x=3) r1(x) w3(x=4) a3 c2 c1");
 }
 
+TEST_CASE("steps on rows begin with a key, and those on a set or a table with a name") {
+  const auto read = [](const char* text) { return to_text(parse_schedule(text)); };
+  CHECK(read("Scan1[ 9 .. 1, LIMIT=2 ] insert2(5) insert2(6,1) T3: delete(5) scan(7)") ==
+        "scan1(9..1,limit=2) insert2(5=2) insert2(6=1) delete3(5) scan3(7)");
+  CHECK(read("s:set insert1(s,3) insert1(3=4)") == "s:set insert1(s,3) insert1(3=4)");
+  CHECK_THROWS_WITH(read("scan1(x)"), ContainsSubstring("expected a row's key"));
+  CHECK_THROWS_WITH(read("insert1(-1=2)"), ContainsSubstring("expected a row's key"));
+  CHECK_THROWS_WITH(read("scan1(1..9,limit=0)"), ContainsSubstring("a limit of one row or more"));
+  CHECK_THROWS_WITH(read("scan1.1(1..9)"), ContainsSubstring("a subtransaction or a member"));
+  CHECK_THROWS_WITH(read("b1(group=g) delete1(1)"),
+                    ContainsSubstring("a subtransaction or a member"));
+}
+
 TEST_CASE("spellings that had a meaning before the textbooks' were added keep it") {
   const auto read = [](const char* text) { return to_text(parse_schedule(text)); };
   CHECK(read("t1:stack push1(t1,5) t1") == "t1:stack push1(t1,5) t1");

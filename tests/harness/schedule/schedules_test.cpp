@@ -165,6 +165,8 @@ TEST_CASE("none shows each anomaly, and no other protocol shows any") {
 TEST_CASE("a short random run of the suite, for the sanitizers") {
   check_each(Variants::All, 50,
              [](const Candidate& each) { return check_races(each, Seed{1}, 50); });
+  check_each(Variants::Defaults, 30,
+             [](const Candidate& each) { return check_row_schedules(each, Seed{1}, 30); });
 }
 
 TEST_CASE("a trace and a graph tell who waited for whom, and why the victim died") {

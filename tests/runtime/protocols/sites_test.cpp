@@ -46,7 +46,7 @@ TEST_CASE("sites abort the last member of a ring to commit, in every order") {
   const int size = GENERATE(3, 4, 5, 6);
   const Candidate candidate = on_sites(size);
   std::vector<std::size_t> order = first_order(size);
-  Stage stage(candidate.protocol, candidate.settings, ring_committing_in(order).items, size);
+  Stage stage(candidate.protocol, candidate.settings, ring_committing_in(order), size);
   do {
     const Schedule schedule = ring_committing_in(order);
     const Outcome outcome = play(stage, schedule);
@@ -63,7 +63,7 @@ TEST_CASE("overlapping commits on a ring cost exactly one abort") {
   const Schedule schedule = ring_committing_in(first_order(size));
   const auto stacks = std::make_shared<StackPool>();
   for (std::uint64_t seed = 0; seed < 640; ++seed) {
-    Stage stage(candidate.protocol, candidate.settings, schedule.items, size,
+    Stage stage(candidate.protocol, candidate.settings, schedule, size,
                 {.engine = {Seed{seed}, stacks}});
     Outcome outcome;
     stage.open(schedule, outcome);

@@ -18,6 +18,7 @@ class NotingTransaction final : public Transaction {
   void begin(const Declaration& /*declaration*/) override {}
   Status read(const Row& /*row*/, Image /*out*/) override { return Status::Ok; }
   Status write(const Row& /*row*/, ConstImage /*in*/) override { return Status::Ok; }
+  RangeGuard& ranges() override { return unguarded_; }
   Status decide() override {
     note("decide");
     return decision_ == Decision::Refuse ? Status::Validation : Status::Ok;
@@ -42,6 +43,7 @@ class NotingTransaction final : public Transaction {
  private:
   Decision decision_;
   Instant noted_at_{};
+  RangeGuard unguarded_;
 };
 
 std::string stages_of(Decision decision, CommitLog* log = nullptr) {

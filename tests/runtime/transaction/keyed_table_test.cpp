@@ -1,120 +1,121 @@
 #include "runtime/transaction/keyed_table.h"
 
-#include "tests/support/catch.h"
-#include "tests/support/runs.h"
-#include "workloads/workload.h"
+#include "runtime/transaction/protocol.h"
+#include "tests/support/row_windows.h"
 
 namespace locklab {
 namespace {
-
-// Each transaction counts a window of keys. It inserts into one with fewer than three rows, and
-// deletes from the others, so only a phantom can ever put a fourth row there.
-class Windows final : public Workload {
- public:
-  static constexpr IndexKey kWidth = 1024;
-  enum class Guards : std::uint8_t { Kept, Skipped };
-
-  Windows(std::size_t pages, Guards guards)
-      : table_(KeyedTable::add_to(
-            schema_, {.name = "rows", .records = 4, .pages = pages, .indexing = Indexing::Ordered},
-            9)),
-        guards_(guards) {}
-
-  [[nodiscard]] std::vector<TableSpec> schema() const override { return schema_; }
-  void load(RecordId record, Image payload) const override {
-    payload.front() = record.table == table_.rows ? 1 : 0;
-  }
-  [[nodiscard]] IndexKey key_of(RecordId record) const override { return raw(record.key) * kWidth; }
-  [[nodiscard]] std::unique_ptr<Program> make_program() const override {
-    return std::make_unique<Counting>(*this);
-  }
-
-  [[nodiscard]] std::vector<std::string> check(const Database& database) const override {
-    const Table& rows = database.table(table_.rows);
-    std::vector<IndexEntry> entries;
-    rows.index().collect(0, ~IndexKey{0}, entries);
-    std::map<IndexKey, int> counts;
-    for (const IndexEntry& entry : entries) {
-      if (is_present(rows.row(entry.slot).image) && ++counts[entry.key / kWidth] > 3)
-        return {"a window is overfull"};
-    }
-    return {};
-  }
-
- private:
-  struct Counting final : Program {
-    explicit Counting(const Windows& own) : workload(own) {}
-    Intent draw(Random& random) override {
-      key = random.below(20 * kWidth);
-      return Intent::Update;
-    }
-    Status run(Session& session) override {
-      std::array<Word, 2> row{};
-      std::vector<IndexKey> found;
-      const IndexKey low = key - key % kWidth;
-      KeyedTable table = workload.table_;
-      const Status status = table.scan(session, low, low + kWidth - 1, row, [&](IndexKey present) {
-        found.push_back(present);
-        return found.size() < 3 ? KeyedTable::Scanning::Continue : KeyedTable::Scanning::Stop;
-      });
-      if (status != Status::Ok) return status;
-      if (workload.guards_ == Guards::Skipped) table.counter_count = 0;
-      return found.size() < 3 ? table.insert(session, key, row)
-                              : table.erase(session, found[1], row);
-    }
-    const Windows& workload;
-    IndexKey key = 0;
-  };
-
-  std::vector<TableSpec> schema_;
-  KeyedTable table_;
-  Guards guards_;
-};
-
-std::string windows_under(const ProtocolInfo& protocol, const std::string& engine,
-                          Windows::Guards guards) {
-  const std::size_t pages = protocol.page_level == PageLevel::Required ? 2 : 0;
-  Catalog catalog = Catalog::builtin();
-  catalog.workloads = {{.name = "windows", .create = [=](const Settings&) {
-                          return std::make_unique<Windows>(pages, guards);
-                        }}};
-  return verdict(run_once({{"protocol", protocol.name},
-                           {"engine", engine},
-                           {"threads", 2},
-                           {"clients.mpl", 6},
-                           {"clients.restart", "redraw"},
-                           {"transactions", 300},
-                           {"verify", "full"}},
-                          Seed{1}, catalog));
-}
 
 TEST_CASE("scans, inserts and deletes leave no phantom under any protocol but none") {
   const std::string engine = GENERATE("virtual", "threads");
   for (const ProtocolInfo& protocol : builtin_protocols()) {
     CAPTURE(protocol.name, engine);
-    CHECK_THAT(
-        windows_under(protocol, engine, Windows::Guards::Kept),
-        ContainsSubstring(!promises_serializability(protocol.criterion) ? "failed" : "passed"));
+    const bool safe = promises_serializability(protocol.criterion);
+    CHECK_THAT(verdict(run_windows(protocol, {{"engine", engine}})),
+               ContainsSubstring(safe ? "passed" : "failed"));
   }
 }
 
-TEST_CASE("the verifier sees a phantom even if inserts leave their key ranges alone") {
+TEST_CASE("they leave none with pages, table locks, sites or an early release", "[virtual]") {
   const Catalog catalog = Catalog::builtin();
-  CHECK_THAT(windows_under(catalog.protocol("mvto"), "virtual", Windows::Guards::Skipped),
-             ContainsSubstring("phantom: T"));
+  const auto passes = [&](const std::string& protocol, const Settings& settings) {
+    CAPTURE(protocol);
+    CHECK(verdict(run_windows(catalog.protocol(protocol), settings)) == "passed");
+  };
+  for (const char* protocol : {"2pl", "silo", "tictoc", "mvto", "icca", "request-list"}) {
+    passes(protocol, {{"workload.pages", 2}, {"resources.cpu_time", Duration(1000)}});
+    passes(protocol, {{"log.flush_time", Duration(5000)}, {"log.release", "early"}});
+  }
+  passes("2pl", {{"locks.granularity", "hierarchy"}, {"locks.escalation", 3}});
+  passes("recoverability", {{"sites.count", 3}});
+  passes("icca", {{"icca.mapping", "certify"}, {"transactions", 3000}});
+  passes("silo", {{"profile", true}});
 }
 
-TEST_CASE("an index keeps the first slot offered for each key, and collects in order") {
-  const auto index = Index::make(GENERATE(Indexing::Hash, Indexing::Ordered), 0);
-  for (std::uint32_t step = 0; step < 5000; ++step) {
-    const std::uint32_t key = step * 7 % 5000;
-    REQUIRE(index->find_or_add(key * 3, Key{key}) == Key{key});
+// Every row is guarded as its protocol would guard it, and no gap is.
+class GapsUnguarded final : public Transaction {
+ public:
+  GapsUnguarded(Client& client, std::unique_ptr<Transaction> inner)
+      : Transaction(client), inner_(std::move(inner)) {}
+
+  void begin(const Declaration& declaration) override { inner_->begin(declaration); }
+  Status read(const Row& row, Image out) override { return inner_->read(row, out); }
+  Status write(const Row& row, ConstImage in) override { return inner_->write(row, in); }
+  RangeGuard& ranges() override { return unguarded_; }
+  Status decide() override { return inner_->decide(); }
+  CommitOrder order() override { return inner_->order(); }
+  void install() override { inner_->install(); }
+  void release() override { inner_->release(); }
+  void abort() override { inner_->abort(); }
+
+ private:
+  std::unique_ptr<Transaction> inner_;
+  RangeGuard unguarded_;
+};
+
+TEST_CASE("the verifier sees the phantoms of a protocol that guards only rows", "[virtual]") {
+  struct Careless final : Protocol {
+    std::unique_ptr<Protocol> inner;
+    std::unique_ptr<Transaction> attach(Client& client) override {
+      return std::make_unique<GapsUnguarded>(client, inner->attach(client));
+    }
+  };
+  ProtocolInfo protocol = Catalog::builtin().protocol(GENERATE("2pl", "silo", "icca"));
+  protocol.create = [create = protocol.create](const ProtocolContext& context) {
+    auto careless = std::make_unique<Careless>();
+    careless->inner = create(context);
+    return careless;
+  };
+  CHECK_THAT(verdict(run_windows(protocol, {})), ContainsSubstring("phantom: T"));
+}
+
+Settings custom_table(const std::string& protocol, const char* index, const char* steps) {
+  return {{"protocol", protocol},      {"engine", "virtual"},    {"clients.mpl", 8},
+          {"workload.name", "custom"}, {"table.t.index", index}, {"class.c.steps", steps},
+          {"transactions", 1000}};
+}
+
+// Each row has a page of its own, since neighbours on a page conflict whatever their keys.
+TEST_CASE("inserts of different keys never block or restart", "[virtual]") {
+  for (const ProtocolInfo& protocol : builtin_protocols()) {
+    CAPTURE(protocol.name);
+    const bool paged = protocol.page_level == PageLevel::Required;
+    const Measurement run =
+        run_once(with(custom_table(protocol.name, "ordered", "insert 3 t"),
+                      {{"table.t.records", 10}, {"table.t.pages", paged ? 10 : 0}}));
+    CHECK(verdict(run) == "passed");
+    CHECK(run.metrics.blocking_ratio == 0);
+    CHECK(run.metrics.restart_ratio == 0);
   }
-  CHECK(index->find_or_add(30, Key{1}) == Key{10});
-  std::vector<IndexEntry> entries;
-  index->collect(29, 36, entries);
-  REQUIRE(entries.size() == 3);
-  CHECK((entries[0].key == 30 && entries[2].slot == Key{12}));
+}
+
+TEST_CASE("a lookup costs one read, whether it finds a row, a ghost or nothing", "[virtual]") {
+  const char* const index = GENERATE("hash", "ordered");
+  const Measurement run = run_once(with(
+      custom_table("2pl", index, "read 2 t"),
+      {{"table.t.records", 10}, {"table.t.keys", 40}, {"resources.cpu_time", Duration(1000)}}));
+  CHECK(run.metrics.service_time == Duration(2000));
+}
+
+TEST_CASE("slots are used again, so a long run needs few", "[virtual]") {
+  const char* const index = GENERATE("hash", "ordered");
+  const char* const steps =
+      GENERATE("read 4 t by uniform", "insert 4 t as new; delete t at new",
+               "insert 4 t by uniform as new; read t by uniform; delete t at new");
+  for (const char* protocol :
+       {"2pl", "recoverability", "silo", "tictoc", "mvto", "icca", "request-list"}) {
+    CAPTURE(protocol, index, steps);
+    const Settings settings =
+        with(custom_table(protocol, index, steps),
+             {{"table.t.records", 10}, {"table.t.keys", 4'000'000'000}, {"transactions", 2500}});
+    std::size_t slots = 0;
+    const RunControl control{
+        .recorded = [&](const History& history) { slots = history.final[0].size(); }};
+    const Catalog catalog = Catalog::builtin();
+    CHECK(verdict(measure(catalog, resolve(catalog, settings), Seed{1}, control)) == "passed");
+    CHECK(slots > 10);
+    CHECK(slots < 2000);  // it has used 10,000 keys
+  }
 }
 
 }  // namespace

@@ -1,0 +1,60 @@
+// How ICCA guards ranges. A scan sets a read flag on each gap that it crosses. A split copies those
+// flags to the new entry's row and gap. So the insert's pre-write meets them as it would any read,
+// and waits or follows as its technique says.
+//
+// A copy is listed before the latch of its original is released, and is removed or released after
+// its original. So the owner misses none.
+#pragma once
+
+#include <functional>
+#include <utility>
+
+#include "runtime/protocols/icca/flags.h"
+#include "runtime/transaction/range_guard.h"
+
+namespace locklab::icca {
+
+class GapFlags final : public RangeGuard {
+ public:
+  using SetFlag = std::function<Status(const Row& upper)>;
+  explicit GapFlags(SetFlag set_flag) : set_flag_(std::move(set_flag)) {}
+
+  Status read_gap(const Gap& gap) override { return set_flag_(gap.upper); }
+
+  bool try_split(const Row& upper, const Row& added) override {
+    for (const Flag& reader : FlagList(upper.entry().gap)) {
+      bequeath(reader, added, added.control->first);
+      bequeath(reader, added, added.entry().gap);
+    }
+    return true;
+  }
+
+  // A committed transaction's flags can outlast any epoch. The ghost stays while one of them says
+  // more than the flags on the next gap do.
+  bool try_merge(const Row& ghost, const Row& upper) override {
+    return is_covered(ghost.control->first, upper) && is_covered(ghost.entry().gap, upper);
+  }
+
+ private:
+  static void bequeath(const Flag& reader, const Row& row, Atomic<Word>& list) {
+    Footprint& owner = *reader.owner;
+    FlagList flags(list);
+    const LatchGuard guard(owner.inherited_latch);
+    flags.push_back(owner.inherited.emplace_back(Flag{
+        .row = row, .list = &list, .owner = &owner, .kind = reader.kind, .state = reader.state}));
+  }
+
+  static bool is_covered(Atomic<Word>& list, const Row& upper) {
+    if (list.load() == 0) return true;
+    const FlagList flags(list);
+    const FlagList readers(upper.entry().gap);
+    return flags.find([&](const Flag& flag) {
+      const auto same_owner = [&](const Flag& reader) { return reader.owner == flag.owner; };
+      return flag.kind != FlagKind::Read || readers.find(same_owner) == nullptr;
+    }) == nullptr;
+  }
+
+  SetFlag set_flag_;
+};
+
+}  // namespace locklab::icca

@@ -1,0 +1,82 @@
+// Adds the index entries that one client's transactions need, and removes the ghosts that they
+// leave. Only that client may use it.
+//
+// 1. Every ghost is *watched*, or belongs to a running transaction that will have it watched when
+// it
+//    ends. A watched entry is on the list of exactly one keeper, which alone may remove it.
+// 2. A transaction that relies on a watched entry *pins* it: it renews the entry's epoch. An entry
+//    is removed only once that epoch has passed, by a compare-and-swap that a pin would spoil.
+// 3. An entry that a transaction found unwatched can only be watched in a later moment, so it too
+//    stays until that transaction has ended.
+// 4. A slot is free once the epoch of its entry's removal has passed.
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "runtime/transaction/range_guard.h"
+
+namespace locklab {
+
+class EntryKeeper {
+ public:
+  enum class Ending : std::uint8_t { Committed, Aborted };
+
+  // REQUIRES: the database has epochs.
+  EntryKeeper(const Database& database, RangeGuard& guard, ClientId client);
+
+  [[nodiscard]] RangeGuard& guard() const { return *guard_; }
+  void call_through(RangeGuard& wrapper) { guard_ = &wrapper; }
+
+  void begin() { participant_.enter(); }
+  // Comes after the protocol has ended the transaction, and also removes the ghosts that are due.
+  void end(Ending ending);
+  // Removes, without delay, all ghosts of its own that no running transaction needs.
+  void sweep();
+
+  // Returns false if the entry is being removed.
+  bool pin(const Row& row) {
+    return row.entry().watched.load() == Epoch::None || renew(row, Unwatched::Leave);
+  }
+  // Gives the key's entry, pinned, for an insert. It adds a ghost if there is none.
+  Status open(const Table& table, IndexKey key, Row& row);
+  // The same for a lookup in a hash table, whose ghost stands for the missing row.
+  Row look_up(const Table& table, IndexKey key);
+  void note_erased(const Row& row) { erased_.push_back(row.id()); }
+
+ private:
+  enum class Unwatched : std::uint8_t { Leave, Watch };
+  struct Waiting {
+    RecordId record;
+    Epoch epoch;  // that must pass first
+  };
+  struct TableState {
+    std::vector<Key> free_slots;
+    IndexKey last_added = kEndKey;
+    IndexEntry above_last;  // in whose gap it was added
+  };
+
+  bool renew(const Row& row, Unwatched unwatched);
+  Row prepare_slot(const Table& table, IndexKey key);
+  void use_slot(const Row& row);
+  Row open_hashed(const Table& table, IndexKey key);
+  Status open_ordered(const Table& table, IndexKey key, Row& row);
+  void collect();
+  bool try_finish_with(const Row& row);
+  bool try_remove(const Row& ghost, const Row& upper, Epoch watched);
+  bool try_unlink(const Row& ghost, Epoch watched);
+  void free_slot(RecordId record);
+
+  const Database& database_;
+  RangeGuard* guard_;
+  Epochs& epochs_;
+  Epochs::Participant& participant_;
+  std::vector<TableState> tables_;
+  std::vector<RecordId> added_;  // by this transaction
+  std::vector<RecordId> erased_;
+  std::deque<Waiting> watched_;
+  std::deque<Waiting> removed_;
+  std::size_t ends_;  // of its transactions, counted from the client's number to spread the surveys
+};
+
+}  // namespace locklab
