@@ -1,16 +1,8 @@
 #include "runtime/protocols/optimistic/optimistic_transaction.h"
 
 #include <algorithm>
-#include <bit>
 
 namespace locklab {
-namespace {
-
-Word filter_bit(const Atomic<Word>* stamp) {
-  return Word{1} << (std::bit_cast<Word>(stamp) * 0x9E3779B97F4A7C15U >> 58U);
-}
-
-}  // namespace
 
 OptimisticTransaction::OptimisticTransaction(const ProtocolContext& context, WaitRoom& room,
                                              Client& client)
@@ -21,19 +13,11 @@ void OptimisticTransaction::begin(const Declaration& /*declaration*/) {
   reads_.clear();
   writes_.clear();
   ranges().clear();
-  written_ = 0;
-}
-
-OptimisticTransaction::Write* OptimisticTransaction::own_write(const Atomic<Word>* stamp) {
-  if ((written_ & filter_bit(stamp)) == 0) return nullptr;
-  const auto found = std::find_if(writes_.begin(), writes_.end(),
-                                  [&](const Write& write) { return write.stamp == stamp; });
-  return found == writes_.end() ? nullptr : &*found;
 }
 
 Status OptimisticTransaction::read(const Row& row, Image out) {
   Atomic<Word>& stamp = row.control->first;
-  if (const Write* own = own_write(&stamp)) {
+  if (const Write* own = writes_.find(&stamp)) {
     access_.read(row, [&](ConstImage /*stale*/) { copy_image({own->value, out.size()}, out); });
     return Status::Ok;
   }
@@ -51,14 +35,9 @@ Status OptimisticTransaction::read(const Row& row, Image out) {
 }
 
 Status OptimisticTransaction::write(const Row& row, ConstImage in) {
-  Write* own = own_write(&row.control->first);
-  if (own == nullptr) {
-    own = &writes_.emplace_back(&row.control->first, 0, row.table, row.key, 0,
-                                arena_.words(in.size()));
-    written_ |= filter_bit(own->stamp);
-  }
-  ++own->count;
-  copy_image(in, {own->value, in.size()});
+  Write& own = writes_.find_or_add(row);
+  if (own.count++ == 0) own.value = arena_.words(in.size());
+  copy_image(in, {own.value, in.size()});
   return Status::Ok;
 }
 
@@ -80,16 +59,14 @@ void OptimisticTransaction::lock_writes() {
     return write.stamp->replace(write.replaced, write.replaced | kLocked);
   };
   // Order matters only to a commit that waits, so sort only after a first refusal.
-  const auto refused = std::find_if_not(writes_.begin(), writes_.end(), try_lock);
-  if (refused == writes_.end()) return;
-  std::for_each(writes_.begin(), refused,
+  const auto refused = std::find_if_not(writes().begin(), writes().end(), try_lock);
+  if (refused == writes().end()) return;
+  std::for_each(writes().begin(), refused,
                 [&](const Write& write) { unlock(write, write.replaced); });
   wake_latecomers();
-  std::sort(writes_.begin(), writes_.end(), [](const Write& a, const Write& b) {
-    return RecordId{a.table->id(), a.key} < RecordId{b.table->id(), b.key};
-  });
-  for (Write& write : writes_) {
-    while (!try_lock(write)) await_unlocked(*write.stamp, {write.table->id(), write.key});
+  writes_.sort_by_record();
+  for (Write& write : writes()) {
+    while (!try_lock(write)) await_unlocked(*write.stamp, write.id());
   }
 }
 
@@ -102,7 +79,7 @@ void OptimisticTransaction::unlock(const Write& write, Word stamp) {
 // makes up for all of them.
 void OptimisticTransaction::wake_latecomers() {
   full_fence();
-  for (const Write& write : writes_) room_.notify(client_, *write.stamp);
+  for (const Write& write : writes()) room_.notify(client_, *write.stamp);
 }
 
 // It never waits, since the writes are locked. Of a row of its own it reads what is committed.
@@ -123,20 +100,20 @@ Status OptimisticTransaction::decide() {
     validated_ = *validated;
     return Status::Ok;
   }
-  for (const Write& write : writes_) unlock(write, write.replaced);
-  if (!writes_.empty()) wake_latecomers();
+  for (const Write& write : writes()) unlock(write, write.replaced);
+  if (!writes().empty()) wake_latecomers();
   return Status::Validation;
 }
 
 void OptimisticTransaction::install() {
-  for (const Write& write : writes_) {
+  for (const Write& write : writes()) {
     const Row row = write.table->row(write.key);
     for (std::uint32_t paid = 0; paid < write.count; ++paid) {
       access_.write(row, [&](Image image) { copy_racing({write.value, image.size()}, image); });
     }
     unlock(write, validated_.stamp);
   }
-  if (!writes_.empty()) wake_latecomers();
+  if (!writes().empty()) wake_latecomers();
 }
 
 WaitState OptimisticTransaction::wait_state() const {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "runtime/protocols/optimistic/scan_set.h"
+#include "runtime/protocols/optimistic/write_set.h"
 #include "runtime/transaction/record_access.h"
 #include "runtime/transaction/wait_room.h"
 
@@ -36,14 +37,7 @@ class OptimisticTransaction : public Transaction {
     Atomic<Word>* stamp;
     Word seen;
   };
-  struct Write {
-    Atomic<Word>* stamp;
-    Word replaced;  // known once the record is locked
-    const Table* table;
-    Key key;
-    std::uint32_t count;  // how many writes it stands for
-    Word* value;
-  };
+  using Write = WriteSet::Write;
   struct Validated {
     Word stamp;  // of the records written
     CommitOrder order;
@@ -53,13 +47,12 @@ class OptimisticTransaction : public Transaction {
   virtual std::optional<Validated> validate(CommitOrder ticket) = 0;
 
   [[nodiscard]] std::span<const Read> reads() const { return reads_; }
-  [[nodiscard]] std::span<const Write> writes() const { return writes_; }
+  [[nodiscard]] std::span<Write> writes() { return writes_.all(); }
   [[nodiscard]] bool locked_by_another(const Read& read, Word stamp) {
-    return (stamp & kLocked) != 0 && own_write(read.stamp) == nullptr;
+    return (stamp & kLocked) != 0 && writes_.find(read.stamp) == nullptr;
   }
 
  private:
-  Write* own_write(const Atomic<Word>* stamp);
   void await_unlocked(const Atomic<Word>& stamp, RecordId record);
   bool read_absent(const Row& row);
   void lock_writes();
@@ -71,8 +64,7 @@ class OptimisticTransaction : public Transaction {
   RecordAccess access_;
   Arena arena_;
   std::vector<Read> reads_;
-  std::vector<Write> writes_;
-  Word written_ = 0;  // a one-word Bloom filter over writes_
+  WriteSet writes_;
   Validated validated_{};
   std::optional<RecordId> awaited_;
 };
