@@ -119,7 +119,7 @@ BENCHMARK_DEFINE_F(TreeFixture, scan_down)(benchmark::State& state) {
 }
 BENCHMARK_REGISTER_F(TreeFixture, scan_down)->Name("index_scan_down/btree")->Apply(index_cases);
 
-// No epoch passes here, so no node is freed, and the threads need not enter one.
+// No epoch passes here, so no node is used again, and the threads need not enter one.
 BENCHMARK_DEFINE_F(TreeFixture, erase)(benchmark::State& state) {
   repeat(state, [&](TreeUnderTest& index, Word /*bits*/, IndexKey calls) {
     index.tree.erase(scramble(calls * state.threads() + state.thread_index()));

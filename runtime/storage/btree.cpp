@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <new>
+#include <utility>
 
 #include "runtime/base/prefetch.h"
 
@@ -25,7 +27,7 @@ class Racing {
 struct alignas(kCacheLine) BTree::Node {
   Atomic<Word> version;
   Racing<std::uint16_t> count;
-  Racing<bool> inner;
+  Racing<std::uint16_t> height;    // 0 for a leaf
   std::uint16_t after_latest = 0;  // the place after the latest insert; for lock holders only
   std::array<Racing<IndexKey>, kLargestFanout> keys;
   std::array<Racing<Word>, kLargestFanout> values;
@@ -49,8 +51,10 @@ struct alignas(kCacheLine) BTree::Node {
   [[nodiscard]] std::size_t lower_bound(IndexKey key, std::size_t length) const {
     if (length == 0) return 0;
     std::size_t first = 0;
-    for (; length > 1; length -= length / 2)
-      first += static_cast<std::size_t>(keys[first + length / 2 - 1].get() < key) * (length / 2);
+    for (; length > 1; length -= length / 2) {
+      const std::size_t half = length / 2;
+      first += half & -static_cast<std::size_t>(keys[first + half - 1].get() < key);
+    }
     return first + static_cast<std::size_t>(keys[first].get() < key);
   }
 
@@ -73,23 +77,9 @@ struct alignas(kCacheLine) BTree::Node {
     count.set(length);
   }
 
-  // A new node with copies of the entries from this place on.
-  [[nodiscard]] Word copy_from(std::size_t first) const {
-    auto copy = std::make_unique<Node>();
-    for (std::size_t from = first; from < count.get(); ++from)
-      copy->put(from - first, keys[from].get(), values[from].get());
-    copy->count.set(static_cast<std::uint16_t>(count.get() - first));
-    copy->inner.set(inner.get());
-    return std::bit_cast<Word>(copy.release());
-  }
-
-  // Calls visit(node) for each node beneath this one, after those beneath that.
-  template <class Visitor>
-  void for_each_beneath(const Visitor& visit) const {
-    for (std::size_t place = 0; inner.get() && place < count.get(); ++place) {
-      child(place)->for_each_beneath(visit);
-      visit(child(place));
-    }
+  void append_entries(std::vector<IndexEntry>& all) const {
+    for (std::size_t place = 0; place < count.get(); ++place)
+      height.get() > 0 ? child(place)->append_entries(all) : all.push_back(entry(place));
   }
 };
 
@@ -106,7 +96,8 @@ struct BTree::Visit {
   [[nodiscard]] bool try_lock() const {
     return node->version.replace(version, version + 1, std::memory_order_acquire);
   }
-  void unlock() const { node->version.store(version + 2, std::memory_order_release); }
+  [[nodiscard]] Word next_version() const { return version + 2; }
+  void unlock() const { node->version.store(next_version(), std::memory_order_release); }
   [[nodiscard]] bool holds(IndexKey key) const {
     return place < count && node->keys[place].get() == key;
   }
@@ -121,17 +112,47 @@ struct BTree::Path {  // NOLINT(*-member-init): a descent fills in as much as it
   [[nodiscard]] const Visit& leaf() const { return visits[depth]; }
 };
 
-BTree::BTree(const Epochs& epochs, std::size_t fanout)
-    : epochs_(epochs), fanout_(fanout), root_(std::make_unique<Node>()) {}
+BTree::BTree(const Epochs& epochs, std::size_t fanout) : epochs_(epochs), fanout_(fanout) {
+  root_ = &take_node();  // NOLINT(*-prefer-member-initializer): it needs the later members
+}
 
-BTree::~BTree() { root_->for_each_beneath(std::default_delete<Node>()); }
+BTree::Node& BTree::take_node() {
+  constexpr std::size_t kSmallestBlock = 4;
+  constexpr std::size_t kLargestBlock = 2048;
+  constexpr std::size_t kNodeWords = sizeof(Node) / sizeof(Word);
+  const LatchGuard guard(nodes_latch_);
+  if (!retired_.empty() && epochs_.has_passed(retired_.front().epoch)) {
+    Node& node = *retired_.front().node;
+    retired_.pop_front();
+    return node;
+  }
+  if (unused_in_block_ == 0) {
+    unused_in_block_ = std::clamp(nodes_made_, kSmallestBlock, kLargestBlock);
+    next_unused_ = blocks_.emplace_back(allocate_zeroed(unused_in_block_ * kNodeWords)).get();
+  }
+  --unused_in_block_;
+  ++nodes_made_;
+  return *new (std::exchange(next_unused_, next_unused_ + kNodeWords)) Node;
+}
+
+// A new node with the entries from this place on.
+Word BTree::copy_of(const Node& node, std::size_t first) {
+  Node& copy = take_node();
+  for (std::size_t from = first; from < node.count.get(); ++from)
+    copy.put(from - first, node.keys[from].get(), node.values[from].get());
+  copy.count.set(static_cast<std::uint16_t>(node.count.get() - first));
+  copy.height.set(node.height.get());
+  copy.after_latest = 0;
+  return std::bit_cast<Word>(&copy);
+}
 
 bool BTree::try_descend(IndexKey key, Path& path) const {
   path.keys = {};
-  Node* node = root_.get();
+  Node* node = root_;
   Word version = node->await_version();
   for (path.depth = 0;; ++path.depth) {
-    const bool inner = node->inner.get();
+    const std::size_t height = node->height.get();
+    const bool inner = height > 0;
     const std::uint32_t count = node->count.get();
     const auto place =
         static_cast<std::uint32_t>(node->lower_bound(key, inner ? count - 1 : count));
@@ -141,7 +162,7 @@ bool BTree::try_descend(IndexKey key, Path& path) const {
     if (place + 1 < count) path.keys.high = node->keys[place].get();
     node = node->child(place);
     if (!visit.unchanged()) return false;
-    prefetch_object(node->keys);
+    if (height == 1) prefetch_object(*node);  // the nodes above the leaves are mostly in a cache
     version = node->await_version();
     if (!visit.unchanged()) return false;
   }
@@ -152,14 +173,41 @@ void BTree::descend(IndexKey key, Path& path) const {
   }
 }
 
+// A leaf at the same version still has all the keys that it had.
+BTree::Visit BTree::leaf_for(IndexKey key, Finger& finger) const {
+  if (Node* leaf = finger.leaf_; leaf != nullptr && finger.keys_.has(key) &&
+                                 leaf->version.load(std::memory_order_acquire) == finger.version_) {
+    const std::uint32_t count = leaf->count.get();
+    const bool appends = count > 0 && leaf->keys[count - 1].get() < key;
+    return {leaf, finger.version_, count,
+            appends ? count : static_cast<std::uint32_t>(leaf->lower_bound(key, count))};
+  }
+  Path path;
+  descend(key, path);
+  finger.leaf_ = path.leaf().node;
+  finger.version_ = path.leaf().version;
+  finger.keys_ = path.keys;
+  return path.leaf();
+}
+
 std::optional<Key> BTree::find(IndexKey key) const {
-  for (Path path;;) {
-    descend(key, path);
-    const Visit& leaf = path.leaf();
+  for (Finger finger;;) {
+    const Visit leaf = leaf_for(key, finger);
     const auto slot =
         leaf.holds(key) ? std::optional(leaf.node->entry(leaf.place).slot) : std::nullopt;
     if (leaf.unchanged()) return slot;
   }
+}
+
+std::optional<IndexEntry> BTree::successor(IndexKey key, Finger& finger) const {
+  const Visit leaf = leaf_for(key, finger);
+  IndexEntry entry = leaf.place < leaf.count ? leaf.node->entry(leaf.place) : IndexEntry{};
+  if (leaf.unchanged()) {
+    if (leaf.place < leaf.count) return entry;
+    if (finger.keys_.high == KeyRange{}.high) return std::nullopt;
+    key = finger.keys_.high + 1;
+  }
+  return scan(key, Direction::Ascending, {&entry, 1}) == 1 ? std::optional(entry) : std::nullopt;
 }
 
 std::size_t BTree::scan(IndexKey from, Direction direction, std::span<IndexEntry> out) const {
@@ -181,34 +229,38 @@ std::size_t BTree::scan(IndexKey from, Direction direction, std::span<IndexEntry
   }
 }
 
-Key BTree::find_or_add(IndexKey key, Key offered) {
-  for (Path path;;) {
-    descend(key, path);
-    const Visit& leaf = path.leaf();
+Key BTree::find_or_add(IndexKey key, Key offered, Finger& finger) {
+  for (;;) {
+    const Visit leaf = leaf_for(key, finger);
     if (leaf.holds(key)) {
       const Key slot = leaf.node->entry(leaf.place).slot;
       if (leaf.unchanged()) return slot;
     } else if (leaf.count == fanout_) {
-      make_room(path);
+      make_room(key);
     } else if (leaf.try_lock()) {
       leaf.node->insert(leaf.place, key, raw(offered));
       leaf.unlock();
+      finger.version_ = leaf.next_version();
       return offered;
     }
   }
 }
 
-// Splits the highest of the full nodes that end the path, unless another writer is in the way.
-void BTree::make_room(const Path& path) {
+// Splits the highest of the full nodes that end the key's path, unless another writer is in the
+// way.
+void BTree::make_room(IndexKey key) {
+  Path path;
+  descend(key, path);
+  if (path.leaf().count < fanout_) return;
   std::size_t depth = path.depth;
   while (depth > 0 && path.visits[depth - 1].count == fanout_) --depth;
   const Visit& full = path.visits[depth];
   Node& node = *full.node;
   if (!full.try_lock()) return;
   if (depth == 0) {
-    node.values[0].set(node.copy_from(0));
+    node.values[0].set(copy_of(node, 0));
     node.count.set(1);
-    node.inner.set(true);
+    node.height.set(static_cast<std::uint16_t>(node.height.get() + 1));
   } else if (const Visit& parent = path.visits[depth - 1]; parent.try_lock()) {
     // Keys that come in order are cut where they arrive, so that they leave full leaves behind.
     const bool in_order = depth == path.depth && full.place == node.after_latest;
@@ -216,7 +268,7 @@ void BTree::make_room(const Path& path) {
         in_order ? std::clamp<std::size_t>(full.place, fanout_ / 2, fanout_ - 1) : fanout_ / 2;
     const IndexKey bound =
         depth == path.depth ? node.keys[cut].get() - 1 : node.keys[cut - 1].get();
-    const Word right = node.copy_from(cut);
+    const Word right = copy_of(node, cut);
     node.count.set(static_cast<std::uint16_t>(cut));
     parent.node->insert(parent.place, bound, std::bit_cast<Word>(&node));
     parent.node->values[parent.place + 1].set(right);
@@ -253,27 +305,32 @@ bool BTree::try_remove(const Path& path, std::size_t keeper) {
 // The fence keeps the node's removal before the reading of the epoch.
 void BTree::retire(Node& node) {
   full_fence();
-  const LatchGuard guard(retired_latch_);
-  while (!retired_.empty() && epochs_.has_passed(retired_.front().epoch)) retired_.pop_front();
-  retired_.push_back({epochs_.now(), std::unique_ptr<Node>(&node)});
+  const LatchGuard guard(nodes_latch_);
+  retired_.push_back({epochs_.now(), &node});
+}
+
+// It stops before the leaf, which is the one node that is unlikely to be in a cache.
+void BTree::prefetch(IndexKey key) const {
+  for (const Node* node = root_;;) {
+    const Word version = node->await_version();
+    const std::size_t height = node->height.get();
+    if (height == 0) return;
+    const Node* child = node->child(node->lower_bound(key, node->count.get() - 1));
+    if (node->version.load(std::memory_order_acquire) != version) return;
+    if (height == 1) return prefetch_object(*child);
+    node = child;
+  }
 }
 
 std::vector<IndexEntry> BTree::entries() const {
   std::vector<IndexEntry> all;
-  const auto add = [&](const Node* node) {
-    for (std::size_t place = 0; !node->inner.get() && place < node->count.get(); ++place)
-      all.push_back(node->entry(place));
-  };
-  root_->for_each_beneath(add);
-  add(root_.get());
+  root_->append_entries(all);
   return all;
 }
 
 std::size_t BTree::nodes() const {
-  const LatchGuard guard(retired_latch_);
-  std::size_t count = 1 + retired_.size();
-  root_->for_each_beneath([&](const Node* /*node*/) { ++count; });
-  return count;
+  const LatchGuard guard(nodes_latch_);
+  return nodes_made_;
 }
 
 }  // namespace locklab

@@ -10,32 +10,44 @@
 //    for its key, and stays so until the child's own version changes.
 // 3. A writer locks a node only at the version that it read, and gives up all its locks if it
 //    cannot. So it never waits while it holds one.
-// 4. A node leaves the tree when it is empty, and is freed once that epoch has passed. Nodes are
-// not
+// 4. A node leaves the tree when it is empty, and is used again once that epoch has passed. Nodes
+// are not
 //    merged, which in Johnson and Shasha's analysis saves little space for its work.
 #pragma once
 
 #include <deque>
-#include <memory>
 #include <span>
 
+#include "runtime/base/memory.h"
 #include "runtime/storage/epochs.h"
 #include "runtime/storage/index.h"
 
 namespace locklab {
 
 class BTree final : public Index {
+  struct Node;
+
  public:
   static constexpr std::size_t kLargestFanout = 63;  // a node then has 1 KiB
 
+  // Remembers the leaf of a caller's last key, so that a key near it needs no descent. It must not
+  // be kept after the caller has left its epoch.
+  class Finger {
+    friend class BTree;
+    Node* leaf_ = nullptr;
+    Word version_ = 0;
+    KeyRange keys_;
+  };
+
   // A small fanout makes a test of few keys split and remove nodes. REQUIRES: it is at least 4.
   explicit BTree(const Epochs& epochs, std::size_t fanout = kLargestFanout);
-  ~BTree() override;
-  BTree(const BTree&) = delete;
-  BTree& operator=(const BTree&) = delete;
 
   [[nodiscard]] std::optional<Key> find(IndexKey key) const override;
-  Key find_or_add(IndexKey key, Key offered) override;
+  Key find_or_add(IndexKey key, Key offered) override {
+    Finger none;
+    return find_or_add(key, offered, none);
+  }
+  Key find_or_add(IndexKey key, Key offered, Finger& finger);
   bool erase(IndexKey key) override;
   [[nodiscard]] std::vector<IndexEntry> entries() const override;
 
@@ -46,33 +58,45 @@ class BTree final : public Index {
                                  std::span<IndexEntry> out) const;
   // The first entry at this key or above.
   [[nodiscard]] std::optional<IndexEntry> successor(IndexKey key) const {
-    IndexEntry entry;
-    return scan(key, Direction::Ascending, {&entry, 1}) == 1 ? std::optional(entry) : std::nullopt;
+    Finger none;
+    return successor(key, none);
   }
+  [[nodiscard]] std::optional<IndexEntry> successor(IndexKey key, Finger& finger) const;
 
-  // Those in the tree, and those that wait to be freed. REQUIRES: nobody is changing the tree.
+  // Starts to fetch the leaf of a key that will be used soon.
+  void prefetch(IndexKey key) const;
+
+  // How many it has ever had at once.
   [[nodiscard]] std::size_t nodes() const;
 
  private:
-  struct Node;
   struct Visit;
   struct Path;
   struct Retired {
     Epoch epoch;
-    std::unique_ptr<Node> node;
+    Node* node;
   };
 
   bool try_descend(IndexKey key, Path& path) const;
   void descend(IndexKey key, Path& path) const;
-  void make_room(const Path& path);
+  Visit leaf_for(IndexKey key, Finger& finger) const;
+  void make_room(IndexKey key);
   bool try_remove(const Path& path, std::size_t keeper);
+  Node& take_node();
+  Word copy_of(const Node& node, std::size_t first);
   void retire(Node& node);
 
   const Epochs& epochs_;
   std::size_t fanout_;
-  std::unique_ptr<Node> root_;  // it stays the root: the tree grows beneath it
-  alignas(kCacheLine) mutable Latch retired_latch_;
-  std::deque<Retired> retired_ LOCKLAB_GUARDED_BY(retired_latch_);
+  Node* root_ = nullptr;  // it stays the root: the tree grows beneath it
+
+  // Nodes are cut from blocks that double in size, so that a large tree lies on huge pages.
+  alignas(kCacheLine) mutable Latch nodes_latch_;
+  std::vector<Memory> blocks_ LOCKLAB_GUARDED_BY(nodes_latch_);
+  std::size_t nodes_made_ LOCKLAB_GUARDED_BY(nodes_latch_) = 0;
+  std::size_t unused_in_block_ LOCKLAB_GUARDED_BY(nodes_latch_) = 0;
+  Word* next_unused_ LOCKLAB_GUARDED_BY(nodes_latch_) = nullptr;
+  std::deque<Retired> retired_ LOCKLAB_GUARDED_BY(nodes_latch_);
 };
 
 }  // namespace locklab

@@ -9,7 +9,6 @@
 
 #include <array>
 #include <cstdint>
-#include <optional>
 
 #include "runtime/storage/epochs.h"
 #include "runtime/storage/image.h"
@@ -35,6 +34,7 @@ struct Link {
   Key previous = kFirst;     // the slot of the entry before it, or one of those two
   std::uint32_t splits = 0;  // counts the entries added to its gap; only the low 31 bits are kept
 
+  [[nodiscard]] bool removed() const { return previous == kRemoved; }
   [[nodiscard]] Link after_split(Key added) const { return {added, (splits + 1) & ~0U >> 1U}; }
   friend bool operator==(Link, Link) = default;
 };
@@ -55,12 +55,12 @@ class Entry {
     }
   }
   // Nobody adds an entry to its gap, or removes the one before it, without this latch. Latches are
-  // taken in key order, and a client never parks while it holds one. It fails for an entry that
-  // has been removed.
-  std::optional<Link> latch() {
+  // taken in key order, and a client never parks while it holds one. An entry that has been removed
+  // is not latched.
+  Link latch() {
     for (;;) {
       const Link seen = link();
-      if (seen.previous == Link::kRemoved) return std::nullopt;
+      if (seen.removed()) return seen;
       if (link_.replace(pack(seen), pack(seen) | kLatched)) return seen;
     }
   }

@@ -116,7 +116,7 @@ class Table {
   [[nodiscard]] std::size_t slots() const;
 
   // REQUIRES: key < slots().
-  [[nodiscard]] Row row(Key key) const {
+  [[nodiscard, gnu::always_inline]] Row row(Key key) const {
     Word* control = controls_ + raw(key) * control_stride_;
     Word* image = paged() ? image_in_page(key) : control + control_words_;
     return {this, key, reinterpret_cast<Control*>(control), {image, image_words_}};

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "runtime/storage/btree.h"
-
 namespace locklab {
 
 EntryKeeper::EntryKeeper(const Database& database, RangeGuard& guard, ClientId client)
@@ -76,11 +74,12 @@ Row EntryKeeper::open_hashed(const Table& table, IndexKey key) {
 // may have been given to another key since, which shows under the latch.
 Status EntryKeeper::open_ordered(const Table& table, IndexKey key, Row& row) {
   TableState& state = tables_[raw(table.id())];
+  if (std::exchange(fingered_, &table) != &table) finger_ = {};
   bool guess = state.last_added < key && key < state.above_last.key;
   for (Spinner spinner;; spinner.pause()) {
     const IndexEntry next = std::exchange(guess, false)
                                 ? state.above_last
-                                : table.tree().successor(key).value_or(IndexEntry{});
+                                : table.tree().successor(key, finger_).value_or(IndexEntry{});
     const Row upper = table.row(next.slot);
     if (next.key == key) {
       row = upper;
@@ -88,19 +87,19 @@ Status EntryKeeper::open_ordered(const Table& table, IndexKey key, Row& row) {
       continue;
     }
     row = prepare_slot(table, key);
-    const std::optional<Link> link = upper.entry().latch();
-    if (!link) continue;
-    const bool in_gap = upper.entry().key == next.key && table.is_below(link->previous, key);
+    const Link link = upper.entry().latch();
+    if (link.removed()) continue;
+    const bool in_gap = upper.entry().key == next.key && table.is_below(link.previous, key);
     if (in_gap && guard_->try_split(upper, row)) {
-      row.entry().set_link({link->previous});
-      table.tree().find_or_add(key, row.key);
-      upper.entry().set_link(link->after_split(row.key));
+      row.entry().set_link({link.previous});
+      table.tree().find_or_add(key, row.key, finger_);
+      upper.entry().set_link(link.after_split(row.key));
       use_slot(row);
       state.last_added = key;
       state.above_last = next;
       return Status::Ok;
     }
-    upper.entry().set_link(*link);
+    upper.entry().set_link(link);
     if (!in_gap) continue;
     if (const Status status = guard_->await_split(upper); status != Status::Ok) return status;
   }
@@ -113,7 +112,7 @@ void EntryKeeper::end(Ending ending) {
   added_.clear();
   erased_.clear();
   if (!watched_.empty() || !removed_.empty()) {
-    if (++ends_ % std::max<std::size_t>(4, epochs_.participants() / 4) == 0) epochs_.survey();
+    if (++ends_ % std::max<std::size_t>(8, epochs_.participants() / 4) == 0) epochs_.survey();
     collect();
   }
   participant_.leave();
@@ -161,12 +160,12 @@ bool EntryKeeper::try_unlink(const Row& ghost, Epoch watched) {
   const Table& table = *ghost.table;
   const Row upper =
       table.row(table.tree().successor(ghost.entry().key + 1).value_or(IndexEntry{}).slot);
-  Link own = ghost.entry().latch().value_or(Link{});
-  std::optional<Link> above = upper.entry().latch();
-  const bool removed = above && above->previous == ghost.key && try_remove(ghost, upper, watched);
-  if (removed) above->previous = std::exchange(own.previous, Link::kRemoved);
+  Link own = ghost.entry().latch();
+  Link above = upper.entry().latch();
+  const bool removed = above.previous == ghost.key && try_remove(ghost, upper, watched);
+  if (removed) above.previous = std::exchange(own.previous, Link::kRemoved);
   ghost.entry().set_link(own);
-  if (above) upper.entry().set_link(*above);
+  if (!above.removed()) upper.entry().set_link(above);
   return removed;
 }
 

@@ -14,6 +14,7 @@
 #include <deque>
 #include <vector>
 
+#include "runtime/storage/btree.h"
 #include "runtime/transaction/range_guard.h"
 
 namespace locklab {
@@ -28,7 +29,10 @@ class EntryKeeper {
   [[nodiscard]] RangeGuard& guard() const { return *guard_; }
   void call_through(RangeGuard& wrapper) { guard_ = &wrapper; }
 
-  void begin() { participant_.enter(); }
+  void begin() {
+    participant_.enter();
+    fingered_ = nullptr;
+  }
   // Comes after the protocol has ended the transaction, and also removes the ghosts that are due.
   void end(Ending ending);
   // Removes, without delay, all ghosts of its own that no running transaction needs.
@@ -72,6 +76,8 @@ class EntryKeeper {
   Epochs& epochs_;
   Epochs::Participant& participant_;
   std::vector<TableState> tables_;
+  BTree::Finger finger_;  // in this table
+  const Table* fingered_ = nullptr;
   std::vector<RecordId> added_;  // by this transaction
   std::vector<RecordId> erased_;
   std::deque<Waiting> watched_;

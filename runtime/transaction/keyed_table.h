@@ -30,6 +30,10 @@ struct KeyedTable {
   // It reads the row first, and does nothing more if there is none.
   Status erase(Session& session, IndexKey key, Image scratch) const;
 
+  // Starts to fetch the index at a key that will be used soon. REQUIRES: the table is ordered.
+  void prefetch(Session& session, IndexKey key) const {
+    session.database().table(id).tree().prefetch(key);
+  }
   // For plain reads and writes of a row. REQUIRES: this transaction has found the row, or it was
   // loaded and no transaction ever erases it.
   [[nodiscard]] RecordId locate(Session& session, IndexKey key) const {

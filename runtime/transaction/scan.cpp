@@ -48,7 +48,8 @@ bool Scan::next(Image row) {
 }
 
 Scan::Progress Scan::look_up(Image row) {
-  return visit({rest_.low, session_.entries().look_up(table_, rest_.low).key}, row);
+  const Row stored = session_.entries().look_up(table_, rest_.low);
+  return visit({rest_.low, stored.key}, stored, row);
 }
 
 // The table's end stops it at the latest. A gap with no key of the range in it is not read.
@@ -56,7 +57,7 @@ Scan::Progress Scan::ascend(Image row) {
   IndexKey from = rest_.low;
   std::optional<Key> lower = last_row_;
   for (;;) {
-    const IndexEntry entry = next_entry().value_or(IndexEntry{});
+    const IndexEntry entry = next_entry();
     const Row upper = table_.row(entry.slot);
     if (entry.key >= rest_.high && !session_.entries().pin(upper)) return Progress::Moved;
     if (entry.key > from) {
@@ -64,7 +65,7 @@ Scan::Progress Scan::ascend(Image row) {
       if (crossed != Progress::Passed) return crossed;
     }
     if (entry.key > rest_.high) return Progress::Exhausted;
-    const Progress visited = visit(entry, row);
+    const Progress visited = visit(entry, upper, row);
     if (visited != Progress::Passed) return visited;
     if (entry.key == rest_.high) return Progress::Exhausted;
     from = entry.key;  // the next gap may come to hold this key too
@@ -80,14 +81,14 @@ Scan::Progress Scan::descend(Image row) {
     if (top.key > rest_.high) upper = top.slot;
   }
   for (IndexKey to = rest_.high;;) {
-    const IndexEntry entry = next_entry().value_or(IndexEntry{0, Link::kFirst});
+    const IndexEntry entry = next_entry();
     if (upper) {
       const Progress crossed =
           cross(table_.row(*upper), {std::max(entry.key, rest_.low), to}, entry.slot);
       if (crossed != Progress::Passed) return crossed;
     }
     if (entry.slot == Link::kFirst || entry.key < rest_.low) return Progress::Exhausted;
-    const Progress visited = visit(entry, row);
+    const Progress visited = visit(entry, table_.row(entry.slot), row);
     if (visited != Progress::Passed) return visited;
     if (entry.key == rest_.low) return Progress::Exhausted;
     to = entry.key - 1;
@@ -96,27 +97,23 @@ Scan::Progress Scan::descend(Image row) {
 }
 
 // A short range needs few entries: one for each key, and the one beyond.
-std::optional<IndexEntry> Scan::next_entry() {
-  const auto prefetch = [this](std::size_t index) {
-    if (index < batch_size_ && rest_.has(batch_[index].key)) table_.prefetch(batch_[index].slot);
-  };
-  if (batch_used_ == batch_size_) {
-    const std::size_t wanted = std::min<IndexKey>(rest_.high - rest_.low, kBatch - 1) + 1;
-    batch_size_ = table_.tree().scan(next_batch_, direction_, std::span(batch_).first(wanted));
-    batch_used_ = 0;
-    if (batch_size_ == 0) return std::nullopt;
-    const IndexKey last = batch_[batch_size_ - 1].key;
-    next_batch_ = direction_ == Direction::Ascending ? last + 1 : last - 1;
-    for (std::size_t index = 0; index < kRowsPrefetched; ++index) prefetch(index);
+void Scan::take_batch() {
+  const std::size_t wanted = std::min<IndexKey>(rest_.high - rest_.low, kBatch - 1) + 1;
+  batch_size_ = table_.tree().scan(next_batch_, direction_, std::span(batch_).first(wanted));
+  batch_used_ = 0;
+  if (batch_size_ == 0) {
+    batch_[0] = {0, Link::kFirst};
+    return;
   }
-  prefetch(batch_used_ + kRowsPrefetched);
-  return batch_[batch_used_++];
+  const IndexKey last = batch_[batch_size_ - 1].key;
+  next_batch_ = direction_ == Direction::Ascending ? last + 1 : last - 1;
+  for (std::size_t index = 0; index < kRowsPrefetched; ++index) prefetch(index);
 }
 
 // The gap must begin at the entry `lower`, or if that is not known, anywhere below `keys`.
 Scan::Progress Scan::cross(const Row& upper, KeyRange keys, std::optional<Key> lower) {
   const Link link = upper.entry().link();
-  if (link.previous == Link::kRemoved) return Progress::Moved;
+  if (link.removed()) return Progress::Moved;
   const bool adjacent = lower ? link.previous == *lower : table_.is_below(link.previous, keys.low);
   if (!adjacent) return Progress::Moved;
   status_ = session_.ranges().read_gap({upper, link, keys});
@@ -126,13 +123,13 @@ Scan::Progress Scan::cross(const Row& upper, KeyRange keys, std::optional<Key> l
 
 // A watched entry is taken for a ghost. If its row is present after all, it is read again, and
 // paid.
-Scan::Progress Scan::visit(IndexEntry entry, Image row) {
+Scan::Progress Scan::visit(IndexEntry entry, const Row& stored, Image row) {
   current_ = entry;
   const auto read = [&] {
     return intent_ == Intent::Update ? session_.read_for_update(record(), row)
                                      : session_.read(record(), row);
   };
-  if (table_.row(entry.slot).entry().watched.load(std::memory_order_relaxed) != Epoch::None) {
+  if (stored.entry().watched.load(std::memory_order_relaxed) != Epoch::None) {
     const CostWaiver waiver(session_.client());
     status_ = read();
     if (status_ != Status::Ok) return Progress::Failed;

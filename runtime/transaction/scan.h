@@ -53,13 +53,22 @@ class Scan {
   Progress look_up(Image row);
   Progress ascend(Image row);
   Progress descend(Image row);
-  std::optional<IndexEntry> next_entry();
+  // Below the first entry it gives one whose slot is Link::kFirst.
+  IndexEntry next_entry() {
+    if (batch_used_ == batch_size_) take_batch();
+    prefetch(batch_used_ + kRowsPrefetched);
+    return batch_[batch_used_++];
+  }
+  void take_batch();
+  void prefetch(std::size_t index) const {
+    if (index < batch_size_ && rest_.has(batch_[index].key)) table_.prefetch(batch_[index].slot);
+  }
   void restart();
   Progress cross(const Row& upper, KeyRange keys, std::optional<Key> lower);
-  Progress visit(IndexEntry entry, Image row);
+  Progress visit(IndexEntry entry, const Row& stored, Image row);
 
   static constexpr std::size_t kBatch = 32;
-  static constexpr std::size_t kRowsPrefetched = 4;
+  static constexpr std::size_t kRowsPrefetched = 8;
 
   Session& session_;
   const Table& table_;

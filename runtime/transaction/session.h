@@ -63,6 +63,13 @@ class Session {
   Status run_children(std::size_t count, const Child& body);
   [[nodiscard]] Version next_version() const { return Version{next_version_}; }
   void prefetch(RecordId record) const { database_.table(record.table).prefetch(record.key); }
+  // The same for all of a long record. That is worth it only shortly before its use.
+  void prefetch_whole(RecordId record) const {
+    const Image image = database_.row(record).image;
+    for (std::size_t word = 0; word < image.size(); word += Table::kLineWords)
+      prefetch_line(&image[word]);
+    prefetch_line(&image.back());
+  }
   // A read returned something that no write can have stored. It fails the run.
   void report_damage(RecordId record) { damaged_ = record; }
 
@@ -121,7 +128,7 @@ class Session {
     event.digest = digest_of(image);
   }
   // The record's last cache line is asked for now, or it would be missed after the first.
-  [[nodiscard]] Row locate(RecordId record) const {
+  [[nodiscard, gnu::always_inline]] Row locate(RecordId record) const {
     const Row row = database_.row(record);
     prefetch_line(&row.image.back());
     return row;

@@ -26,9 +26,11 @@ class TreeClient {
 
   // The tree grows and shrinks by turns. Returns whether every answer was right.
   bool run(std::size_t operations) {
-    for (std::size_t done = 0; done < operations; ++done) {
+    for (std::size_t done = 0; done < operations; done += 2) {
       participant_.enter();
-      const bool right = operate(done * 4 / operations % 2 == 0);
+      finger_ = {};
+      const bool growing = done * 4 / operations % 2 == 0;
+      const bool right = operate(growing) && operate(growing);
       participant_.leave();
       if (!right) return false;
       if (done % 4 == 0) epochs_.survey();
@@ -46,13 +48,19 @@ class TreeClient {
 
   bool operate(bool growing) {
     const IndexKey key = random_.below(keys_ / clients_) * clients_ + number_;
+    tree_.prefetch(key);
     const auto own = own_.lower_bound(key);
     if (random_.chance(0.2)) return scans_rightly(key);
+    if (random_.chance(0.1)) {
+      const IndexKey next = tree_.successor(key, finger_).value_or(IndexEntry{keys_}).key;
+      const IndexKey next_own = own == own_.end() ? keys_ : own->first;
+      return next == next_own || (key <= next && next < next_own && next % clients_ != number_);
+    }
     if (random_.chance(0.1))
       return tree_.find(key) == (own_.contains(key) ? std::optional(own->second) : std::nullopt);
     if (random_.chance(growing ? 0.85 : 0.1)) {
       const auto slot = static_cast<Key>(random_.bits());
-      return tree_.find_or_add(key, slot) == own_.emplace(key, slot).first->second;
+      return tree_.find_or_add(key, slot, finger_) == own_.emplace(key, slot).first->second;
     }
     const IndexKey victim = growing || own == own_.end() ? key : own->first;
     return tree_.erase(victim) == (own_.erase(victim) == 1);
@@ -87,6 +95,7 @@ class TreeClient {
   IndexKey clients_;
   IndexKey keys_;
   Random random_;
+  BTree::Finger finger_;
   std::map<IndexKey, Key> own_;
 };
 

@@ -27,9 +27,15 @@ void take_from_stock(StockRow& stock, const LineInput& line, Id home) {
   if (line.supplier != home) ++stock.remote_orders;
 }
 
+void prefetch_stock(const Layout& layout, const Input& input, Id number, const Session& session) {
+  if (number >= input.line_count || input.lines[number].item >= layout.items) return;
+  session.prefetch_whole(layout.stock(input.lines[number].supplier, input.lines[number].item));
+}
+
 Status order_item(const Layout& layout, const Input& input, Id order, Id number, Session& session) {
   const LineInput& wanted = input.lines[number];
   if (wanted.item >= layout.items) return Status::RolledBack;
+  prefetch_stock(layout, input, number + 1, session);
   ItemRow item;
   LOCKLAB_STEP(session.read(at(Relation::Item, wanted.item), image_of(item)));
   StockRow stock;
@@ -59,11 +65,7 @@ Status enter_order(const Layout& layout, const Input& input, Id order, Session& 
                .entered = input.date};
   LOCKLAB_STEP(layout.orders.insert(session, order_key(input.district, order), image_of(row)));
   NewOrderRow waiting{.district = input.district, .order = order};
-  LOCKLAB_STEP(
-      layout.new_orders.insert(session, order_key(input.district, order), image_of(waiting)));
-  CustomerOrderRow listed{};
-  return layout.customer_orders.insert(session, order_key(chosen_customer(layout, input), order),
-                                       image_of(listed));
+  return layout.new_orders.insert(session, order_key(input.district, order), image_of(waiting));
 }
 
 // Reads a warehouse or a district, and adds to its year-to-date total.
@@ -106,6 +108,7 @@ Status deliver_oldest(const Layout& layout, const Input& input, Id district, Ses
              Intent::Update);
   NewOrderRow waiting;
   if (!queue.next(image_of(waiting))) return queue.status();
+  layout.order_lines.prefetch(session, line_key(district, waiting.order, 0));
   LOCKLAB_STEP(queue.erase(image_of(waiting)));
   OrderRow order;
   LOCKLAB_STEP(layout.orders.update(session, queue.key(), image_of(order),
@@ -140,11 +143,14 @@ Status new_order(const Layout& layout, const Input& input, Session& session) {
   CustomerRow customer;
   LOCKLAB_STEP(session.read(at(Relation::Customer, buyer), image_of(customer)));
   const Id order = district.next_order - 1;
+  layout.customer_orders.prefetch(session, order_key(buyer, order));
+  prefetch_stock(layout, input, 0, session);
   LOCKLAB_STEP(enter_order(layout, input, order, session));
   for (Id number = 0; number < input.line_count; ++number) {
     LOCKLAB_STEP(order_item(layout, input, order, number, session));
   }
-  return Status::Ok;
+  CustomerOrderRow listed{};
+  return layout.customer_orders.insert(session, order_key(buyer, order), image_of(listed));
 }
 
 Status payment(const Layout& layout, const Input& input, Session& session) {
@@ -175,6 +181,7 @@ Status payment(const Layout& layout, const Input& input, Session& session) {
 
 Status order_status(const Layout& layout, const Input& input, Session& session) {
   const Id buyer = chosen_customer(layout, input);
+  layout.customer_orders.prefetch(session, orders_of(buyer).high);
   CustomerRow customer;
   LOCKLAB_STEP(session.read(at(Relation::Customer, buyer), image_of(customer)));
   Scan orders(session, layout.customer_orders.id, orders_of(buyer), Direction::Descending);
@@ -182,6 +189,7 @@ Status order_status(const Layout& layout, const Input& input, Session& session) 
   if (!orders.next(image_of(latest)))
     return orders.status() == Status::Ok ? Status::Validation : orders.status();
   const Id number = order_in(orders.key());
+  layout.order_lines.prefetch(session, line_key(input.district, number, 0));
   OrderRow order;
   LOCKLAB_STEP(layout.orders.read(session, order_key(input.district, number), image_of(order)));
   Scan lines(session, layout.order_lines.id, lines_of(input.district, number, number));
@@ -215,9 +223,11 @@ Status stock_level(const Layout& layout, const Input& input, Session& session, I
   LOCKLAB_STEP(lines.status());
   std::sort(items.data(), end);
   low_items = 0;
-  for (const Id item : std::span(items.data(), std::unique(items.data(), end))) {
+  end = std::unique(items.data(), end);
+  for (const Id* item = items.data(); item != end; ++item) {
+    if (end - item > 2) session.prefetch_whole(layout.stock(input.warehouse, item[2]));
     StockRow stock;
-    LOCKLAB_STEP(session.read(layout.stock(input.warehouse, item), image_of(stock)));
+    LOCKLAB_STEP(session.read(layout.stock(input.warehouse, *item), image_of(stock)));
     if (stock.quantity < input.threshold) ++low_items;
   }
   return Status::Ok;

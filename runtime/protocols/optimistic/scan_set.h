@@ -54,7 +54,7 @@ class ScanSet : public RangeGuard {
   bool read_new_entries(const Gap& old, Link link, const ReadAbsent& read_absent) {
     const Table& table = *old.upper.table;
     while (link.previous != old.link.previous) {
-      if (link.previous == Link::kRemoved) return false;
+      if (link.removed()) return false;
       if (table.is_below(link.previous, old.keys.low)) break;
       const Row added = table.row(link.previous);
       if (old.keys.has(added.entry().key) && !read_absent(added)) return false;
@@ -62,7 +62,7 @@ class ScanSet : public RangeGuard {
       gaps_.push_back({{added, link, old.keys}, added.entry().gap.load()});
     }
     return old.link.previous == Link::kFirst ||
-           table.row(old.link.previous).entry().link().previous != Link::kRemoved;
+           !table.row(old.link.previous).entry().link().removed();
   }
 
   std::vector<Scanned> gaps_;

@@ -44,7 +44,8 @@ TEST_CASE("a tree has the smallest and the largest key, and scans end at them") 
   CHECK(tree.successor(10) == IndexEntry{kLargest - 9, Key{2}});
 }
 
-TEST_CASE("keys that come in order fill their leaves, and a queue's nodes are freed", "[virtual]") {
+TEST_CASE("keys that come in order fill their leaves, and a queue's nodes are used again",
+          "[virtual]") {
   Epochs epochs;
   BTree tree(epochs);
   constexpr IndexKey kLength = 100 * BTree::kLargestFanout;
