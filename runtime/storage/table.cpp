@@ -83,10 +83,10 @@ Table::Table(TableId id, TableSpec spec, const Epochs* epochs)
       controls_(memory_.get() + words_in_pages(spec_, spec_.records + spec_.spare)) {
   if (!indexed()) return;
   growth_ = std::make_unique<Growth>();
-  const Key last = take_unused(1).first;
+  row(take_unused(1).first).entry().key = kEndKey;
   if (ordered()) {
     growth_->index = std::make_unique<BTree>(*epochs);
-    enter_loaded(last, kEndKey);
+    enter_loaded(end().key, kEndKey);
     link_loaded();
   } else {
     growth_->index = std::make_unique<HashIndex>(spec_.records);
