@@ -31,6 +31,7 @@ std::vector<ConformanceCheck> checks_of(const Candidate& candidate, Seed first, 
         type->operations().size() <= 3 ? 2U : 1U);
   }
   add("pairs on rows", check_row_pairs, candidate.settings.values().empty() ? 2U : 1U);
+  add("corner cases on rows", check_row_corner_cases, seeds / 10);
   add("random rows", check_row_schedules, first, seeds);
   add("random schedules", check_random_schedules, first, seeds);
   add("costs", check_costs);

@@ -72,7 +72,7 @@ Finding check_enumeration(const Candidate& candidate, const Enumerate& enumerate
 // Calls play(random, schedule, stage) once for each seed.
 template <class Play>
 Finding check_seeds(const Candidate& candidate, Seed first, std::size_t count, const Play& play,
-                    Schedule (*draw)(Random&) = random_schedule) {
+                    const std::function<Schedule(Random&)>& draw = random_schedule) {
   Finding finding;
   const auto stacks = std::make_shared<StackPool>();
   for (std::size_t index = 0; index < count; ++index) {
@@ -166,6 +166,33 @@ Finding check_typed_pairs(const Candidate& candidate, const ObjectType& type,
 Finding check_row_pairs(const Candidate& candidate, std::size_t operations) {
   return check_enumeration(
       candidate, [&](const auto& visit) { for_each_row_pair_schedule(operations, visit); });
+}
+
+// A transaction takes the first free client, and a client removes its ghosts as it ends one. So the
+// empty T3 stands on the deleter's client, and its commit removes the ghost.
+Finding check_row_corner_cases(const Candidate& candidate, std::size_t races) {
+  const std::string ghost = "b1 delete2(10) c2 b3 c1 ";
+  const std::string late = "w6(z) c6 w7(z) r7(q) c7 w8(z) c8 w9(z) r9(p) c9 ";
+  const auto drawing = [](const std::string& text) {
+    Schedule schedule = parse_schedule(text);
+    set_initial_values(schedule, "10=1,11=2");
+    return [schedule](Random& /*random*/) { return schedule; };
+  };
+  Finding finding =
+      check_seeds(candidate, {}, races, race, drawing("scan1(3) insert1(3) insert2(3) c1 c2"));
+  for (const std::string& text : {
+           ghost + "scan4(10..11) c3 insert5(10) c5 scan4(10..11) c4",
+           ghost + "scan4(11..5) c3 insert5(7) c5 scan4(11..5) c4",
+           ghost + "scan4(5..9) c3 insert5(7) c5 scan4(5..9) c4",
+           ghost + "scan4(10) c3 insert5(10) c5 scan4(10) c4",
+           late + "r2(p) scan1(1..9) w1(p) c1 insert2(5) c2",
+           late + "r1(p) w2(p) delete2(10) c2 b3 r4(q) w1(q) c1 c3 scan5(10) r5(s) c5 w4(s) c4",
+       }) {
+    if (finding.failure) break;
+    const Finding one = check_seeds(candidate, {}, 1, play_in_order, drawing(text));
+    finding = {finding.schedules + 1, one.failure};
+  }
+  return finding;
 }
 
 Finding check_row_schedules(const Candidate& candidate, Seed first, std::size_t count) {

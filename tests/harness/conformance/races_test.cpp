@@ -33,6 +33,9 @@ TEST_CASE("no variant lets a phantom in when clients are switched at atomic oper
     const SeedRange seeds = seeds_for(each, all);
     return check_row_schedules(each, seeds.first, seeds.count);
   });
+  check_each(Variants::All, 6, [](const Candidate& each) {
+    return check_row_corner_cases(each, each.settings.values().empty() ? 150 : 0);
+  });
 }
 
 TEST_CASE("no variant that nests fails on random trees") {

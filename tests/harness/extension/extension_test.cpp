@@ -148,6 +148,7 @@ TEST_CASE("an added protocol that knows nothing of ranges has no phantoms") {
     const locklab::Candidate candidate{locklab::adapt(definition), {}};
     CAPTURE(definition.name);
     CHECK(check_row_pairs(candidate, 1).failure.value_or("none") == "none");
+    CHECK(check_row_corner_cases(candidate, 50).failure.value_or("none") == "none");
     CHECK(check_row_schedules(candidate, {}, 150).failure.value_or("none") == "none");
     for (const char* engine : {"virtual", "threads"})
       CHECK(verdict(run_windows(candidate.protocol, {{"engine", engine}})) == "passed");
