@@ -10,6 +10,7 @@ endif()
 option(LOCKLAB_TESTS "Build the tests and the microbenchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(LOCKLAB_INSTALL "Build the program, and install and package it" ${PROJECT_IS_TOP_LEVEL})
 option(LOCKLAB_LOCKS_ONLY "Build only the lock manager, which needs no library but threads" OFF)
+option(LOCKLAB_PRECOMPILE "Precompile the standard headers, for a quicker build" OFF)
 option(LOCKLAB_WERROR "Treat compiler warnings as errors" OFF)
 set(LOCKLAB_SANITIZE "" CACHE STRING "The value of -fsanitize=, such as address,undefined")
 
@@ -35,6 +36,7 @@ endif()
 
 include(cmake/dependencies.cmake)
 include(cmake/build_facts.cmake)
+include(cmake/precompile.cmake)
 
 add_subdirectory(runtime)
 add_subdirectory(workloads)

@@ -3,7 +3,8 @@ locklab_library(locklab_base COLD
   PUBLIC fmt::fmt)
 
 # A trace or a history can have hundreds of megabytes to decode.
-set_source_files_properties(base/text_file.cpp PROPERTIES COMPILE_OPTIONS -O2)
+set_source_files_properties(base/text_file.cpp PROPERTIES
+  COMPILE_OPTIONS -O2 SKIP_PRECOMPILE_HEADERS ON)
 
 locklab_library(locklab_parallel SOURCES base/parallel.cpp PRIVATE TBB::tbb)
 

@@ -3,13 +3,18 @@ if(Catch2_VERSION VERSION_LESS 2.13)
   message(FATAL_ERROR "The tests need Catch2 2.13 or later, and this is ${Catch2_VERSION}")
 endif()
 if(Catch2_VERSION VERSION_LESS 3)
-  locklab_library(locklab_test_main SOURCES support/main.cpp PUBLIC Catch2::Catch2)
-  # Catch2 2's implementation takes most of a minute to optimise, and gains nothing from it.
+  # Catch2 2's implementation takes most of a minute to optimise or to instrument, and gains nothing.
+  add_library(locklab_test_main STATIC support/main.cpp)
+  target_link_libraries(locklab_test_main PUBLIC Catch2::Catch2)
+  target_compile_features(locklab_test_main PUBLIC cxx_std_20)
   target_compile_options(locklab_test_main PRIVATE -O0)
 else()
   add_library(locklab_test_main INTERFACE)
   target_link_libraries(locklab_test_main INTERFACE Catch2::Catch2WithMain)
 endif()
+locklab_precompile(tests UNOPTIMISED
+  HEADERS ${CMAKE_CURRENT_SOURCE_DIR}/support/catch.h
+  LIBRARIES Catch2::Catch2)
 
 # locklab_test(NAME SOURCES ... LIBRARIES ... [LABELS ...] [SUBSETS tags...]): an executable test.
 # The label "threaded" puts a test under ThreadSanitizer; "slow" keeps it from all sanitizers.
@@ -23,6 +28,7 @@ function(locklab_test name)
   locklab_configure(${name})
   # The time goes into the libraries under test, so the tests themselves compile unoptimised.
   target_compile_options(${name} PRIVATE -O0)
+  locklab_use_precompiled(${name} tests)
   set(other_cases "")
   foreach(tag IN LISTS arg_SUBSETS)
     string(APPEND other_cases "~[${tag}]")
