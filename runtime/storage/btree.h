@@ -11,8 +11,7 @@
 // 3. A writer locks a node only at the version that it read, and gives up all its locks if it
 //    cannot. So it never waits while it holds one.
 // 4. A node leaves the tree when it is empty, and is used again once that epoch has passed. Nodes
-// are not
-//    merged, which in Johnson and Shasha's analysis saves little space for its work.
+//    are never merged, so each holds at least one key, and may hold no more.
 #pragma once
 
 #include <deque>

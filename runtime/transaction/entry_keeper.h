@@ -2,8 +2,7 @@
 // leave. Only that client may use it.
 //
 // 1. Every ghost is *watched*, or belongs to a running transaction that will have it watched when
-// it
-//    ends. A watched entry is on the list of exactly one keeper, which alone may remove it.
+//    it ends. A watched entry is on the list of exactly one keeper, which alone may remove it.
 // 2. A transaction that relies on a watched entry *pins* it: it renews the entry's epoch. An entry
 //    is removed only once that epoch has passed, by a compare-and-swap that a pin would spoil.
 // 3. An entry that a transaction found unwatched can only be watched in a later moment, so it too

@@ -8,8 +8,7 @@
 // 1. It has the protocol read each gap that it crosses, and then checks by the link that the gap
 //    still ends at the entry before it. So no entry has come between them unseen.
 // 2. A ghost that it passes is not pinned, or the ghosts at the head of a busy queue would never
-// go.
-//    If one goes before the next gap has been read, the scan starts again from its last row.
+//    go. If one goes before the next gap has been read, the scan starts again from its last row.
 // 3. It does pin the entry at the top of its range, since it reads no gap above that one.
 //
 // A ghost costs no emulated time, since how long ghosts stay is no part of the work. A scan that
