@@ -1,4 +1,6 @@
 // A set of the numbers 0 to 63, a bit for each.
+#include <fmt/format.h>
+
 #include "runtime/objects/types.h"
 
 namespace locklab {
@@ -24,7 +26,7 @@ class SetType final : public ObjectType {
     std::string text;
     for (Argument element = 0; element <= kLargest; ++element) {
       if ((state[0] >> element & 1U) != 0)
-        text += (text.empty() ? "" : " ") + std::to_string(element);
+        text += fmt::format("{}{}", text.empty() ? "" : " ", element);
     }
     return "{" + text + "}";
   }

@@ -1,4 +1,6 @@
 // Items under the keys 0 to 11. The state is each key's item plus one, or zero.
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "runtime/objects/types.h"
@@ -30,8 +32,7 @@ class TableType final : public ObjectType {
     std::string text;
     for (std::size_t key = 0; key < state.size(); ++key) {
       if (state[key] == 0) continue;
-      text +=
-          (text.empty() ? "" : " ") + std::to_string(key) + ":" + std::to_string(state[key] - 1);
+      text += fmt::format("{}{}:{}", text.empty() ? "" : " ", key, state[key] - 1);
     }
     return "{" + text + "}";
   }
