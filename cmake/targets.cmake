@@ -22,18 +22,21 @@ function(locklab_use_precompiled target kind)
   if(TARGET locklab_headers_${kind})
     target_link_libraries(${target} PRIVATE fmt::fmt Threads::Threads)
     target_precompile_headers(${target} REUSE_FROM locklab_headers_${kind})
+    # With these, GCC 12's false report on std::string's operator+ comes under another name.
+    if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+      target_compile_options(${target} PRIVATE -Wno-stringop-overflow)
+    endif()
   endif()
 endfunction()
 
 # locklab_library(NAME [COLD] SOURCES ... [PUBLIC libraries...] [PRIVATE libraries...])
-# COLD code takes no part in a measurement, so it is built for a quick compile. Under a sanitizer
-# that holds for all of the harness.
+# COLD code takes no part in a measurement, so it is built for a quick compile.
 function(locklab_library name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "COLD" "" "SOURCES;PUBLIC;PRIVATE")
   add_library(${name} STATIC ${arg_SOURCES})
   target_link_libraries(${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
   locklab_configure(${name})
-  if(arg_COLD OR (LOCKLAB_SANITIZE AND CMAKE_CURRENT_SOURCE_DIR MATCHES "/harness/[a-z]+$"))
+  if(arg_COLD)
     target_compile_options(${name} PRIVATE -O0)
     locklab_use_precompiled(${name} cold)
   else()

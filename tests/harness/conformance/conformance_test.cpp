@@ -13,6 +13,13 @@ TEST_CASE("every protocol passes every interleaving of two transactions of three
              [](const Candidate& each) { return check_all_pairs(each, 3); });
 }
 
+TEST_CASE("no variant shows a known anomaly") {
+  for (const Anomaly& anomaly : known_anomalies()) {
+    check_each(Variants::All, 1,
+               [&](const Candidate& each) { return check_anomaly(each, anomaly); });
+  }
+}
+
 TEST_CASE("every variant passes every interleaving of two transactions of two operations") {
   check_each(Variants::All, 6'000, [](const Candidate& each) { return check_all_pairs(each, 2); });
 }

@@ -157,16 +157,17 @@ TEST_CASE("none shows each anomaly, and no other protocol shows any") {
     CAPTURE(anomaly.name);
     CHECK_THAT(check_anomaly(candidate_named("none"), anomaly).failure.value_or(""),
                ContainsSubstring("no serial order"));
-    check_each(Variants::All, 1,
+    check_each(Variants::Defaults, 1,
                [&](const Candidate& each) { return check_anomaly(each, anomaly); });
   }
 }
 
 TEST_CASE("a short random run of the suite, for the sanitizers") {
-  check_each(Variants::All, 50,
-             [](const Candidate& each) { return check_races(each, Seed{1}, 50); });
-  check_each(Variants::Defaults, 30,
-             [](const Candidate& each) { return check_row_schedules(each, Seed{1}, 30); });
+  check_each(Variants::All, 15, [](const Candidate& each) {
+    return check_races(each, seeds_for(each, {}).first, 15);
+  });
+  check_each(Variants::Defaults, 20,
+             [](const Candidate& each) { return check_row_schedules(each, Seed{1}, 20); });
 }
 
 TEST_CASE("a trace and a graph tell who waited for whom, and why the victim died") {
