@@ -18,9 +18,18 @@ inline Version version_of(ConstImage image) { return Version{image.front()}; }
 inline Image payload_of(Image image) { return image.subspan(1); }
 inline ConstImage payload_of(ConstImage image) { return image.subspan(1); }
 
-// REQUIRES: the two are equally long.
+// The first payload word says whether a row is present, and is read without any lock when ghosts are
+// collected. So it is stored whole, as it is by any memcpy on x86. REQUIRES: the two are equally long.
 inline void copy_image(ConstImage from, Image to) {
   race_point();
+#if !defined(__x86_64__) || defined(LOCKLAB_TSAN)
+  if (from.size() >= 2) {
+    to[0] = from[0];
+    __atomic_store_n(&to[1], from[1], __ATOMIC_RELAXED);
+    from = from.subspan(2);
+    to = to.subspan(2);
+  }
+#endif
   std::memcpy(to.data(), from.data(), from.size_bytes());
 }
 
