@@ -22,9 +22,9 @@ function(locklab_use_precompiled target kind)
   if(TARGET locklab_headers_${kind})
     target_link_libraries(${target} PRIVATE fmt::fmt Threads::Threads)
     target_precompile_headers(${target} REUSE_FROM locklab_headers_${kind})
-    # With these, GCC 12's false report on std::string's operator+ comes under another name.
+    # With these, GCC 12's false report on std::string's operator+ comes under other names.
     if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-      target_compile_options(${target} PRIVATE -Wno-stringop-overflow)
+      target_compile_options(${target} PRIVATE -Wno-stringop-overflow -Wno-array-bounds)
     endif()
   endif()
 endfunction()
