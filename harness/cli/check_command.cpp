@@ -1,16 +1,19 @@
-// `locklab check`: decides whether a history in Elle's format is serializable.
+// `locklab check`: decides whether a recorded history keeps an isolation level.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
+#include <map>
 #include <nlohmann/json.hpp>
 
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
+#include "harness/cli/schedule_io.h"
 #include "harness/config/bad_input.h"
 #include "harness/elle/checker.h"
 #include "harness/elle/reader.h"
 #include "harness/results/json.h"
+#include "runtime/base/spelling.h"
 #include "runtime/base/text.h"
 #include "runtime/base/text_file.h"
 
@@ -56,10 +59,43 @@ std::string unordered_keys_text(const std::vector<std::string>& keys) {
                      keys.size() == 1 ? "" : "s", names);
 }
 
-std::string check_text(const elle::Observation& history, const elle::CheckReport& report,
-                       elle::Isolation isolation) {
-  const char* level =
-      isolation == elle::Isolation::Strict ? "strictly serializable" : "serializable";
+using LevelConclusions = std::map<IsolationLevel, Conclusion>;
+
+std::vector<std::string> levels_that_are(Conclusion wanted, const LevelConclusions& levels) {
+  std::vector<std::string> names;
+  for (const auto& [level, conclusion] : levels) {
+    if (conclusion == wanted) names.emplace_back(name_of(level));
+  }
+  return names;
+}
+
+std::string levels_text(const LevelConclusions& levels) {
+  constexpr std::array kHeadings = {"Holds", "Ruled out", "Undecided"};
+  std::string text;
+  for (const Conclusion conclusion :
+       {Conclusion::Refuted, Conclusion::Undecided, Conclusion::Proved}) {
+    const std::vector<std::string> names = levels_that_are(conclusion, levels);
+    if (!names.empty())
+      text += fmt::format("{}: {}.\n", kHeadings[raw(conclusion)], joined(names, ", "));
+  }
+  return text;
+}
+
+std::string verdict_text(const elle::CheckReport& report, elle::Isolation isolation) {
+  constexpr std::array kAdjectives = {"read committed", "snapshot isolated", "serializable"};
+  const std::string level =
+      fmt::format("{}{}{}", isolation.real_time ? "strictly " : "",
+                  kAdjectives[raw(isolation.level)], isolation.session ? " in session order" : "");
+  if (report.conclusion == Conclusion::Refuted) return fmt::format("Not {}.\n", level);
+  if (report.conclusion == Conclusion::Undecided)
+    return fmt::format("No anomaly found, but not proved {}: the search for an order gave up.\n",
+                       level);
+  if (isolation.level != IsolationLevel::Serializable) return fmt::format("Proved {}.\n", level);
+  return fmt::format("Proved {}: replayed a serial order of {} transactions.\n", level,
+                     report.serial_order.size());
+}
+
+std::string findings_text(const elle::Observation& history, const elle::CheckReport& report) {
   std::string text =
       fmt::format("{} history: {} ok, {} failed, {} indeterminate; {} other entries ignored\n",
                   model_name(history), count_endings(history, elle::Ending::Ok),
@@ -67,22 +103,35 @@ std::string check_text(const elle::Observation& history, const elle::CheckReport
                   count_endings(history, elle::Ending::Unknown), history.ignored);
   for (const auto& anomaly : report.anomalies.examples) text += violation_text(anomaly);
   for (const auto& [type, count] : report.anomalies.counts) {
-    if (count > elle::Violations::kExamplesPerType)
-      text += fmt::format("{}: {} in all\n", type, count);
+    text += fmt::format("{}: {} found\n", type, count);
   }
   if (!report.unordered_keys.empty()) text += unordered_keys_text(report.unordered_keys);
   if (report.hinted_cycle) {
     text += "If the commit-order hints are right, there is " + violation_text(*report.hinted_cycle);
   }
-  if (report.conclusion == Conclusion::Refuted) return text + fmt::format("Not {}.\n", level);
-  if (report.conclusion == Conclusion::Proved) {
-    return text + fmt::format("Proved {}: replayed a serial order of {} transactions.\n", level,
-                              report.serial_order.size());
+  return text;
+}
+
+// Each cycle is a cluster. A transaction's name needs no escape, since it is a letter and a number.
+std::string cycles_dot(const elle::CheckReport& report) {
+  std::string text = "digraph anomalies {\n";
+  std::size_t cluster = 0;
+  for (const elle::Violation& anomaly : report.anomalies.examples) {
+    if (anomaly.cycle.empty()) continue;
+    text += fmt::format("  subgraph cluster_{} {{\n    label=\"{}\";\n", ++cluster, anomaly.type);
+    for (std::size_t at = 0; at < anomaly.cycle.size(); ++at) {
+      const elle::CycleEdge& edge = anomaly.cycle[at];
+      text +=
+          fmt::format("    n{0}_{1} [label=\"{3}\"];\n    n{0}_{1} -> n{0}_{2} [label=\"{4}\"];\n",
+                      cluster, at, (at + 1) % anomaly.cycle.size(), edge.from, edge.kind);
+    }
+    text += "  }\n";
   }
-  return text + fmt::format(
-                    "No anomaly found, but not proved {}: the search for a serial order "
-                    "gave up.\n",
-                    level);
+  return text + "}\n";
+}
+
+Json holds_json(Conclusion conclusion) {
+  return conclusion == Conclusion::Undecided ? Json() : Json(conclusion == Conclusion::Proved);
 }
 
 Json violation_json(const elle::Violation& violation) {
@@ -95,36 +144,86 @@ Json violation_json(const elle::Violation& violation) {
 }
 
 Json check_json(const elle::Observation& history, const elle::CheckReport& report,
-                elle::Isolation isolation) {
-  constexpr std::array<const char*, 3> kVerdicts = {"serializable", "not-serializable", "unknown"};
+                elle::Isolation isolation, const LevelConclusions& levels) {
+  const std::string level(name_of(isolation.level));
+  const std::array<std::string, 3> verdicts = {level, "not-" + level, "unknown"};
+  Json each_level = Json::object();
+  for (const auto& [other, conclusion] : levels)
+    each_level[std::string(name_of(other))] = holds_json(conclusion);
   Json anomalies = Json::array();
   for (const auto& anomaly : report.anomalies.examples)
     anomalies.push_back(violation_json(anomaly));
   Json order = Json::array();
   for (const Node node : report.serial_order) order.push_back(history.txns[node].name);
   const bool proved = report.conclusion == Conclusion::Proved;
-  return {{"verdict", kVerdicts[raw(report.conclusion)]},
-          {"proved", proved},
-          {"strict", isolation == elle::Isolation::Strict},
-          {"model", model_name(history)},
-          {"ok", count_endings(history, elle::Ending::Ok)},
-          {"failed", count_endings(history, elle::Ending::Failed)},
-          {"indeterminate", count_endings(history, elle::Ending::Unknown)},
-          {"ignored", history.ignored},
-          {"anomalies", anomalies},
-          {"anomaly_counts", report.anomalies.counts},
-          {"unordered_keys", report.unordered_keys},
-          {"hinted_cycle", report.hinted_cycle ? violation_json(*report.hinted_cycle) : Json()},
-          {"serial_order", proved ? order : Json()}};
+  return {
+      {"verdict", verdicts[raw(report.conclusion)]},
+      {"proved", proved},
+      {"level", level},
+      {"holds", holds_json(report.conclusion)},
+      {"levels", each_level},
+      {"strict", isolation.real_time},
+      {"session", isolation.session},
+      {"model", model_name(history)},
+      {"ok", count_endings(history, elle::Ending::Ok)},
+      {"failed", count_endings(history, elle::Ending::Failed)},
+      {"indeterminate", count_endings(history, elle::Ending::Unknown)},
+      {"ignored", history.ignored},
+      {"anomalies", anomalies},
+      {"anomaly_counts", report.anomalies.counts},
+      {"unordered_keys", report.unordered_keys},
+      {"hinted_cycle", report.hinted_cycle ? violation_json(*report.hinted_cycle) : Json()},
+      {"serial_order", proved && isolation.level == IsolationLevel::Serializable ? order : Json()}};
+}
+
+IsolationLevel level_named(const std::string& name) {
+  std::vector<std::string> names;
+  for (const IsolationLevel level : kIsolationLevels) {
+    if (name_of(level) == name) return level;
+    names.emplace_back(name_of(level));
+  }
+  throw BadInput("--level", fmt::format("expected {}, not '{}'", alternatives(names), name));
+}
+
+void warn_of_missing_orders(const elle::Observation& history, elle::Isolation isolation) {
+  if (isolation.real_time &&
+      std::ranges::all_of(history.txns, [](const elle::Txn& txn) { return txn.invoked == 0; }))
+    print_warning("--strict adds nothing: the history has no invocations to give real time");
+  if (isolation.session &&
+      std::ranges::all_of(history.txns, [](const elle::Txn& txn) { return !txn.session; }))
+    print_warning("--session adds nothing: no transaction names its process");
+}
+
+// What holds at one level holds at every weaker one.
+LevelConclusions with_weaker_levels(const elle::Observation& history, elle::Isolation isolation,
+                                    Conclusion serializable) {
+  LevelConclusions levels{{IsolationLevel::Serializable, serializable}};
+  Conclusion conclusion = serializable;
+  for (const IsolationLevel level : {IsolationLevel::Snapshot, IsolationLevel::ReadCommitted}) {
+    isolation.level = level;
+    if (conclusion != Conclusion::Proved)
+      conclusion = elle::check_history(history, isolation).conclusion;
+    levels[level] = conclusion;
+  }
+  return levels;
 }
 
 ExitStatus execute_check(const Catalog&, const Arguments& arguments) {
+  const std::optional<std::string> asked = arguments.value("--level");
+  const elle::Isolation isolation{
+      .level = asked ? level_named(*asked) : IsolationLevel::Serializable,
+      .real_time = arguments.has("--strict"),
+      .session = arguments.has("--session")};
   const elle::Observation history = load_history(arguments.operands.front());
-  const auto isolation =
-      arguments.has("--strict") ? elle::Isolation::Strict : elle::Isolation::Serializable;
+  warn_of_missing_orders(history, isolation);
   const elle::CheckReport report = elle::check_history(history, isolation);
-  print_output(arguments.has("--json") ? json_line(check_json(history, report, isolation))
-                                       : check_text(history, report, isolation));
+  const LevelConclusions levels = asked ? LevelConclusions{{isolation.level, report.conclusion}}
+                                        : with_weaker_levels(history, isolation, report.conclusion);
+  if (const auto path = arguments.value("--dot")) write_dot_file(*path, cycles_dot(report));
+  print_output(arguments.has("--json")
+                   ? json_line(check_json(history, report, isolation, levels))
+                   : findings_text(history, report) + (asked ? "" : levels_text(levels)) +
+                         verdict_text(report, isolation));
   return report.conclusion == Conclusion::Refuted ? ExitStatus::CheckFailed : ExitStatus::Done;
 }
 
@@ -132,13 +231,18 @@ ExitStatus execute_check(const Catalog&, const Arguments& arguments) {
 
 Command check_command() {
   return {.name = "check",
-          .summary = "Check that a history in Elle's format is serializable",
+          .summary = "Check that a recorded history is serializable, or keeps a weaker level",
           .example = "locklab check history.edn --strict",
           .operands = OperandSpec{.name = "HISTORY",
-                                  .help = "A list-append or rw-register history, as JSON or EDN",
+                                  .help = "A history in Elle's format, as JSON or EDN, or in the "
+                                          "text format of PolySI and Plume",
                                   .fewest = 1,
                                   .most = 1},
-          .flags = {{"--strict", "", "The serial order must also follow real time"},
+          .flags = {{"--level", "LEVEL",
+                     "read-committed, snapshot or serializable; by default it judges all three"},
+                    {"--strict", "", "The order must also follow real time"},
+                    {"--session", "", "The order must also follow that of each process"},
+                    {"--dot", "FILE", "Write the cycles there, for Graphviz"},
                     {"--json", "", "Print the verdict as JSON"}},
           .execute = execute_check};
 }

@@ -1,13 +1,31 @@
 #include "harness/elle/checker.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <map>
+#include <set>
 #include <utility>
 
 #include "harness/elle/constraints.h"
 #include "harness/elle/order_search.h"
+#include "harness/elle/snapshots.h"
+#include "runtime/base/text.h"
 
 namespace locklab::elle {
 namespace {
+
+bool keeps_sessions(const Observation& history, const std::vector<Node>& order) {
+  std::map<std::uint32_t, Node> latest;
+  return std::ranges::all_of(order, [&](Node node) {
+    const Txn& txn = history.txns[node];
+    if (!txn.session) return true;
+    Node& last = latest[*txn.session];
+    const bool overtaken = last > node && txn.completed != Txn::kNotCompleted;
+    last = std::max(last, node);
+    return !overtaken;
+  });
+}
 
 // The proof. It uses nothing that was inferred, so no mistake elsewhere can make it pass.
 bool replays(const Observation& history, Isolation isolation, const std::vector<Node>& order) {
@@ -18,7 +36,7 @@ bool replays(const Observation& history, Isolation isolation, const std::vector<
     const Txn& txn = history.txns[node];
     if (done[node] || txn.ending == Ending::Failed) return false;
     done[node] = true;
-    if (isolation == Isolation::Strict && txn.completed < latest_start) return false;
+    if (isolation.real_time && txn.completed < latest_start) return false;
     latest_start = std::max(latest_start, txn.invoked);
     for (const MicroOp& op : txn.ops) {
       std::vector<ElementId>& held = state[op.key];
@@ -34,7 +52,7 @@ bool replays(const Observation& history, Isolation isolation, const std::vector<
   for (Node node = 0; node < history.txns.size(); ++node) {
     if (history.txns[node].ending == Ending::Ok && !done[node]) return false;
   }
-  return true;
+  return !isolation.session || keeps_sessions(history, order);
 }
 
 // Each update directly follows the version that it read, so versions form chains. The chain from
@@ -49,51 +67,128 @@ std::vector<std::string> unordered_registers(const Observation& history, const R
   return keys;
 }
 
+// Looks for a serial order of a history whose reads have no anomaly.
+class OrderFinder {
+ public:
+  OrderFinder(const Observation& history, const ReadIndex& reads, Isolation isolation,
+              std::size_t search_steps, CheckReport& report)
+      : history_(history),
+        reads_(reads),
+        isolation_(isolation),
+        steps_(search_steps),
+        report_(report) {}
+
+  // If it is refuted by a cycle, returns that. Its edges may hold only in a serial order.
+  std::optional<Violation> run(Constraints constraints) {
+    if (proves(topological_order(constraints.graph()))) return std::nullopt;
+    std::optional<Constraints> hinted;
+    if (history_.model == DataModel::Register) {
+      hinted = with_hints(history_, reads_, constraints);
+      if ((hinted && proves(topological_order(hinted->graph()))) || proves_in_session_order())
+        return std::nullopt;
+      saturate(history_, reads_, constraints);
+    }
+    std::optional<Violation> cycle = find_cycle(history_, constraints);
+    SearchResult search = cycle ? SearchResult{Conclusion::Refuted}
+                                : search_order(history_, reads_, constraints, steps_);
+    if (search.conclusion == Conclusion::Proved && proves(std::move(search.order)))
+      return std::nullopt;
+    if (hinted && !cycle) report_.hinted_cycle = find_cycle(history_, *hinted);
+    if (search.conclusion == Conclusion::Refuted) report_.conclusion = Conclusion::Refuted;
+    return cycle;
+  }
+
+ private:
+  bool proves(std::optional<std::vector<Node>> order) {
+    if (!order) return false;
+    std::erase_if(*order,
+                  [&](Node node) { return !std::ranges::binary_search(reads_.committed, node); });
+    if (!replays(history_, isolation_, *order)) return false;
+    report_.conclusion = Conclusion::Proved;
+    report_.serial_order = std::move(*order);
+    return true;
+  }
+
+  // Most databases keep each process's order even where nobody asks, and it narrows the search.
+  bool proves_in_session_order() {
+    const auto has_session = [](const Txn& txn) { return txn.session.has_value(); };
+    if (isolation_.session || std::ranges::none_of(history_.txns, has_session)) return false;
+    Constraints narrowed =
+        infer_constraints(history_, reads_, {.real_time = isolation_.real_time, .session = true});
+    saturate(history_, reads_, narrowed);
+    if (!topological_order(narrowed.graph())) return false;
+    SearchResult search = search_order(history_, reads_, narrowed, steps_);
+    return search.conclusion == Conclusion::Proved && proves(std::move(search.order));
+  }
+
+  const Observation& history_;
+  const ReadIndex& reads_;
+  Isolation isolation_;
+  std::size_t steps_;
+  CheckReport& report_;
+};
+
+Violation no_serial_order(std::optional<Violation> cycle) {
+  return {"no-serial-order",
+          cycle ? cycle->message + " (other dependencies force the order of its versions)"
+                : "an exhaustive search found that every order contradicts some read",
+          cycle ? std::move(cycle->cycle) : std::vector<CycleEdge>(), IsolationLevel::Serializable};
+}
+
+// The edges of a cycle among halves would mean little to a reader, so only its members are named.
+Violation no_snapshot_order(const std::optional<Violation>& cycle) {
+  constexpr std::size_t kMostNamed = 10;
+  std::set<std::string> members;
+  for (const CycleEdge& edge : cycle ? cycle->cycle : std::vector<CycleEdge>()) {
+    if (members.size() < kMostNamed) members.insert(edge.from);
+  }
+  return {"no-snapshot-order",
+          fmt::format("in no order of the commits does each transaction read from one snapshot, "
+                      "and overlap no other writer of its keys{}",
+                      cycle ? "; look at " + joined({members.begin(), members.end()}, ", ") : ""),
+          {},
+          IsolationLevel::Snapshot};
+}
+
+void check_snapshots(const Observation& history, const ReadIndex& reads, Isolation isolation,
+                     std::size_t search_steps, CheckReport& report) {
+  const Observation halves = split_at_snapshots(history, reads);
+  CheckReport inner;
+  const ReadIndex half_reads = trace_reads(halves, inner.anomalies);
+  std::optional<Violation> cycle;
+  if (inner.anomalies.examples.empty()) {
+    cycle = OrderFinder(halves, half_reads, isolation, search_steps, inner)
+                .run(infer_constraints(halves, half_reads, isolation));
+  }
+  report.conclusion = inner.anomalies.examples.empty() ? inner.conclusion : Conclusion::Refuted;
+  if (report.conclusion == Conclusion::Refuted) report.anomalies.add(no_snapshot_order(cycle));
+}
+
 }  // namespace
 
+// With no cycle of dependencies, any order of them is a version order that read committed allows.
 CheckReport check_history(const Observation& history, Isolation isolation,
                           std::size_t search_steps) {
-  CheckReport report;
+  CheckReport report{.anomalies = {.level = isolation.level}};
   const ReadIndex reads = trace_reads(history, report.anomalies);
   Constraints constraints = infer_constraints(history, reads, isolation);
-  if (auto cycle = find_cycle(history, constraints)) report.anomalies.add(std::move(*cycle));
-  if (history.model == DataModel::Register) {
+  find_cycles_by_class(history, constraints, report.anomalies);
+  if (history.model == DataModel::Register)
     report.unordered_keys = unordered_registers(history, reads);
-  }
   if (!report.anomalies.examples.empty()) {
     report.conclusion = Conclusion::Refuted;
-    return report;
-  }
-
-  const auto proves = [&](std::optional<std::vector<Node>> order) {
-    if (!order) return false;
-    std::erase_if(*order, [&](Node node) {
-      return !std::binary_search(reads.committed.begin(), reads.committed.end(), node);
-    });
-    if (!replays(history, isolation, *order)) return false;
+  } else if (isolation.level == IsolationLevel::ReadCommitted) {
     report.conclusion = Conclusion::Proved;
-    report.serial_order = std::move(*order);
-    return true;
-  };
-  if (proves(topological_order(constraints.graph()))) return report;
-  if (history.model == DataModel::ListAppend) return report;
-  const auto hinted = with_hints(history, reads, constraints);
-  if (hinted && proves(topological_order(hinted->graph()))) return report;
-
-  saturate(history, reads, constraints);
-  if (auto cycle = find_cycle(history, constraints)) {
-    cycle->message += " (other dependencies force the order of its versions)";
-    report.anomalies.add(std::move(*cycle));
+  } else if (isolation.level == IsolationLevel::Snapshot) {
+    check_snapshots(history, reads, isolation, search_steps, report);
+  } else if (std::optional<Violation> missed = find_cycle(history, constraints)) {
     report.conclusion = Conclusion::Refuted;
-    return report;
-  }
-  SearchResult search = search_order(history, reads, constraints, search_steps);
-  if (search.conclusion == Conclusion::Proved && proves(std::move(search.order))) return report;
-  if (hinted) report.hinted_cycle = find_cycle(history, *hinted);
-  if (search.conclusion == Conclusion::Refuted) {
-    report.conclusion = Conclusion::Refuted;
-    report.anomalies.add(
-        {"no-serial-order", "an exhaustive search found that every order contradicts some read"});
+    report.anomalies.add(std::move(*missed));
+  } else {
+    auto cycle =
+        OrderFinder(history, reads, isolation, search_steps, report).run(std::move(constraints));
+    if (report.conclusion == Conclusion::Refuted)
+      report.anomalies.add(no_serial_order(std::move(cycle)));
   }
   return report;
 }

@@ -1,24 +1,32 @@
-// Decides whether an observed history is serializable. Each anomaly holds under every version
-// order, and a history is called serializable only after a serial order of it has been replayed.
+// Decides whether an observed history keeps an isolation level. Each anomaly holds under every
+// version order. Snapshot isolation and serializability are affirmed only after a replay.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "harness/elle/isolation_level.h"
 #include "harness/elle/observation.h"
 
 namespace locklab::elle {
 
-enum class Isolation : std::uint8_t { Serializable, Strict };
+// What a history is held to.
+struct Isolation {
+  IsolationLevel level = IsolationLevel::Serializable;
+  bool real_time = false;  // a transaction follows all that completed before it began
+  bool session = false;    // it follows the earlier ones of its process
+};
+
 enum class Conclusion : std::uint8_t { Proved, Refuted, Undecided };
 
 struct CycleEdge {
   std::string from;
   std::string to;
-  std::string kind;  // ww, wr, rw or realtime
+  std::string kind;  // ww, wr, rw, process or realtime
   std::string reason;
 };
 
@@ -26,15 +34,18 @@ struct Violation {
   std::string type;
   std::string message;
   std::vector<CycleEdge> cycle;
+  IsolationLevel breaks = IsolationLevel::ReadCommitted;  // and every stronger level
 };
 
 struct Violations {
   static constexpr std::size_t kExamplesPerType = 3;
 
+  IsolationLevel level = IsolationLevel::Serializable;  // what it allows is not kept
   std::vector<Violation> examples;
   std::map<std::string, std::size_t> counts;  // by type
 
   void add(Violation violation) {
+    if (violation.breaks > level) return;
     if (++counts[violation.type] <= kExamplesPerType) examples.push_back(std::move(violation));
   }
 };
@@ -42,7 +53,7 @@ struct Violations {
 struct CheckReport {
   Conclusion conclusion = Conclusion::Undecided;
   Violations anomalies;
-  std::vector<Node> serial_order;           // if proved
+  std::vector<Node> serial_order;           // if proved serializable
   std::vector<std::string> unordered_keys;  // registers whose reads leave the version order open
   std::optional<Violation> hinted_cycle;    // if not proved: a cycle, should the hints be right
 };

@@ -1,6 +1,7 @@
 #include "harness/elle/constraints.h"
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 namespace locklab::elle {
@@ -46,10 +47,21 @@ class Inference {
       add_readers_before(version, reads_.versions[version]);
       return;
     }
-    // Two updates make a cycle already, and more would take quadratic space.
+    // An update follows its version by the wr edge. Two make a cycle already, and more would take
+    // quadratic space.
     const std::vector<ElementId> updates = updates_of(history_, reads_, version);
-    for (std::size_t at = 0; at < std::min<std::size_t>(updates.size(), 2); ++at) {
-      add_succession(version, updates[at]);
+    for (std::size_t at = 0; at < std::min<std::size_t>(updates.size(), 2); ++at)
+      add_overwrite(version, updates[at]);
+  }
+
+  // A transaction of unknown ending may have taken effect after the later ones of its process.
+  void add_sessions() {
+    std::map<std::uint32_t, Node> latest;
+    for (const Node node : reads_.committed) {
+      if (!txn(node).session) continue;
+      Node& earlier = latest.try_emplace(*txn(node).session, kNoNode).first->second;
+      add(earlier, node, Cause::Session);
+      if (txn(node).completed != Txn::kNotCompleted) earlier = node;
     }
   }
 
@@ -125,26 +137,45 @@ class Inference {
   }
 
   void add_succession(ElementId version, ElementId next) {
-    const Node writer = history_.writer(next);
-    add(history_.writer(version), writer, Cause::WriteWrite, version, next);
+    add(history_.writer(version), history_.writer(next), Cause::WriteWrite, version, next);
+    add_overwrite(version, next);
+  }
+
+  void add_overwrite(ElementId version, ElementId later) {
+    for (const Node reader : reads_.readers[version])
+      add(reader, history_.writer(later), Cause::ReadWrite, version, later);
+  }
+
+  // Each reader precedes every writer but itself. One chain of junctions leads to the writers from
+  // some place on, and another to those up to it. REQUIRES: `later` is in the order of its writers.
+  void add_readers_before(ElementId version, const std::vector<ElementId>& later) {
+    if (reads_.readers[version].empty() || later.empty()) return;
+    const auto count = static_cast<Node>(later.size());
+    const Node from_on = add_chain(version, later.begin(), later.end());
+    Node up_to = kNoNode;
     for (const Node reader : reads_.readers[version]) {
-      add(reader, writer, Cause::ReadWrite, version, next);
+      const auto own = std::ranges::lower_bound(
+          later, reader, {}, [this](ElementId id) { return history_.writer(id); });
+      const auto place = static_cast<Node>(own - later.begin());
+      const bool writes = place < count && history_.writer(*own) == reader;
+      const Node first = writes ? place + 1 : 0;
+      if (first < count) add(reader, from_on + first, Cause::ReadWrite, version);
+      if (!writes || place == 0) continue;
+      if (up_to == kNoNode) up_to = add_chain(version, later.rbegin(), later.rend());
+      add(reader, up_to + count - place, Cause::ReadWrite, version);
     }
   }
 
-  // A reader that is among the writers would reach itself through a junction, so it stands in
-  // for the junction: it precedes the other writers, and follows the other readers.
-  void add_readers_before(ElementId version, const std::vector<ElementId>& later) {
-    const std::vector<Node>& readers = reads_.readers[version];
-    if (readers.empty() || later.empty()) return;
-    const auto update = std::find_if(later.begin(), later.end(), [&](ElementId id) {
-      return std::binary_search(readers.begin(), readers.end(), history_.writer(id));
-    });
-    const Node middle = update == later.end() ? result_.node_count++ : history_.writer(*update);
-    const ElementId written = update == later.end() ? version : *update;
-    for (const Node reader : readers) add(reader, middle, Cause::ReadWrite, version, written);
-    for (const ElementId id : later)
-      add(middle, history_.writer(id), Cause::ReadWrite, version, id);
+  // Returns the first of new junctions, of which the nth leads to the writers from the nth on.
+  template <class Iterator>
+  Node add_chain(ElementId version, Iterator next, Iterator end) {
+    const Node first = result_.node_count;
+    while (next != end) {
+      const Node junction = result_.node_count++;
+      add(junction, history_.writer(*next), Cause::ReadWrite, version, *next);
+      if (++next != end) add(junction, junction + 1, Cause::ReadWrite);
+    }
+    return first;
   }
 
   const Observation& history_;
@@ -169,12 +200,13 @@ Constraints infer_constraints(const Observation& history, const ReadIndex& reads
     inference.add_reads_from(id);
     if (history.model == DataModel::Register) {
       inference.add_register_version(id);
-      if (isolation == Isolation::Strict && history.is_initial(id)) inference.add_stale_reads(id);
+      if (isolation.real_time && history.is_initial(id)) inference.add_stale_reads(id);
     } else if (history.is_initial(id)) {
       inference.add_list(id);
     }
   }
-  if (isolation == Isolation::Strict) inference.add_real_time();
+  if (isolation.real_time) inference.add_real_time();
+  if (isolation.session) inference.add_sessions();
   return std::move(inference).take();
 }
 

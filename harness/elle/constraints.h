@@ -10,7 +10,11 @@
 namespace locklab::elle {
 
 // From the strongest evidence to the weakest. A stale read is an rw edge that rests on real time.
-enum class Cause : std::uint8_t { WriteWrite, WriteRead, ReadWrite, RealTime, StaleRead };
+enum class Cause : std::uint8_t { WriteWrite, WriteRead, ReadWrite, Session, RealTime, StaleRead };
+
+constexpr bool is_anti_dependency(Cause cause) {
+  return cause == Cause::ReadWrite || cause == Cause::StaleRead;
+}
 
 struct Constraint {
   Node from = 0;
@@ -29,7 +33,8 @@ struct Constraints {
   [[nodiscard]] Digraph graph(Cause weakest = Cause::StaleRead) const;
 };
 
-// Only what holds in every serial order that explains the reads. For lists that is all there is.
+// Only what holds at every level: an rw edge leads to the writer of some later version, not always
+// of the next. For the serializability of lists that is all there is.
 Constraints infer_constraints(const Observation& history, const ReadIndex& reads,
                               Isolation isolation);
 
@@ -41,7 +46,15 @@ void saturate(const Observation& history, const ReadIndex& reads, Constraints& c
 std::optional<Constraints> with_hints(const Observation& history, const ReadIndex& reads,
                                       Constraints constraints);
 
-// A short cycle, of the strongest evidence that makes one.
+// A short cycle, of the strongest evidence that makes one, with the name of its class.
 std::optional<Violation> find_cycle(const Observation& history, const Constraints& constraints);
+
+// REQUIRES: each edge begins where the one before ends, and the first at a transaction.
+Violation explain_cycle(const Observation& history, const std::vector<Constraint>& path);
+
+// Searches for each class of cycle that the level forbids by itself. It misses no class that read
+// committed forbids. For the others its work is bounded, so it may miss some in a large history.
+void find_cycles_by_class(const Observation& history, const Constraints& constraints,
+                          Violations& anomalies);
 
 }  // namespace locklab::elle

@@ -24,7 +24,7 @@ std::vector<Constraint> constraints_along(const Constraints& constraints,
   return path;
 }
 
-// REQUIRES: the path starts at a transaction, as a cycle that starts at its lowest node does.
+// REQUIRES: the path starts at a transaction.
 std::vector<Constraint> without_junctions(const std::vector<Constraint>& path, std::size_t txns) {
   std::vector<Constraint> direct;
   for (const Constraint& edge : path) {
@@ -63,6 +63,7 @@ std::string reason_for(const Observation& history, const Constraint& edge) {
   const std::string& from = history.txns[edge.from].name;
   const std::string& to = history.txns[edge.to].name;
   if (edge.cause == Cause::RealTime) return fmt::format("{} completed before {} began", from, to);
+  if (edge.cause == Cause::Session) return fmt::format("one process ran {} before {}", from, to);
   const bool lists = history.model == DataModel::ListAppend;
   const char* wrote = lists ? "appended" : "wrote";
   const std::string& key = history.key_name(edge.earlier);
@@ -85,22 +86,40 @@ std::string reason_for(const Observation& history, const Constraint& edge) {
   return fmt::format("{} read key {} {}, before {} {} {}", from, key, state, to, wrote, later);
 }
 
-// Adya's name for the cycle, with Elle's suffix if it needs real time.
-std::string cycle_type(const std::vector<Constraint>& cycle) {
-  std::array<std::size_t, 5> count{};
-  for (const Constraint& edge : cycle) ++count[raw(edge.cause)];
-  const std::size_t stale = count[raw(Cause::StaleRead)];
-  const std::size_t anti = count[raw(Cause::ReadWrite)] + stale;
-  std::string type = count[raw(Cause::WriteRead)] == 0 ? "G0" : "G1c";
-  if (anti > 0) type = anti == 1 ? "G-single" : "G2-item";
-  return count[raw(Cause::RealTime)] + stale == 0 ? type : type + "-realtime";
+// Adya's name for the cycle, with Elle's suffix if it needs the order of a process or real time.
+void name_cycle(const std::vector<Constraint>& cycle, Violation& violation) {
+  const auto has = [&](Cause cause) {
+    return std::ranges::count(cycle, cause, &Constraint::cause) > 0;
+  };
+  std::size_t anti = 0;
+  bool adjacent = false;
+  for (std::size_t at = 0; at < cycle.size(); ++at) {
+    if (!is_anti_dependency(cycle[at].cause)) continue;
+    ++anti;
+    adjacent = adjacent || is_anti_dependency(cycle[(at + 1) % cycle.size()].cause);
+  }
+  if (anti == 0) {
+    violation.type = has(Cause::WriteRead) ? "G1c" : "G0";
+  } else if (adjacent) {
+    violation.type = "G2-item";
+    violation.breaks = IsolationLevel::Serializable;
+  } else {
+    violation.type = anti == 1 ? "G-single" : "G-nonadjacent";
+    violation.breaks = IsolationLevel::Snapshot;
+  }
+  if (has(Cause::RealTime) || has(Cause::StaleRead)) {
+    violation.type += "-realtime";
+  } else if (has(Cause::Session)) {
+    violation.type += "-process";
+  }
 }
 
-Violation explain_cycle(const Observation& history, const std::vector<Constraint>& cycle) {
-  constexpr std::array<const char*, 5> kKinds = {"ww", "wr", "rw", "realtime", "rw"};
+Violation describe_cycle(const Observation& history, const std::vector<Constraint>& cycle) {
+  constexpr std::array kKinds = {"ww", "wr", "rw", "process", "realtime", "rw"};
   Violation violation{
-      cycle_type(cycle),
-      fmt::format("a cycle of {} transactions, each of which must precede the next", cycle.size())};
+      .message = fmt::format("a cycle of {} transactions, each of which must precede the next",
+                             cycle.size())};
+  name_cycle(cycle, violation);
   for (const Constraint& edge : cycle) {
     violation.cycle.push_back({history.txns[edge.from].name, history.txns[edge.to].name,
                                kKinds[raw(edge.cause)], reason_for(history, edge)});
@@ -110,6 +129,15 @@ Violation explain_cycle(const Observation& history, const std::vector<Constraint
 
 }  // namespace
 
+// A short cut is taken only if it leaves a cycle of the same class.
+Violation explain_cycle(const Observation& history, const std::vector<Constraint>& path) {
+  const std::vector<Constraint> edges = without_junctions(path, history.txns.size());
+  Violation whole = describe_cycle(history, edges);
+  if (!whole.type.ends_with("-realtime")) return whole;
+  Violation cut = describe_cycle(history, cut_by_real_time(history, edges));
+  return cut.type == whole.type ? cut : whole;
+}
+
 std::optional<Violation> find_cycle(const Observation& history, const Constraints& constraints) {
   if (topological_order(constraints.graph())) return std::nullopt;
   std::vector<Node> cycle;
@@ -117,10 +145,7 @@ std::optional<Violation> find_cycle(const Observation& history, const Constraint
     cycle = short_cycle(constraints.graph(Cause{weakest}));
   }
   std::rotate(cycle.begin(), std::min_element(cycle.begin(), cycle.end()), cycle.end());
-  const auto edges = without_junctions(constraints_along(constraints, cycle), history.txns.size());
-  const auto timed = [](const Constraint& edge) { return edge.cause >= Cause::RealTime; };
-  const bool uses_time = std::any_of(edges.begin(), edges.end(), timed);
-  return explain_cycle(history, uses_time ? cut_by_real_time(history, edges) : edges);
+  return explain_cycle(history, constraints_along(constraints, cycle));
 }
 
 }  // namespace locklab::elle

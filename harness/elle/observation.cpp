@@ -8,13 +8,17 @@
 #include <utility>
 
 #include "harness/elle/reader.h"
+#include "harness/elle/text_format.h"
 #include "runtime/base/text.h"
 
 namespace locklab::elle {
 namespace {
 
+// A read has no value until it completes, and some tests leave its place out.
 bool is_micro_op(const Datum& op) {
-  return op.kind == Datum::Kind::List && op.parts.size() == 3 &&
+  if (op.kind != Datum::Kind::List) return false;
+  if (op.parts.size() == 2) return op.parts[0].is("r");
+  return op.parts.size() == 3 &&
          (op.parts[0].is("r") || op.parts[0].is("w") || op.parts[0].is("append"));
 }
 
@@ -38,8 +42,12 @@ class HistoryParser {
   explicit HistoryParser(std::string_view text) : text_(text) {}
 
   Observation parse() && {
-    EntryReader reader(text_);
-    while (const auto entry = reader.next()) add_entry(*entry);
+    if (is_text_format(text_)) {
+      read_text_format(text_, [this](const Datum& entry) { add_entry(entry); });
+    } else {
+      EntryReader reader(text_);
+      while (const auto entry = reader.next()) add_entry(*entry);
+    }
     for (auto& [process, txn] : open_) finish(std::move(txn));
     if (history_.txns.empty() && (history_.ignored > 0 || text_.find('[') == std::string::npos)) {
       fail(0, "the history has no transaction, such as {:type :ok, :value [[:append 1 2]]}");
@@ -76,8 +84,17 @@ class HistoryParser {
     return fmt::format("T{}", whole_number(entry.field("index")).value_or(clock_ - 1));
   }
 
+  std::optional<std::uint32_t> session_of(const std::string& process) {
+    if (process.empty()) return std::nullopt;
+    return sessions_.try_emplace(process, static_cast<std::uint32_t>(sessions_.size()))
+        .first->second;
+  }
+
   void invoke(const Datum& entry, const std::string& process) {
-    Txn txn{.name = name_of(entry), .ops = micro_ops(entry, Ending::Unknown), .invoked = clock_};
+    Txn txn{.name = name_of(entry),
+            .ops = micro_ops(entry, Ending::Unknown),
+            .invoked = clock_,
+            .session = session_of(process)};
     if (!open_.emplace(process, std::move(txn)).second) {
       fail(entry.offset, "this process invokes a transaction while its last one is still open");
     }
@@ -87,6 +104,7 @@ class HistoryParser {
     auto open = open_.extract(process);
     Txn txn = open ? std::move(open.mapped()) : Txn{};
     txn.name = name_of(entry);
+    txn.session = session_of(process);
     if (type.is("fail")) txn.ending = Ending::Failed;
     if (type.is("ok")) {
       txn.ending = Ending::Ok;
@@ -108,6 +126,7 @@ class HistoryParser {
       if (!is_micro_op(op)) {
         fail(op.offset, "expected [r KEY VALUE], [w KEY VALUE] or [append KEY VALUE]");
       }
+      if (op.parts.size() == 2) continue;
       if (ending == Ending::Ok || !op.parts[0].is("r")) ops.push_back(micro_op(op));
     }
     return ops;
@@ -180,6 +199,7 @@ class HistoryParser {
   std::optional<DataModel> model_;
   std::uint32_t clock_ = 0;
   std::map<std::string, Txn> open_;  // by process
+  std::unordered_map<std::string, std::uint32_t> sessions_;
   std::unordered_map<std::string, ElementId> keys_;
   std::unordered_map<std::string, ElementId> elements_;
 };

@@ -1,4 +1,5 @@
-// What the clients of a database saw: the transactions of a history in Elle's format.
+// What the clients of a database saw: the transactions of a history in Elle's format, or in the
+// text format of PolySI and Plume.
 #pragma once
 
 #include <cstddef>
@@ -40,13 +41,16 @@ struct MicroOp {
 };
 
 struct Txn {
+  static constexpr std::uint32_t kNotCompleted = UINT32_MAX;
+
   std::string name;
   Ending ending = Ending::Unknown;
   std::vector<MicroOp> ops;  // without reads, unless it ended Ok
   // Real time is the order of the entries, counted from 1.
   std::uint32_t invoked = 0;
-  std::uint32_t completed = UINT32_MAX;  // known only if it ended Ok
-  std::optional<std::uint64_t> hint;     // its claimed place in the commit order
+  std::uint32_t completed = kNotCompleted;  // known only if it ended Ok
+  std::optional<std::uint32_t> session;     // numbers its process, if it names one
+  std::optional<std::uint64_t> hint;        // its claimed place in the commit order
 };
 
 struct Observation {

@@ -59,9 +59,13 @@ class ReadTracer {
     return "[" + shown + "]";
   }
 
-  void report(const char* type, Node reader, const MicroOp& read, const std::string& fault) {
-    anomalies_.add({type, fmt::format("{} read {} from key {}, but {}", name(reader),
-                                      show(history_.values(read)), text(read.key), fault)});
+  void report(const char* type, Node reader, const MicroOp& read, const std::string& fault,
+              IsolationLevel breaks = IsolationLevel::ReadCommitted) {
+    anomalies_.add({type,
+                    fmt::format("{} read {} from key {}, but {}", name(reader),
+                                show(history_.values(read)), text(read.key), fault),
+                    {},
+                    breaks});
   }
 
   void trace_transaction(Node node) {
@@ -134,8 +138,8 @@ class ReadTracer {
     const Elements found = values.first(values.size() - own);
     if (view.found) {
       if (same(found, *view.found)) return;
-      report("internal", reader, read, fmt::format("it had found {} before", show(*view.found)));
-      return;
+      report("internal", reader, read, fmt::format("it had found {} before", show(*view.found)),
+             IsolationLevel::Snapshot);
     }
     view.found = found;
     const ElementId version = found.empty() ? read.key : found.back();
@@ -145,8 +149,9 @@ class ReadTracer {
     } else if (element.intermediate) {
       report("G1b", reader, read,
              fmt::format("{} wrote the key again after {}", name(element.writer), text(version)));
-    } else {
-      index_.readers[version].push_back(reader);
+    } else if (std::vector<Node>& readers = index_.readers[version];
+               readers.empty() || readers.back() != reader) {
+      readers.push_back(reader);
     }
   }
 
@@ -162,12 +167,13 @@ class ReadTracer {
   void find_lost_update(ElementId version) {
     const std::vector<ElementId> updates = updates_of(history_, index_, version);
     if (updates.size() < 2) return;
-    anomalies_.add(
-        {"lost-update",
-         fmt::format("{} and {} both found key {} at {}, and both wrote it",
-                     name(history_.writer(updates[0])), name(history_.writer(updates[1])),
-                     history_.key_name(version),
-                     history_.is_initial(version) ? "its initial state" : text(version))});
+    anomalies_.add({"lost-update",
+                    fmt::format("{} and {} both found key {} at {}, and both wrote it",
+                                name(history_.writer(updates[0])),
+                                name(history_.writer(updates[1])), history_.key_name(version),
+                                history_.is_initial(version) ? "its initial state" : text(version)),
+                    {},
+                    IsolationLevel::Snapshot});
   }
 
   const Observation& history_;

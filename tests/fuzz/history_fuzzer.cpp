@@ -9,9 +9,18 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   using namespace locklab::elle;
   constexpr std::size_t kSteps = 10'000;
   const Observation history = parse_history({reinterpret_cast<const char*>(data), size});
-  const Conclusion plain = check_history(history, Isolation::Serializable, kSteps).conclusion;
-  const Conclusion strict = check_history(history, Isolation::Strict, kSteps).conclusion;
+  const Conclusion plain = check_history(history, {}, kSteps).conclusion;
+  const Conclusion strict = check_history(history, {.real_time = true}, kSteps).conclusion;
   if (plain == Conclusion::Refuted && strict == Conclusion::Proved) std::abort();
+  const auto at = [&](locklab::IsolationLevel level) {
+    return check_history(history, {.level = level, .session = true}, kSteps).conclusion;
+  };
+  Conclusion weaker = Conclusion::Proved;
+  for (const locklab::IsolationLevel level : locklab::kIsolationLevels) {
+    const Conclusion conclusion = at(level);
+    if (weaker == Conclusion::Refuted && conclusion == Conclusion::Proved) std::abort();
+    weaker = conclusion;
+  }
   const bool undecided = plain == Conclusion::Undecided || strict == Conclusion::Undecided;
   if (undecided && history.model == DataModel::ListAppend) std::abort();
   return 0;

@@ -93,6 +93,21 @@ TEST_CASE("an exported history gets the verdict of its run") {
   CHECK(box.run("check " + histories->path().string()).status == status);
 }
 
+TEST_CASE("check holds a history to the level asked for, and draws its cycles") {
+  const Sandbox box;
+  box.write("skew.txt", "r(1,0,0,0)\nw(2,1,0,0)\nr(2,0,1,1)\nw(1,1,1,1)\n");
+  const ProgramOutcome snapshot = box.run("check skew.txt --level snapshot --strict --json");
+  CHECK(snapshot.status == 0);
+  CHECK_THAT(snapshot.out, ContainsSubstring(R"("holds":true)"));
+  CHECK_THAT(snapshot.err, ContainsSubstring("no invocations"));
+  const ProgramOutcome all = box.run("check skew.txt --dot cycle.dot");
+  CHECK(all.status == 1);
+  CHECK_THAT(all.out,
+             ContainsSubstring("Ruled out: serializable.\nHolds: read-committed, snapshot."));
+  CHECK_THAT(box.read("cycle.dot"), ContainsSubstring(R"(n1_1 -> n1_0 [label="rw"])"));
+  CHECK(box.run("check skew.txt --level repeatable-read").status == 2);
+}
+
 TEST_CASE("a sweep prints only its results as JSON, and writes three files") {
   const Sandbox box;
   const auto run =

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <map>
 #include <random>
 
 #include "harness/elle/checker.h"
@@ -16,8 +17,10 @@
 namespace locklab::elle {
 namespace {
 
-constexpr Isolation kPlain = Isolation::Serializable;
-constexpr Isolation kStrict = Isolation::Strict;
+constexpr Isolation kPlain{};
+constexpr Isolation kStrict{.real_time = true};
+constexpr Isolation kSnapshot{IsolationLevel::Snapshot};
+constexpr Isolation kCommitted{IsolationLevel::ReadCommitted};
 
 // "proved", "undecided", the types of the anomalies, or the error.
 std::string judge(const std::string& text, Isolation isolation = kPlain,
@@ -65,11 +68,9 @@ TEST_CASE("each anomaly gets its name") {
   const Violation& cycle = report.anomalies.examples.at(0);
   CHECK(cycle.type == "G-single-realtime");
   REQUIRE(cycle.cycle.size() == 2);
-  CHECK(cycle.cycle[0].reason == "T3 completed before T5 began");
-  CHECK(cycle.cycle[1].reason ==
+  CHECK(cycle.cycle[1].reason == "T3 completed before T5 began");
+  CHECK(cycle.cycle[0].reason ==
         "T5 read key 0 as 1, which was there before T3 began, and T3 wrote 2");
-  CHECK(judge(txn("[:w 0 1] [:w 1 1]") + txn("[:w 0 2] [:w 1 2]") + txn("[:r 0 1] [:r 1 2]")) ==
-        "G0");
 
   // Whichever write of key 0 comes first, and whichever of key 1, there is a cycle.
   std::string choices;
@@ -81,6 +82,52 @@ TEST_CASE("each anomaly gets its name") {
   }
   CHECK(judge(choices) == "no-serial-order");
   CHECK(judge(choices, kPlain, 0) == "undecided");
+}
+
+// The verdicts at read committed, snapshot isolation and serializability.
+std::string at_each_level(const std::string& text) {
+  return judge(text, kCommitted) + " | " + judge(text, kSnapshot) + " | " + judge(text);
+}
+
+TEST_CASE("each level forbids its own anomalies, and no others") {
+  const std::string skew = txn("[:r :x []] [:append :y 1]") + txn("[:r :y []] [:append :x 1]");
+  CHECK(at_each_level(skew) == "proved | proved | G2-item");
+  CHECK(at_each_level(skew + txn("[:append :a 1] [:append :b 1]") +
+                      txn("[:r :a [1]] [:append :c 1]") + txn("[:r :c [1]] [:r :b []]")) ==
+        "proved | G-single | G-single G2-item");
+  const std::string fork =
+      txn("[:w 0 1]") + txn("[:w 1 1]") + txn("[:r 0 1] [:r 1 nil]") + txn("[:r 0 nil] [:r 1 1]");
+  CHECK(at_each_level(fork) == "proved | G-nonadjacent | G-nonadjacent");
+  const std::string fractured =
+      txn("[:w 0 1] [:w 1 1]") + txn("[:w 0 2] [:w 1 2]") + txn("[:r 0 1] [:r 1 2]");
+  CHECK(at_each_level(fractured) == "proved | no-snapshot-order | no-serial-order");
+  CHECK(at_each_level(txn("[:w 0 1]") + txn("[:r 0 nil] [:r 0 1]")) ==
+        "proved | G-single internal | G-single internal");
+  CHECK(at_each_level(txn("[:r 0 nil] [:w 0 1]") + txn("[:r 0 nil] [:w 0 2]")) ==
+        "proved | lost-update | G2-item lost-update");
+  CHECK(at_each_level(txn("[:r 0 2] [:w 0 1]") + txn("[:r 0 1] [:w 0 2]")) == "G1c | G1c | G1c");
+  CHECK(check_history(parse_history(fork + txn("[:r 0 1] [:r 1 nil]")), kSnapshot)
+            .anomalies.counts.at("G-nonadjacent") == 2);
+}
+
+TEST_CASE("a process's order counts only when it is asked for") {
+  const std::string lost =
+      "{:type :ok :process 0 :value [[:append :x 1]]} {:type :ok :process 0 :value [[:r :x []]]}";
+  CHECK(judge(lost, kStrict) == "proved");
+  CHECK(judge(lost, {.session = true}) == "G-single-process");
+  CHECK(judge(lost, {.level = IsolationLevel::Snapshot, .session = true}) == "G-single-process");
+  CHECK(judge("{:type :invoke :value [[:r :k] [:w :k 4]]} {:type :ok :value [[:r :k nil] [:w :k "
+              "4]]}") == "proved");
+}
+
+TEST_CASE("the text format has initial zeros, aborted writes and sessions") {
+  CHECK(at_each_level("r(1,0,0,0)\nr(2,0,1,1)\nw(2,1,0,0)\r\n\n w( 1, 1, 1, 1 )") ==
+        "proved | proved | G2-item");
+  CHECK(judge("w(1,5,0,-1)\nw(1,0,0,-1)\nr(1,5,1,1)") == "G1a");
+  CHECK(judge("w(1,0,0,0)\nr(1,0,0,1)", {.session = true}) == "proved");
+  CHECK(judge("w(1,1,0,0)\nr(1,0,0,1)", {.session = true}) == "G-single-process");
+  for (const char* line : {"r(1,2,3)", "r(1,2,3,4,5)", "x(1,2,3,4)", "w(a,2,3,4)", "r(", "r()"})
+    CHECK_THAT(judge(std::string("w(1,1,0,0)\n") + line), ContainsSubstring("2:1: expected r(KEY"));
 }
 
 TEST_CASE("both syntaxes are read, and mistakes are located") {
@@ -135,6 +182,8 @@ class RandomHistory {
     }
   }
 
+  [[nodiscard]] std::size_t size() const { return txns_.size(); }
+
   // With hints at random.
   std::string text() {
     std::string text;
@@ -158,7 +207,7 @@ class RandomHistory {
       finished = finished && !owed(at);
       const Model& next = txns_[at];
       bool fits = (placed >> at) % 2 == 0 && next.ending != "fail";
-      for (std::size_t other = 0; isolation == kStrict && other < txns_.size(); ++other) {
+      for (std::size_t other = 0; isolation.real_time && other < txns_.size(); ++other) {
         fits = fits && (!owed(other) || txns_[other].ended >= next.began);
       }
       State after = state;
@@ -167,6 +216,25 @@ class RandomHistory {
         fits = fits && (next.ending != "ok" || op.written != 0 || op.seen == after[op.key]);
       }
       if (fits && has_order(isolation, after, placed | (1U << at))) return true;
+    }
+    return finished;
+  }
+
+  // Tries every order of the transactions' beginnings and commits.
+  struct SnapshotRun {
+    std::array<std::string, 2> state;
+    // With what each has made of its snapshot.
+    std::map<std::size_t, std::array<std::string, 2>> running;
+    unsigned committed = 0;
+  };
+  [[nodiscard]] bool has_snapshots() const { return has_snapshots(SnapshotRun()); }
+  [[nodiscard]] bool has_snapshots(const SnapshotRun& run) const {
+    bool finished = run.running.empty();
+    for (std::size_t at = 0; at < txns_.size(); ++at) {
+      if ((run.committed >> at) % 2 == 1 || txns_[at].ending == "fail") continue;
+      finished = finished && txns_[at].ending != "ok";
+      SnapshotRun next = run;
+      if (take_snapshot_step(at, next) && has_snapshots(next)) return true;
     }
     return finished;
   }
@@ -184,6 +252,29 @@ class RandomHistory {
     std::size_t began = 0;
     std::size_t ended = 0;
   };
+
+  [[nodiscard]] bool writes(std::size_t at, std::size_t key) const {
+    return std::ranges::any_of(txns_[at].ops,
+                               [&](const Op& op) { return op.key == key && op.written != 0; });
+  }
+  bool take_snapshot_step(std::size_t at, SnapshotRun& run) const {
+    if (const auto ending = run.running.extract(at)) {
+      for (const std::size_t key : {0U, 1U}) {
+        if (writes(at, key)) run.state[key] = ending.mapped()[key];
+      }
+      run.committed |= 1U << at;
+      return true;
+    }
+    bool fits = true;
+    for (const auto& [other, view] : run.running)
+      fits = fits && !(writes(at, 0) && writes(other, 0)) && !(writes(at, 1) && writes(other, 1));
+    State& view = run.running[at] = run.state;
+    for (const Op& op : txns_[at].ops) {
+      apply(op, view);
+      fits = fits && (txns_[at].ending != "ok" || op.written != 0 || op.seen == view[op.key]);
+    }
+    return fits;
+  }
 
   std::size_t below(std::size_t bound) { return random_() % bound; }
   void apply(const Op& op, State& state) const {
@@ -216,7 +307,7 @@ TEST_CASE("verdicts agree with brute force") {
     const std::string text = random.text();
     const Observation history = parse_history(text);
     for (const Isolation isolation : {kPlain, kStrict}) {
-      CAPTURE(seed, isolation, text);
+      CAPTURE(seed, isolation.real_time, text);
       const bool expected = random.has_order(isolation);
       serializable += expected ? 1 : 0;
       REQUIRE(check_history(history, isolation).conclusion ==
@@ -225,6 +316,22 @@ TEST_CASE("verdicts agree with brute force") {
   }
   CHECK(serializable > kHistories / 2);  // of twice as many verdicts
   CHECK(serializable < kHistories * 3 / 2);
+}
+
+TEST_CASE("verdicts on snapshot isolation agree with brute force") {
+  unsigned only_snapshot = 0;
+  for (unsigned seed = 0; seed < 2500; ++seed) {
+    RandomHistory random(seed);
+    if (random.size() > 4) continue;
+    const std::string text = random.text();
+    CAPTURE(seed, text);
+    const bool expected = random.has_snapshots();
+    REQUIRE((judge(text, kSnapshot) == "proved") == expected);
+    REQUIRE(judge(text, kSnapshot) != "undecided");
+    if (expected) REQUIRE(judge(text, kCommitted) == "proved");
+    only_snapshot += expected && !random.has_order(kPlain) ? 1 : 0;
+  }
+  CHECK(only_snapshot > 0);
 }
 
 std::string exported(const History& history) {
@@ -282,8 +389,22 @@ TEST_CASE("Elle's own histories get the right verdicts", "[.][external]") {
   CHECK(judge(file("rw-register.edn")) == "garbage-read");
   CHECK(judge(file("rw-register.json")) == "garbage-read");
   const CheckReport huge = check_history(parse_history(file("huge-scc.edn")), kStrict);
-  CHECK(huge.anomalies.examples.at(0).type == "G-single-realtime");
-  CHECK(huge.anomalies.examples.at(0).cycle.size() == 2);
+  const auto single =
+      std::ranges::find(huge.anomalies.examples, "G-single-realtime", &Violation::type);
+  REQUIRE(single != huge.anomalies.examples.end());
+  CHECK(single->cycle.size() == 2);
+}
+
+TEST_CASE("PostgreSQL's histories keep their own level, and no stronger one", "[.][external]") {
+  for (const IsolationLevel ran_at : kIsolationLevels) {
+    const Observation history = parse_history(read_text_file(
+        external_data() / "postgres" / fmt::format("history-{}.json", name_of(ran_at))));
+    for (const IsolationLevel level : kIsolationLevels) {
+      CAPTURE(name_of(ran_at), name_of(level));
+      CHECK(check_history(history, {level}).conclusion ==
+            (level <= ran_at ? Conclusion::Proved : Conclusion::Refuted));
+    }
+  }
 }
 
 }  // namespace
