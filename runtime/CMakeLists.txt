@@ -40,5 +40,7 @@ locklab_library(locklab_runtime
     protocols/request_list/requests.cpp protocols/request_list/tree.cpp
     protocols/sites/coordinator.cpp protocols/sites/distributed.cpp protocols/sites/network.cpp
     protocols/sites/site.cpp
+    protocols/snapshot/certified_transaction.cpp protocols/snapshot/snapshot_transaction.cpp
+    protocols/snapshot/ssi.cpp protocols/snapshot/ssn.cpp
   PUBLIC locklab_locking locklab_objects locklab_parallel
   PRIVATE Boost::context PkgConfig::hwloc Threads::Threads)

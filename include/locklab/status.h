@@ -22,9 +22,10 @@ enum class [[nodiscard]] Status : std::uint8_t {
   Invalidated,      // an older transaction changed what it had observed
   Subtransaction,   // a part of it failed, and could not be retried alone
   RolledBack,       // the program chose to; it is not retried
+  WriteConflict,    // a concurrent transaction wrote the record first
 };
 
-inline constexpr std::array<std::string_view, 12> kStatusNames = {"ok",
+inline constexpr std::array<std::string_view, 13> kStatusNames = {"ok",
                                                                   "deadlock",
                                                                   "timeout",
                                                                   "dependency_cycle",
@@ -35,7 +36,8 @@ inline constexpr std::array<std::string_view, 12> kStatusNames = {"ok",
                                                                   "group_aborted",
                                                                   "invalidated",
                                                                   "subtransaction",
-                                                                  "rolled_back"};
+                                                                  "rolled_back",
+                                                                  "write_conflict"};
 
 constexpr std::string_view name_of(Status status) { return kStatusNames[raw(status)]; }
 

@@ -74,12 +74,10 @@ class LatchedList {
     insert(node, [](const Node& /*other*/) { return false; });
   }
 
-  // REQUIRES: the node is in the list.
-  void remove(Node& node) {
-    Node** link = &head_;
-    while (*link != &node) link = &(*link)->next;
-    *link = node.next;
-  }
+  // The rest REQUIRE that the node is in the list.
+  void remove(Node& node) { link_to(node) = node.next; }
+  // Removes the node and all after it, which stay linked to each other. Returns the node.
+  Node* cut_at(Node& node) { return std::exchange(link_to(node), nullptr); }
   void move_to_back(Node& node) {
     if (node.next == nullptr) return;
     remove(node);
@@ -89,6 +87,12 @@ class LatchedList {
  private:
   static constexpr Word kLatched = 1;
   static constexpr Word kCrowded = 2;
+
+  Node*& link_to(const Node& node) {
+    Node** link = &head_;
+    while (*link != &node) link = &(*link)->next;
+    return *link;
+  }
 
   Atomic<Word>* word_;
   Node* head_ = nullptr;

@@ -1,13 +1,24 @@
 // What a protocol promises of the histories that it produces.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
+#include <string_view>
+
+#include "locklab/types.h"
 
 namespace locklab {
 
 enum class Criterion : std::uint8_t {
   None,  // its runs are checked for serializability all the same, to show that the check can fail
-  Serializable,
+  // The weak levels, as Adya defines them in "Weak Consistency". Each of the last two allows
+  // something that the other forbids.
+  ReadUncommitted,  // PL-1
+  ReadCommitted,    // PL-2
+  RepeatableRead,   // PL-2.99
+  Snapshot,         // PL-SI
+  Serializable,     // PL-3
   // Serializable in an order that puts each transaction after all that ended before it began.
   StrictlySerializable,
   // Serializable, except as far as the transactions themselves chose a group or an error bound.
@@ -15,7 +26,23 @@ enum class Criterion : std::uint8_t {
 };
 
 constexpr bool promises_serializability(Criterion criterion) {
-  return criterion != Criterion::None;
+  return criterion >= Criterion::Serializable;
+}
+constexpr bool is_weak_level(Criterion criterion) {
+  return criterion != Criterion::None && !promises_serializability(criterion);
+}
+
+inline constexpr std::array<std::string_view, 6> kLevelNames = {
+    "none", "read-uncommitted", "read-committed", "repeatable-read", "snapshot", "serializable"};
+
+// The word for its isolation level in settings and flags.
+constexpr std::string_view level_name(Criterion criterion) {
+  return kLevelNames[raw(std::min(criterion, Criterion::Serializable))];
+}
+// REQUIRES: it is one of those words.
+constexpr Criterion level_named(std::string_view word) {
+  return static_cast<Criterion>(std::find(kLevelNames.begin(), kLevelNames.end(), word) -
+                                kLevelNames.begin());
 }
 
 }  // namespace locklab

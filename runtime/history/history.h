@@ -136,6 +136,7 @@ struct ObjectTable {
 struct IndexedRows {
   std::vector<IndexEntry> initial;
   std::vector<IndexEntry> final;
+  Digest absent{};  // of a slot that holds no row
 };
 
 struct History {

@@ -30,6 +30,7 @@ void list_rows(const Database& database, History& history,
   for (const Table& table : database.tables()) {
     if (!table.indexed()) continue;
     std::vector<IndexEntry>& rows = history.indexes[table.id()].*into = table.index().entries();
+    history.indexes[table.id()].absent = digest_of(table.end().image);
     std::erase_if(rows, [&](IndexEntry entry) { return !is_present(table.row(entry.slot).image); });
   }
 }

@@ -88,6 +88,12 @@ Status IntentionLocker::strengthen(std::size_t object, Mode mode) {
   return Status::Ok;
 }
 
+void IntentionLocker::release_latest(std::size_t object) {
+  locker_.release(locker_.latest());
+  holds_[object].mode.reset();
+  holds_[object].covered = {};
+}
+
 void IntentionLocker::release_all() {
   for (const std::size_t object : touched_) give_up_word(object);
   locker_.release_all();

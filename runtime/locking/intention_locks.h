@@ -62,6 +62,8 @@ class IntentionLocker {
   Status acquire(std::size_t object, Mode mode) {
     return holds(object, mode) ? Status::Ok : strengthen(object, mode);
   }
+  // REQUIRES: there is no fast path, and the locker's latest() is its lock on this object.
+  void release_latest(std::size_t object);
   // Ends the transaction, in place of the locker's own release_all(). REQUIRES: the transaction
   // touches no more data, since its intention locks may go before the locks under them.
   void release_all();

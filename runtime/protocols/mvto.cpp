@@ -36,7 +36,7 @@ class MvtoTransaction final : public Transaction {
     const auto in_time = [now = versions_.timestamp()](const VersionChain& chain) {
       return chain.last_read(chain.newest_at(now)) <= now;
     };
-    if (!versions_.try_write(row, in, in_time)) return Status::LateWrite;
+    if (!versions_.try_write(row, in, versions_.timestamp(), in_time)) return Status::LateWrite;
     access_.charge_write(row);
     return Status::Ok;
   }
@@ -46,9 +46,12 @@ class MvtoTransaction final : public Transaction {
   Status decide() override { return Status::Ok; }
   CommitOrder order() override { return CommitOrder{raw(versions_.timestamp())}; }
   void install() override { versions_.commit(); }
-  void release() override { versions_.retire(); }
-  void abort() override { versions_.abort(); }
-  void settle() override { versions_.collect_below(Timestamp::Never); }
+  void release() override { versions_.end(); }
+  void abort() override {
+    versions_.discard();
+    versions_.end();
+  }
+  void settle() override { versions_.fold_below(Timestamp::Never); }
 
   [[nodiscard]] WaitState wait_state() const override { return access_.with_page_wait(waiting_); }
 
@@ -83,7 +86,7 @@ class MvtoTransaction final : public Transaction {
   WaitLimit timeout_;
   RecordAccess access_;
   VersionWriter versions_;
-  RangeMarks marks_{[](const Row& row) { return row.control->first.load() != 0; }};
+  RangeMarks marks_{has_versions};
   WaitState waiting_;
 };
 

@@ -11,6 +11,10 @@ std::vector<ProtocolInfo> builtin_protocols() {
   protocols.push_back(silo_protocol());
   protocols.push_back(tictoc_protocol());
   protocols.push_back(mvto_protocol());
+  protocols.push_back(read_committed_protocol());
+  protocols.push_back(si_protocol());
+  protocols.push_back(ssi_protocol());
+  protocols.push_back(ssn_protocol());
   protocols.push_back(none_protocol());
   return protocols;
 }

@@ -16,6 +16,10 @@ ProtocolInfo request_list_protocol();
 ProtocolInfo silo_protocol();
 ProtocolInfo tictoc_protocol();
 ProtocolInfo mvto_protocol();
+ProtocolInfo read_committed_protocol();
+ProtocolInfo si_protocol();
+ProtocolInfo ssi_protocol();
+ProtocolInfo ssn_protocol();
 ProtocolInfo none_protocol();
 
 }  // namespace locklab

@@ -1,7 +1,9 @@
-// The versions of one record. The record itself holds the oldest, whose read timestamp is the
-// second control word. Newer versions hang from the first word, in timestamp order.
+// The versions of one record. The record itself holds the oldest. The others hang from the first
+// control word, the newest first. A protocol that marks reads keeps the record's own mark in the
+// second word.
 //
-// A VersionChain holds the chain's latch for as long as it lives. Its client must not park.
+// A VersionChain holds the chain's latch for as long as it lives. Its client must not park. Others
+// touch a version only under that latch, so one that has left its chain can be used again at once.
 #pragma once
 
 #include <algorithm>
@@ -15,18 +17,28 @@ enum class Timestamp : std::uint64_t { Initial = 0, Never = ~std::uint64_t{0} };
 
 enum class VersionState : std::uint8_t { Uncommitted, Committed, Collected };
 
+// What a version tells those who read the one before it, under protocols that certify such reads.
+struct Overwrite {
+  Timestamp replaced{};   // when that one was written
+  Timestamp committed{};  // when it was overwritten
+  Timestamp successor{};  // stands for the transactions that its overwriter must precede
+};
+
 struct RecordVersion {
   Row row;
+  Image image;
   Timestamp written{};
   Timestamp read{};  // by its youngest reader
+  Overwrite overwrite;
   ClientId writer{};
-  Image image;
-  RecordVersion* earlier = nullptr;  // of the same transaction
   Atomic<VersionState> state{};
-  RecordVersion* next = nullptr;
+  RecordVersion* next = nullptr;  // the one before it
 
-  [[nodiscard]] bool collected() const {
-    return state.load(std::memory_order_acquire) == VersionState::Collected;
+  [[nodiscard]] bool is(VersionState wanted) const {
+    return state.load(std::memory_order_acquire) == wanted;
+  }
+  [[nodiscard]] bool is_draft_of(ClientId client) const {
+    return writer == client && is(VersionState::Uncommitted);
   }
 };
 
@@ -37,12 +49,11 @@ class VersionChain : public LatchedList<RecordVersion> {
 
   // The newest version that was written no later than `timestamp`, committed or not.
   [[nodiscard]] RecordVersion* newest_at(Timestamp timestamp) const {
-    RecordVersion* newest = nullptr;
-    for (RecordVersion& version : *this) {
-      if (version.written > timestamp) break;
-      newest = &version;
-    }
-    return newest;
+    return find([&](const RecordVersion& version) { return version.written <= timestamp; });
+  }
+  // Null if this one is the newest.
+  [[nodiscard]] RecordVersion* successor_of(const RecordVersion* version) const {
+    return find([&](const RecordVersion& newer) { return newer.next == version; });
   }
 
   [[nodiscard]] Timestamp last_read(const RecordVersion* version) const {
@@ -50,25 +61,22 @@ class VersionChain : public LatchedList<RecordVersion> {
                               : Timestamp{control_.second.load(std::memory_order_relaxed)};
   }
   void mark_read(RecordVersion* version, Timestamp reader) {
-    const Timestamp youngest = std::max(last_read(version), reader);
-    if (version == nullptr) return control_.second.store(raw(youngest), std::memory_order_relaxed);
-    version->read = youngest;
+    if (reader <= last_read(version)) return;
+    if (version == nullptr) return control_.second.store(raw(reader), std::memory_order_relaxed);
+    version->read = reader;
   }
 
   void add(RecordVersion& version) {
-    insert(version, [&](const RecordVersion& other) { return other.written > version.written; });
+    insert(version, [&](const RecordVersion& other) { return other.written <= version.written; });
   }
 
   // Stores the version in `record`, and collects it and all the older ones.
-  void fold(const RecordVersion& version, Image record) {
+  void fold(RecordVersion& version, Image record) {
     copy_image(version.image, record);
-    control_.second.store(raw(version.read), std::memory_order_relaxed);
-    for (const RecordVersion* removed = nullptr; removed != &version;) {
-      RecordVersion& oldest = *begin();
-      remove(oldest);
-      removed = &oldest;
-      oldest.state.store(VersionState::Collected, std::memory_order_release);  // the last touch
-    }
+    mark_read(nullptr, version.read);
+    for (RecordVersion* removed = cut_at(version); removed != nullptr;)
+      std::exchange(removed, removed->next)
+          ->state.store(VersionState::Collected, std::memory_order_release);
   }
 
  private:

@@ -55,24 +55,34 @@ class Protocol {
   }
 };
 
-// A protocol whose clients have nothing in common but one `Shared`, which is made from their
-// number. A record is at rest if the `BusyBits` of its first control word are clear.
+// A protocol whose clients have nothing in common but one `Shared`, which is made from the context,
+// or else from their number. Each transaction is made from the context, that, its client, and any
+// further arguments. A record is at rest if the `BusyBits` of its first control word are clear.
 template <class ItsTransaction, class Shared, Word BusyBits = ~Word{0}>
 class SimpleProtocol final : public Protocol {
  public:
-  explicit SimpleProtocol(const ProtocolContext& context)
-      : context_(context), shared_(context.clients) {}
+  template <class... Arguments>
+  explicit SimpleProtocol(const ProtocolContext& context, const Arguments&... arguments)
+      : shared_(source_of_shared(context)), attach_([this, &context, arguments...](Client& client) {
+          return std::make_unique<ItsTransaction>(context, shared_, client, arguments...);
+        }) {}
 
-  std::unique_ptr<Transaction> attach(Client& client) override {
-    return std::make_unique<ItsTransaction>(context_, shared_, client);
-  }
+  std::unique_ptr<Transaction> attach(Client& client) override { return attach_(client); }
   [[nodiscard]] bool record_at_rest(const Control& control) const override {
     return (control.first.load() & BusyBits) == 0;
   }
 
  private:
-  const ProtocolContext& context_;
+  static const auto& source_of_shared(const ProtocolContext& context) {
+    if constexpr (std::is_constructible_v<Shared, const ProtocolContext&>) {
+      return context;
+    } else {
+      return context.clients;
+    }
+  }
+
   Shared shared_;
+  std::function<std::unique_ptr<Transaction>(Client&)> attach_;
 };
 
 // For ProtocolInfo::create: constructs T from the context and these arguments.

@@ -24,7 +24,7 @@ enum class Workers : std::uint8_t { Shared, OneForEachClient };
 struct ProtocolInfo {
   std::string name;
   std::string summary;
-  Criterion criterion = Criterion::Serializable;
+  Criterion criterion = Criterion::Serializable;  // with its default settings
   PageLevel page_level = PageLevel::Optional;
   Nesting nesting = Nesting::InSequence;
   Workers workers = Workers::Shared;
@@ -34,7 +34,14 @@ struct ProtocolInfo {
   std::function<void(Settings&)> complete;
   // For settings that are not choices, a value that takes the conformance suite down other paths.
   Settings trial_values;
+  // Optional. The key of a setting whose value names the isolation level that it keeps.
+  std::string level_setting;
 
+  [[nodiscard]] Criterion promise(const Settings& given) const {
+    if (level_setting.empty() || !given.has(level_setting)) return criterion;
+    const Criterion level = level_named(given.text(level_setting));
+    return is_weak_level(level) ? level : criterion;
+  }
   void fill_in(Settings& given) const {
     if (complete) complete(given);
     given.set_defaults(settings);

@@ -10,6 +10,14 @@
 
 namespace locklab {
 
+// For a row with no version outside its record. One on its way into the record has left its list,
+// but its page is still locked.
+inline Occupancy occupancy_of_record(const Row& row) {
+  if (row.table->paged() && row.table->page_of(row.key).header->control.first.load() != 0)
+    return Occupancy::Unsettled;
+  return is_present_racing(row.image) ? Occupancy::Present : Occupancy::Absent;
+}
+
 class RangeMarks final : public RangeGuard {
  public:
   // Whether the protocol keeps a version of the row outside its record.
@@ -31,12 +39,8 @@ class RangeMarks final : public RangeGuard {
     return late ? Status::LateWrite : Status::Ok;
   }
 
-  // A version on its way into its record has left the list, but its page is still locked.
   Occupancy occupancy_of(const Row& row) override {
-    if (has_versions_(row)) return Occupancy::Unsettled;
-    if (row.table->paged() && row.table->page_of(row.key).header->control.first.load() != 0)
-      return Occupancy::Unsettled;
-    return RangeGuard::occupancy_of(row);
+    return has_versions_(row) ? Occupancy::Unsettled : occupancy_of_record(row);
   }
 
  private:

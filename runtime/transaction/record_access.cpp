@@ -90,4 +90,12 @@ WaitState RecordAccess::with_page_wait(WaitState state) const {
   return state;
 }
 
+WaitState wait_state_of(const Locker& locker, RecordId wanted, const RecordAccess& access) {
+  WaitState state{.waits_for = locker.blockers(),
+                  .follows = locker.predecessors(),
+                  .cycle = locker.last_cycle()};
+  if (!state.waits_for.empty()) state.awaited = wanted;
+  return access.with_page_wait(state);
+}
+
 }  // namespace locklab

@@ -158,4 +158,7 @@ class RecordAccess {
   std::uint32_t fetches_ = 0;
 };
 
+// Describes a client whose latest request was for `wanted`. REQUIRES: no other client is running.
+WaitState wait_state_of(const Locker& locker, RecordId wanted, const RecordAccess& access);
+
 }  // namespace locklab

@@ -1,14 +1,17 @@
-// Timestamps without a shared counter, and the horizon below which none is live.
+// The timestamps at which transactions begin, and the horizon below which none is live.
 //
 // Thread safety: each client passes itself, and may call at any time.
 //
-// 1. A timestamp is the engine's tick and the client's number, so it is unique, and a transaction
-//    that begins after another has begun has the larger one.
-// 2. Every transaction below the horizon has ended, and none will begin there. A client announces
-//    itself before it reads the clock, and a survey reads the clock before the announcements: a
-//    client that the survey finds idle draws a tick no smaller than the survey's.
+// 1. By default a timestamp is the engine's tick and the client's number. So it is unique without a
+//    shared counter, and a transaction that begins after another has begun has the larger one.
+// 2. No transaction begins below the *floor*. A survey raises the floor to the present and then
+//    reads the clients' announcements. A client announces its timestamp and then reads the floor,
+//    and draws again if it is too low. All four steps are sequentially consistent, so the survey
+//    sees the client or the client sees the floor, whenever the processor reads its clock.
+// 3. So every transaction below the horizon has ended, and none will begin there.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -18,13 +21,27 @@
 
 namespace locklab {
 
+// Where transactions are or may come to be, as of one survey.
+struct LiveTimestamps {
+  std::vector<Timestamp> announced;  // ascending
+  Timestamp floor{};
+
+  // Whether one may have a timestamp from `first` up to, but not including, `end`.
+  [[nodiscard]] bool any_within(Timestamp first, Timestamp end) const {
+    const auto next = std::lower_bound(announced.begin(), announced.end(), first);
+    return end > floor || (next != announced.end() && *next < end);
+  }
+};
+
 class Timestamps {
  public:
-  explicit Timestamps(std::size_t clients);
+  // With a counter, a timestamp is its present value, which many transactions may share.
+  explicit Timestamps(std::size_t clients, const Atomic<Word>* counter = nullptr);
 
   Timestamp begin(const Client& client);
   // Returns a recent horizon.
   Timestamp end(const Client& client);
+  void list_live(const Client& client, LiveTimestamps& live);
 
  private:
   struct alignas(kCacheLine) Announcement {
@@ -33,12 +50,16 @@ class Timestamps {
     std::size_t ends_until_survey = 1;
   };
 
-  [[nodiscard]] Timestamp survey(const Client& client) const;
+  [[nodiscard]] Timestamp present(const Client& client) const;
+  Timestamp draw(const Client& client);
+  Timestamp raise_floor(const Client& client);
 
   std::vector<Announcement> announcements_;
+  const Atomic<Word>* counter_;
   unsigned client_bits_;
   std::size_t survey_period_;
   alignas(kCacheLine) Atomic<Timestamp> horizon_;
+  Atomic<Timestamp> floor_;
 };
 
 }  // namespace locklab

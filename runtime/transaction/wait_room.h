@@ -13,6 +13,17 @@
 
 namespace locklab {
 
+// Returns whether ready() became true within about a microsecond, in which a commit on another core
+// is over. One on this worker needs the client to park, so a client that shares it asks only once.
+template <class Condition>
+bool becomes_ready_soon(const Client& client, const Condition& ready) {
+  for (int spins = client.fiber().shares_worker() ? 0 : 200; spins > 0; --spins) {
+    if (ready()) return true;
+    cpu_relax();
+  }
+  return ready();
+}
+
 class WaitRoom {
  public:
   explicit WaitRoom(std::size_t clients) { sleepers_.reserve(clients); }
@@ -23,6 +34,12 @@ class WaitRoom {
   auto wait(Client& client, const Atomic<Word>& word, const Condition& ready,
             Deadline... deadline) {
     client.count_block();
+    return sleep(client, word, ready, deadline...);
+  }
+  // The same for a wait that is no conflict, and so no block.
+  template <class Condition, class... Deadline>
+  auto sleep(Client& client, const Atomic<Word>& word, const Condition& ready,
+             Deadline... deadline) {
     const Sleeper sleeper(*this, client, word);
     return client.wait(ready, deadline...);
   }

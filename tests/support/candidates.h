@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "harness/conformance/conformance.h"
+#include "harness/conformance/anomalies.h"
 #include "runtime/base/parallel.h"
 #include "tests/support/catch.h"
 
@@ -12,10 +12,10 @@ namespace locklab {
 
 enum class Variants : std::uint8_t { Defaults, All };
 
-inline std::vector<Candidate> serializable_candidates(Variants variants) {
+inline std::vector<Candidate> safe_candidates(Variants variants) {
   std::vector<Candidate> candidates;
   for (const ProtocolInfo& protocol : builtin_protocols()) {
-    if (!promises_serializability(protocol.criterion)) continue;
+    if (protocol.criterion == Criterion::None) continue;
     for (const Candidate& variant : variants_of(protocol)) {
       candidates.push_back(variant);
       if (variants == Variants::Defaults) break;
@@ -47,7 +47,7 @@ inline SeedRange seeds_for(const Candidate& candidate, SeedRange defaults) {
 // Each must pass, and must have played at least `schedules`.
 inline void check_each(Variants variants, std::uint64_t schedules,
                        const std::function<Finding(const Candidate&)>& check) {
-  const std::vector<Candidate> candidates = serializable_candidates(variants);
+  const std::vector<Candidate> candidates = safe_candidates(variants);
   std::vector<Finding> findings(candidates.size());
   parallel_for(candidates.size(), 1,
                [&](std::size_t index, std::size_t) { findings[index] = check(candidates[index]); });

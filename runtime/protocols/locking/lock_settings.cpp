@@ -62,6 +62,13 @@ std::vector<SettingSpec> granularity_settings() {
            .maximum = 1e12}};
 }
 
+SettingSpec isolation_setting() {
+  return choice_spec("locks.isolation",
+                     {"serializable", "repeatable-read", "read-committed", "read-uncommitted"},
+                     "Which read locks are taken: on records and ranges until the end, on records "
+                     "alone until the end, on records for one read, or none.");
+}
+
 // By default 64 steps and three commits outlast nearly every wait that is no deadlock. A commit may
 // have to wait out one flush before its own.
 void require_timeout(Settings& settings) {
@@ -100,6 +107,11 @@ GranularityPolicy granularity_of(const Settings& settings) {
   if (settings.has("locks.escalation") && !setting_is(settings, "locks.escalation", "none"))
     policy.escalation = settings.count("locks.escalation");
   return policy;
+}
+
+Criterion isolation_of(const Settings& settings) {
+  return settings.has("locks.isolation") ? level_named(settings.text("locks.isolation"))
+                                         : Criterion::Serializable;
 }
 
 }  // namespace locklab

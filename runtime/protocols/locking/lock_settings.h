@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "locklab/settings.h"
+#include "runtime/history/criterion.h"
 #include "runtime/locking/lock_policy.h"
 #include "runtime/protocols/locking/table_locks.h"
 
@@ -11,6 +12,7 @@ namespace locklab {
 
 std::vector<SettingSpec> lock_policy_settings(DeadlockPolicy deadlocks);
 std::vector<SettingSpec> granularity_settings();
+SettingSpec isolation_setting();
 // Gives "locks.timeout" the default of 2pl-timeout, or throws BadSetting if it is "none".
 void require_timeout(Settings& settings);
 // Leaves "locks.escalation" only where it has a meaning, so that a sweep does not repeat points.
@@ -19,5 +21,6 @@ void settle_escalation(Settings& settings);
 // A setting that is absent, because the protocol does not offer it, has its default.
 LockPolicy lock_policy_of(const Settings& settings, DeadlockPolicy deadlocks);
 GranularityPolicy granularity_of(const Settings& settings);
+Criterion isolation_of(const Settings& settings);
 
 }  // namespace locklab

@@ -18,10 +18,15 @@ LockPolicy for_operations(const LockPolicy& policy) {
           .cure = policy.cure};
 }
 
+bool is_plain_two_phase(const LockingDesign& design) {
+  return design.records == RecordLocks::Commutativity && design.objects == ObjectLocks::AsRecords;
+}
+
 std::vector<SettingSpec> settings_under(const LockingDesign& design) {
   std::vector<SettingSpec> settings = lock_policy_settings(design.deadlocks);
   if (design.records == RecordLocks::None) return settings;
   for (SettingSpec& spec : granularity_settings()) settings.push_back(std::move(spec));
+  if (is_plain_two_phase(design)) settings.push_back(isolation_setting());
   return settings;
 }
 
@@ -32,6 +37,8 @@ LockingProtocol::LockingProtocol(const ProtocolContext& context, const LockingDe
       design_(design),
       transaction_locks_(context.clients, lock_policy_of(context.settings, design.deadlocks)),
       operation_locks_(context.clients, for_operations(transaction_locks_.policy)),
+      isolation_(is_plain_two_phase(design) ? isolation_of(context.settings)
+                                            : Criterion::Serializable),
       granularity_(granularity_of(context.settings)),
       tables_(context.database.tables().size(), granularity_.granularity == Granularity::Hierarchy
                                                     ? CoarseObjects::FastPath::On
@@ -56,7 +63,8 @@ ProtocolInfo locking_entry(std::string name, std::string summary, const LockingD
             if (design.deadlocks == DeadlockPolicy::Wait) require_timeout(settings);
             settle_escalation(settings);
           },
-      .trial_values = {{"locks.escalation", 2}, {"locks.detection_delay", Duration(1)}}};
+      .trial_values = {{"locks.escalation", 2}, {"locks.detection_delay", Duration(1)}},
+      .level_setting = is_plain_two_phase(design) ? isolation_setting().key : ""};
 }
 
 }  // namespace locklab

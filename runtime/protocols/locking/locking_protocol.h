@@ -45,6 +45,7 @@ class LockingProtocol : public Protocol {
   [[nodiscard]] const LockingDesign& design() const { return design_; }
   LockManager& transaction_locks() { return transaction_locks_; }
   LockManager& operation_locks() { return operation_locks_; }
+  [[nodiscard]] Criterion isolation() const { return isolation_; }
   [[nodiscard]] const GranularityPolicy& granularity() const { return granularity_; }
   CoarseObjects& tables() { return tables_; }
 
@@ -55,6 +56,7 @@ class LockingProtocol : public Protocol {
   // A page lock of an operation is released whatever its transaction depends on, so those waits
   // have a graph of their own: in a common one they would close cycles that are no deadlocks.
   LockManager operation_locks_;
+  Criterion isolation_;
   GranularityPolicy granularity_;
   CoarseObjects tables_;
 };

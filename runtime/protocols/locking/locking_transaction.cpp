@@ -6,6 +6,8 @@ LockingTransaction::LockingTransaction(LockingProtocol& protocol, Client& client
     : Transaction(client),
       commits_(protocol.context().commits),
       design_(protocol.design()),
+      isolation_(protocol.isolation()),
+      latched_(layered() || isolation_ == Criterion::ReadUncommitted),
       record_rule_(layered() ? recoverable_writes() : commuting_reads()),
       type_rule_(layered() ? Compatibility::Recoverable : Compatibility::Commutes),
       locker_(protocol.transaction_locks(), client),
@@ -32,8 +34,32 @@ PageLocking LockingTransaction::page_locking(LockingProtocol& protocol) {
 }
 
 Status LockingTransaction::read(const Row& row, Image out) {
+  if (isolation_ < Criterion::RepeatableRead) [[unlikely]] {
+    return latched_ ? read_without_lock(row, out) : read_under_brief_lock(row, out);
+  }
   const Status status = lock(row, kRead);
   return status == Status::Ok ? read_locked(row, out) : status;
+}
+
+// If the transaction has written the record, the request is its write lock, which stays.
+Status LockingTransaction::read_under_brief_lock(const Row& row, Image out) {
+  wanted_ = row.id();
+  const auto read = [&] { return read_locked(row, out); };
+  const auto lock_and_read = [&] {
+    Status status = locker_.acquire(row.control->first, record_rule_, kRead);
+    if (status == Status::Ok) status = read();
+    if (status == Status::Ok && locker_.latest().mode == kRead) locker_.release(locker_.latest());
+    return status;
+  };
+  return tables_ ? tables_->read_briefly(row.table->id(), read, lock_and_read) : lock_and_read();
+}
+
+Status LockingTransaction::read_without_lock(const Row& row, Image out) {
+  access_.read(row, [&](ConstImage image) {
+    const LockQueue latched(row.control->first);
+    copy_image(image, out);
+  });
+  return Status::Ok;
 }
 
 // A write lock at once spares an upgrade. But a recoverable one would let it read dirty data.
@@ -48,10 +74,10 @@ Status LockingTransaction::write(const Row& row, ConstImage in) {
   return status == Status::Ok ? write_locked(row, in) : status;
 }
 
-// A layered change, like a typed one, hangs its undo from its request, and so always needs one.
+// A latched change, like a typed one, hangs its undo from its request, and so always needs one.
 Status LockingTransaction::lock_under_table(const Row& row, Mode mode) {
   using enum TableLocks::RecordLock;
-  return tables_->lock(row.table->id(), mode, layered() ? Always : UnlessCovered,
+  return tables_->lock(row.table->id(), mode, latched_ ? Always : UnlessCovered,
                        [&] { return locker_.acquire(row.control->first, record_rule_, mode); });
 }
 
@@ -134,14 +160,6 @@ void LockingTransaction::abort() {
 
 WaitState LockingTransaction::wait_state() const {
   return wait_state_of(locker_, wanted_, access_);
-}
-
-WaitState wait_state_of(const Locker& locker, RecordId wanted, const RecordAccess& access) {
-  WaitState state{.waits_for = locker.blockers(),
-                  .follows = locker.predecessors(),
-                  .cycle = locker.last_cycle()};
-  if (!state.waits_for.empty()) state.awaited = wanted;
-  return access.with_page_wait(state);
 }
 
 }  // namespace locklab

@@ -19,7 +19,7 @@ class LockingTransaction : public Transaction {
   Status write(const Row& row, ConstImage in) override;
   Status read_for_update(const Row& row, Image out) override;
   Status apply(std::span<Call> calls) override;
-  RangeGuard& ranges() override { return gaps_; }
+  RangeGuard& ranges() override { return is_weak_level(isolation_) ? unguarded_ : gaps_; }
   Status decide() override { return locker_.seal(); }
   [[nodiscard]] bool pseudo_committed() const override {
     return layered() && locker_.has_predecessor();
@@ -48,7 +48,7 @@ class LockingTransaction : public Transaction {
   [[gnu::always_inline]] Status write_locked(const Row& row, ConstImage in) {
     const Status status = access_.modify(row, [&](Image image) {
       take_effect([&] {
-        undo_.save(locker_.arena(), row, image, layered() ? &locker_.latest() : nullptr);
+        undo_.save(locker_.arena(), row, image, latched_ ? &locker_.latest() : nullptr);
         copy_image(in, image);
       });
     });
@@ -74,30 +74,34 @@ class LockingTransaction : public Transaction {
   PageLocking page_locking(LockingProtocol& protocol);
   template <class Action>
   [[gnu::always_inline]] void take_effect(const Action& action) {
-    layered() ? complete_latest(action) : action();
+    latched_ ? complete_latest(action) : action();
   }
   template <class Action>
   [[gnu::noinline]] void complete_latest(const Action& action) {
     locker_.complete(locker_.latest(), action);
   }
+  Status read_under_brief_lock(const Row& row, Image out);
+  Status read_without_lock(const Row& row, Image out);
   Status lock_under_table(const Row& row, Mode mode);
   Status execute(Call& call, LockRequest& request);
   void release_locks() { tables_ ? tables_->release_all() : locker_.release_all(); }
 
   CommitCounter& commits_;
   LockingDesign design_;
+  Criterion isolation_;
+  // Whether others may touch a record that this transaction has locked. It is then read, changed
+  // and restored only under its queue's latch.
+  bool latched_;
   const ConflictRule& record_rule_;
   TypeRule type_rule_;
   Locker locker_;
   std::optional<TableLocks> tables_;  // absent if tables are not locked
   NextKeyLocks gaps_;
+  RangeGuard unguarded_;
   RecordAccess access_;
   UndoLog undo_;
   std::vector<LockRequest*> claimed_;  // by the current operation
   RecordId wanted_;
 };
-
-// Describes a client whose latest request was for `wanted`. REQUIRES: no other client is running.
-WaitState wait_state_of(const Locker& locker, RecordId wanted, const RecordAccess& access);
 
 }  // namespace locklab

@@ -60,6 +60,18 @@ class TableLocks {
     return status;
   }
 
+  // For a read whose lock goes as soon as it is over, and so never counts towards escalation. Calls
+  // read() under a lock on the table, or lock_and_read() under an intention lock, which stays.
+  template <class Read, class LockAndRead>
+  Status read_briefly(TableId table, const Read& read, const LockAndRead& lock_and_read) {
+    if (intentions_.holds(raw(table), kShared)) return read();
+    const bool coarse = most_records_ == 0;
+    Status status = intentions_.acquire(raw(table), coarse ? kShared : kIntentionShared);
+    if (status == Status::Ok) status = coarse ? read() : lock_and_read();
+    if (status == Status::Ok && coarse) intentions_.release_latest(raw(table));
+    return status;
+  }
+
   // Ends the transaction, with its record locks.
   void release_all() {
     intentions_.release_all();

@@ -41,13 +41,9 @@ Status OptimisticTransaction::write(const Row& row, ConstImage in) {
   return Status::Ok;
 }
 
-// A commit on another core is over within a microsecond; one on this worker needs us to park.
 void OptimisticTransaction::await_unlocked(const Atomic<Word>& stamp, RecordId record) {
   const auto unlocked = [&] { return (stamp.load() & kLocked) == 0; };
-  for (int spins = client_.fiber().shares_worker() ? 0 : 200; spins > 0; --spins) {
-    if (unlocked()) return;
-    cpu_relax();
-  }
+  if (becomes_ready_soon(client_, unlocked)) return;
   awaited_ = record;
   room_.wait(client_, stamp, unlocked);
   awaited_.reset();

@@ -8,9 +8,9 @@
 #include <span>
 #include <vector>
 
-#include "runtime/protocols/optimistic/scan_set.h"
 #include "runtime/protocols/optimistic/write_set.h"
 #include "runtime/transaction/record_access.h"
+#include "runtime/transaction/scan_set.h"
 #include "runtime/transaction/wait_room.h"
 
 namespace locklab {

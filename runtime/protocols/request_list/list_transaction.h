@@ -5,10 +5,10 @@
 #include <vector>
 
 #include "runtime/protocols/request_list/requests.h"
+#include "runtime/protocols/request_list/retirement.h"
 #include "runtime/transaction/capabilities.h"
 #include "runtime/transaction/range_marks.h"
 #include "runtime/transaction/record_access.h"
-#include "runtime/transaction/retirement.h"
 
 namespace locklab::request_list {
 

@@ -78,7 +78,7 @@ TEST_CASE("every protocol answers only what is durable, on both engines") {
                         {"transactions", 150},
                         {"verify", "full"}};
   for (const ProtocolInfo& protocol : Catalog::builtin().protocols) {
-    if (!promises_serializability(protocol.criterion)) continue;
+    if (protocol.criterion == Criterion::None) continue;
     const Settings settings =
         with(common, {{"protocol", protocol.name},
                       {"workload.pages", protocol.page_level == PageLevel::Required ? 6 : 0}});

@@ -10,7 +10,7 @@ TEST_CASE("scans, inserts and deletes leave no phantom under any protocol but no
   const std::string engine = GENERATE("virtual", "threads");
   for (const ProtocolInfo& protocol : builtin_protocols()) {
     CAPTURE(protocol.name, engine);
-    const bool safe = promises_serializability(protocol.criterion);
+    const bool safe = protocol.criterion != Criterion::None;
     CHECK_THAT(verdict(run_windows(protocol, {{"engine", engine}})),
                ContainsSubstring(safe ? "passed" : "failed"));
   }

@@ -38,14 +38,21 @@ class ScanSet : public RangeGuard {
   }
 
   // Brings the gaps that were split up to date, where read_absent(row) agrees for each new row.
+  // Returns whether that was all of them.
   template <class ReadAbsent>
-  void rescan(const ReadAbsent& read_absent) {
+  bool rescan(const ReadAbsent& read_absent) {
+    bool complete = true;
     for (std::size_t index = gaps_.size(); index-- > 0;) {
       const Gap old = gaps_[index].gap;
       const Link link = old.upper.entry().link();
-      if (link.splits != old.link.splits && read_new_entries(old, link, read_absent))
+      if (link.splits == old.link.splits) continue;
+      if (read_new_entries(old, link, read_absent)) {
         gaps_[index].gap.link = link;
+      } else {
+        complete = false;
+      }
     }
+    return complete;
   }
 
  private:

@@ -1,0 +1,112 @@
+#include "runtime/protocols/snapshot/certified_transaction.h"
+
+namespace locklab {
+
+bool CertifiedTransaction::StampedScans::try_merge(const Row& ghost, const Row& upper) {
+  stamps.of_gap_below(upper).take_in(stamps.of_record(ghost));
+  stamps.of_gap_below(upper).take_in(stamps.of_gap_below(ghost));
+  return true;
+}
+
+void CertifiedTransaction::StampedScans::inherit(const Row& upper, const Row& added) {
+  stamps.of_record(added).take_in(stamps.of_gap_below(upper));
+  stamps.of_gap_below(added).take_in(stamps.of_gap_below(upper));
+}
+
+CertifiedTransaction::CertifiedTransaction(const ProtocolContext& context, CertifiedStore& store,
+                                           Client& client, CertificationTest test)
+    : SnapshotTransaction(context, store, client, ReadView::Snapshot),
+      shared_(store),
+      test_(test),
+      scans_(store.stamps) {}
+
+void CertifiedTransaction::begin(const Declaration& declaration) {
+  SnapshotTransaction::begin(declaration);
+  scans_.clear();
+  reads_.clear();
+  neighbours_ = {};
+}
+
+Status CertifiedTransaction::read(const Row& row, Image out) {
+  if (const std::optional<Overwrite> overwrite = read_version(row, out)) {
+    neighbours_.add(*overwrite);
+    return test_early();
+  }
+  prefetch_line(&shared_.stamps.of_record(row));
+  reads_.push_back(row);
+  return Status::Ok;
+}
+
+Status CertifiedTransaction::write(const Row& row, ConstImage in) {
+  if (const Status status = SnapshotTransaction::write(row, in); status != Status::Ok)
+    return status;
+  if (neighbours_.first_overwriter == Timestamp::Never) return Status::Ok;
+  add_neighbours_of_write(row);
+  return test_early();
+}
+
+std::optional<Certificate> CertifiedTransaction::take_test(Timestamp number) const {
+  return test_(
+      {neighbours_, snapshot(), number, drafts().empty() ? Intent::ReadOnly : Intent::Update});
+}
+
+Status CertifiedTransaction::test_early() const {
+  return take_test(Timestamp::Never) ? Status::Ok : Status::Validation;
+}
+
+void CertifiedTransaction::add_neighbours_of_write(const Row& row) {
+  const CommitStamps& stamps = shared_.stamps.of_record(row);
+  neighbours_.last_writer = std::max(neighbours_.last_writer, stamps.written.load());
+  neighbours_.last_reader = std::max(neighbours_.last_reader, stamps.read.load());
+}
+
+void CertifiedTransaction::find_neighbours() {
+  const auto follow_writer = [this](const CommitStamps& stamps) {
+    neighbours_.last_writer = std::max(neighbours_.last_writer, stamps.written.load());
+  };
+  std::erase_if(reads_, [&](const Row& row) {
+    const std::optional<Overwrite> overwrite = overwrite_of(row);
+    overwrite ? neighbours_.add(*overwrite) : follow_writer(shared_.stamps.of_record(row));
+    return overwrite.has_value();
+  });
+  for (const ScanSet::Scanned& scan : scans_.gaps())
+    follow_writer(shared_.stamps.of_gap_below(scan.gap.upper));
+  for (const RecordVersion* version : drafts()) add_neighbours_of_write(version->row);
+}
+
+bool CertifiedTransaction::follow_splits() {
+  return scans_.rescan([this](const Row& added) {
+    reads_.push_back(added);
+    return true;
+  });
+}
+
+// Gaps are split without the latch. A split either comes after its gap's stamp, and inherits it, or
+// shows in the next round. Nobody can have committed a row there since the test.
+bool CertifiedTransaction::stamp_reads(Timestamp stamp) {
+  for (std::size_t stamped = 0;;) {
+    for (const Row& row : reads_) shared_.stamps.of_record(row).read.raise_to(stamp);
+    reads_.clear();
+    if (stamped == scans_.gaps().size()) return true;
+    for (const ScanSet::Scanned& scan : scans_.gaps().subspan(stamped))
+      shared_.stamps.of_gap_below(scan.gap.upper).read.raise_to(stamp);
+    stamped = scans_.gaps().size();
+    if (!follow_splits()) return false;
+  }
+}
+
+Status CertifiedTransaction::decide() {
+  const LatchGuard guard(shared_.certifying);
+  if (!follow_splits()) return Status::Validation;
+  find_neighbours();
+  const Timestamp number{raw(shared_.commits.last_decided()) + (drafts().empty() ? 0 : 1)};
+  const std::optional<Certificate> certificate = take_test(number);
+  if (!certificate || !stamp_reads(certificate->read_stamp)) return Status::Validation;
+  take_place([&](RecordVersion& version) {
+    const Timestamp replaced = shared_.stamps.of_record(version.row).written.exchange(number);
+    version.overwrite = {replaced, number, certificate->successor};
+  });
+  return Status::Ok;
+}
+
+}  // namespace locklab

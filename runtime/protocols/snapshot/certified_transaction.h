@@ -1,0 +1,95 @@
+// Snapshot isolation, made serializable by a test at commit. SSI and SSN differ only in that test.
+//
+// 1. Commits are tested one at a time, and only against those that came before. Every cycle has a
+//    member that commits last, so that is enough. A transaction that aborts leaves no trace.
+// 2. A commit stamps what it read, and its new versions describe it to the readers of the old ones.
+//    So nothing else is kept of a transaction that has ended.
+// 3. A scan has read the gaps that it crossed, and every row that has been added to them since.
+// 4. What a transaction knows of its neighbours only grows. So one that fails the test on what it
+//    knows at a read or a write aborts there, and does no more work in vain.
+#pragma once
+
+#include <vector>
+
+#include "runtime/protocols/snapshot/commit_stamps.h"
+#include "runtime/protocols/snapshot/snapshot_transaction.h"
+#include "runtime/transaction/scan_set.h"
+
+namespace locklab {
+
+// The committed transactions that a transaction conflicts with, by their commit numbers.
+struct Neighbours {
+  Timestamp last_writer{};                        // of the versions that it read or overwrites
+  Timestamp last_reader{};                        // of those that it overwrites
+  Timestamp first_overwriter = Timestamp::Never;  // of those that it read
+  Timestamp first_successor = Timestamp::Never;   // the least that those overwriters left
+
+  void add(const Overwrite& overwrite) {
+    last_writer = std::max(last_writer, overwrite.replaced);
+    first_overwriter = std::min(first_overwriter, overwrite.committed);
+    first_successor = std::min(first_successor, overwrite.successor);
+  }
+};
+
+struct Applicant {
+  Neighbours neighbours;
+  Timestamp snapshot{};
+  Timestamp number{};  // that it would commit with; if it only read, that of the commit before it
+  Intent intent{};     // ReadOnly if it has written nothing
+};
+
+// What a transaction that passes leaves for later tests.
+struct Certificate {
+  Timestamp read_stamp{};
+  Timestamp successor{};
+};
+
+using CertificationTest = std::optional<Certificate> (*)(const Applicant&);
+
+struct CertifiedStore : SnapshotStore {
+  explicit CertifiedStore(const ProtocolContext& context)
+      : SnapshotStore(context), stamps(context.database) {}
+
+  StampTable stamps;
+  alignas(kCacheLine) Latch certifying;
+};
+
+class CertifiedTransaction final : public SnapshotTransaction {
+ public:
+  CertifiedTransaction(const ProtocolContext& context, CertifiedStore& store, Client& client,
+                       CertificationTest test);
+
+  void begin(const Declaration& declaration) override;
+  Status read(const Row& row, Image out) override;
+  Status write(const Row& row, ConstImage in) override;
+  RangeGuard& ranges() override { return scans_; }
+  Status decide() override;
+
+ private:
+  // Stamps pass from a ghost to its gap, and from a gap to a new entry.
+  struct StampedScans final : ScanSet {
+    explicit StampedScans(const StampTable& its_stamps) : stamps(its_stamps) {}
+    Occupancy occupancy_of(const Row& row) override {
+      return SnapshotTransaction::occupancy_of(row);
+    }
+    bool try_merge(const Row& ghost, const Row& upper) override;
+    void inherit(const Row& upper, const Row& added) override;
+
+    const StampTable& stamps;
+  };
+
+  [[nodiscard]] std::optional<Certificate> take_test(Timestamp number) const;
+  [[nodiscard]] Status test_early() const;
+  void add_neighbours_of_write(const Row& row);
+  void find_neighbours();
+  bool follow_splits();
+  bool stamp_reads(Timestamp stamp);
+
+  CertifiedStore& shared_;
+  CertificationTest test_;
+  StampedScans scans_;
+  std::vector<Row> reads_;  // that are not known to have been overwritten
+  Neighbours neighbours_;
+};
+
+}  // namespace locklab

@@ -1,0 +1,99 @@
+// The isolation levels on schedules, and against what PostgreSQL 15 did with the same ones.
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+#include "harness/schedule/narration.h"
+#include "tests/support/external_data.h"
+#include "tests/support/schedules.h"
+
+namespace locklab {
+namespace {
+
+TEST_CASE("a writer waits for another, and then goes ahead or loses as its level says") {
+  const std::string both_commit = "r2(y) w1(x=1) w2(x=2) c1 c2";
+  CHECK(played("read-committed", both_commit) == "2:C~0 1:C | 1 2 | y=0 x=2");
+  CHECK(played("si", both_commit) == "2:A~0 1:C | 1 | y=0 x=1");
+  CHECK(played("si", "w1(x=1) w2(x=2) a1 c2") == "1:A 2:C~ | 2 | x=2");
+  CHECK(played("si", "r3(y) w1(x=1) c1 w2(x=2) w3(x=3) c2 c3") == "3:A0 1:C 2:C | 1 2 | y=0 x=2");
+  CHECK(played("si", "w1(x=1) w2(y=2) w1(y=1) w2(x=2) c1 c2") == "1:C~ 2:A | 1 | x=1 y=1");
+}
+
+TEST_CASE("an update under read committed reads what it waited for, and so loses nothing") {
+  CHECK(played("read-committed", "deposit1(x,5) deposit2(x,7) c1 c2") == "1:C1 2:C~1 | 1 2 | x=12");
+}
+
+TEST_CASE("a delete passes over a row that its transaction cannot see") {
+  for (const char* protocol : {"read-committed", "si"})
+    CHECK(played(protocol, "insert1(5=50) delete2(5) c1 c2") == "1:C 2:C | 1 2 | {5=50}");
+}
+
+TEST_CASE("ssi aborts only if the last of the three committed first, and ssn only near a cycle") {
+  // T1 -> T2 -> T3 by read-write conflicts, and no cycle.
+  const std::string chain = "r1(x) r2(y) w2(x=2) w3(y=3) w1(z=1) ";
+  CHECK(played("ssi", chain + "c2 c3 c1") == "1:C0 2:C0 3:C | 2 3 1 | x=2 y=3 z=1");
+  CHECK(played("ssi", chain + "c3 c2 c1") == "1:A0 2:C0 3:C | 3 2 | x=2 y=3 z=0");
+  CHECK(played("ssn", chain + "c3 c2 c1") == "1:C0 2:C0 3:C | 3 2 1 | x=2 y=3 z=1");
+  // A T1 that only reads is safe, since T3 is not in its snapshot.
+  CHECK(played("ssi", "r1(x) r2(y) w2(x=2) w3(y=3) c3 c2 c1") == "1:C0 2:C0 3:C | 3 2 1 | x=2 y=3");
+  CHECK(played("ssi", "r1(x) r2(y) w2(x=2) w3(y=3) c3 c1 c2") == "1:C0 2:C0 3:C | 3 1 2 | x=2 y=3");
+}
+
+// PostgreSQL 12.3 charged the conflict to the updater, T3, and so let T1 and T2 both commit.
+TEST_CASE("a search conflicts with a row's inserter, though another has updated the row since") {
+  for (const char* protocol : {"ssi", "ssn"}) {
+    CHECK(played(protocol, "w1(x=1) r2(x) insert2(5=50) c2 insert3(5=51) c3 scan1(1..9) c1")
+              .starts_with("1:A"));
+  }
+}
+
+TEST_CASE("under read committed a read lock goes at once, whatever is locked") {
+  for (const char* granularity : {"record", "table", "hierarchy"}) {
+    const Settings settings{{"locks.isolation", "read-committed"},
+                            {"locks.granularity", granularity}};
+    CHECK(played("2pl", "r1(x) w2(x=2) r1(x) c2 c1", settings) == "1:C~0,2 2:C | 2 1 | x=2");
+    CHECK(played("2pl", "w1(x=1) r1(x) w2(x=2) c1 c2", settings) == "1:C1 2:C~ | 1 2 | x=2");
+  }
+}
+
+nlohmann::json as_recorded(const Schedule& schedule, const Outcome& outcome) {
+  nlohmann::json json;
+  for (std::size_t index = 0; index < schedule.transactions.size(); ++index) {
+    const TransactionOutcome& each = outcome.transactions[index];
+    json["transactions"][schedule.transactions[index]] = {
+        {"outcome", name_of(each.fate)}, {"reads", each.reads}, {"waited", each.waited}};
+  }
+  for (std::size_t item = 0; item < schedule.items.size(); ++item)
+    json["final"][schedule.items[item].name] = outcome.final[item];
+  return json;
+}
+
+std::size_t aborts_in(const nlohmann::json& outcome) {
+  std::size_t aborts = 0;
+  for (const auto& each : outcome.at("transactions"))
+    aborts += each.at("outcome") == "aborted" ? 1 : 0;
+  return aborts;
+}
+
+TEST_CASE("the levels do what PostgreSQL did, and ssi aborts hardly more", "[external]") {
+  std::ifstream file(external_data() / "postgres/schedules.jsonl");
+  std::size_t schedules = 0;
+  std::size_t our_aborts = 0;
+  std::size_t its_aborts = 0;
+  for (std::string line; std::getline(file, line); ++schedules) {
+    const nlohmann::json recorded = nlohmann::json::parse(line);
+    const Schedule schedule = parse_schedule(recorded.at("schedule").get<std::string>());
+    CAPTURE(to_text(schedule));
+    CHECK(as_recorded(schedule, outcome_of("read-committed", schedule)) ==
+          recorded.at("read-committed"));
+    CHECK(as_recorded(schedule, outcome_of("si", schedule)) == recorded.at("snapshot"));
+    for (const char* protocol : {"ssi", "ssn"})
+      CHECK(criterion_allows(Criterion::Serializable, schedule, outcome_of(protocol, schedule)));
+    our_aborts += aborts_in(as_recorded(schedule, outcome_of("ssi", schedule)));
+    its_aborts += aborts_in(recorded.at("serializable"));
+  }
+  CHECK(schedules == 300);
+  CHECK(100 * our_aborts <= 105 * its_aborts);
+}
+
+}  // namespace
+}  // namespace locklab
