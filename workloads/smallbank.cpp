@@ -58,6 +58,11 @@ class SmallBank final : public Workload {
                         due)};
   }
 
+  // Only a lost update can make or destroy money.
+  [[nodiscard]] bool is_consistent_under(Criterion level) const override {
+    return level >= Criterion::RepeatableRead;
+  }
+
   [[nodiscard]] std::vector<std::string> classes() const override { return mix_.names(); }
   [[nodiscard]] std::vector<std::string> warnings() const override { return mix_.warnings(); }
 

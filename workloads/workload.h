@@ -42,6 +42,9 @@ class Workload {
   [[nodiscard]] virtual std::vector<std::string> check(const Database& /*database*/) const {
     return {};
   }
+  // Whether check() must find nothing even under this weak level. If not, its findings are
+  // warnings.
+  [[nodiscard]] virtual bool is_consistent_under(Criterion /*level*/) const { return false; }
   // Tells the user of settings that do not do what they seem to.
   [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
   [[nodiscard]] virtual std::vector<InputFile> inputs() const { return {}; }

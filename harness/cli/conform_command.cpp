@@ -6,6 +6,7 @@
 #include "harness/cli/setting_flags.h"
 #include "harness/config/bad_input.h"
 #include "harness/config/peer_names.h"
+#include "harness/conformance/anomalies.h"
 #include "harness/conformance/equal_terms.h"
 #include "runtime/base/spelling.h"
 #include "runtime/objects/types.h"

@@ -79,6 +79,7 @@ Json catalog_json(const Catalog& catalog) {
         {{"name", protocol.name},
          {"serializable", promises_serializability(protocol.criterion)},
          {"strictly_serializable", protocol.criterion == Criterion::StrictlySerializable},
+         {"isolation", level_name(protocol.criterion)},
          {"needs_pages", protocol.page_level == PageLevel::Required},
          {"description", protocol.summary},
          {"settings", keys_json(protocol.settings)}});

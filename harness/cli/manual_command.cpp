@@ -9,6 +9,7 @@
 #include "harness/config/bad_input.h"
 #include "harness/config/bundled.h"
 #include "harness/config/setting_parser.h"
+#include "harness/conformance/anomalies.h"
 #include "harness/probes/environment.h"
 #include "harness/report/escape.h"
 #include "runtime/base/spelling.h"
@@ -156,13 +157,20 @@ std::string settings_page(const Catalog& catalog, const std::string& program) {
       program, general, particular);
 }
 
+std::string anomalies_page(const Catalog& catalog, const std::string& /*program*/) {
+  return anomaly_table(catalog.protocols);
+}
+
 ExitStatus execute_manual(const Catalog& catalog, const Arguments& arguments) {
   using Writer = std::string (*)(const Catalog&, const std::string&);
-  const std::map<std::string, Writer> writers{
-      {"bash", bash_completion}, {"man", man_page}, {"settings", settings_page}};
+  const std::map<std::string, Writer> writers{{"anomalies", anomalies_page},
+                                              {"bash", bash_completion},
+                                              {"man", man_page},
+                                              {"settings", settings_page}};
   const std::string& part = arguments.operands.front();
   if (!writers.contains(part)) {
-    throw BadInput(unknown_name("part", part, std::vector<std::string>{"bash", "man", "settings"}));
+    throw BadInput(unknown_name("part", part,
+                                std::vector<std::string>{"anomalies", "bash", "man", "settings"}));
   }
   print_output(writers.at(part)(
       catalog, key_matches("*", arguments.program) ? arguments.program : "locklab"));
@@ -172,12 +180,14 @@ ExitStatus execute_manual(const Catalog& catalog, const Arguments& arguments) {
 }  // namespace
 
 Command manual_command() {
-  return {.name = "manual",
-          .summary = "Print the man page, bash completion, or the settings as Markdown",
-          .example = "locklab manual man | man -l -",
-          .operands =
-              OperandSpec{.name = "PART", .help = "man, bash or settings", .fewest = 1, .most = 1},
-          .execute = execute_manual};
+  return {
+      .name = "manual",
+      .summary = "Print the man page, bash completion, or the settings or anomalies as Markdown",
+      .example = "locklab manual man | man -l -",
+      .operands =
+          OperandSpec{
+              .name = "PART", .help = "man, bash, settings or anomalies", .fewest = 1, .most = 1},
+      .execute = execute_manual};
 }
 
 }  // namespace locklab

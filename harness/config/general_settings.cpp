@@ -59,6 +59,11 @@ std::vector<SettingSpec> general_settings() {
        .description = "Check the measured run (full), one extra run a point (companion), or none. "
                       "Default: companion at native speed, else full.",
        .words = {"full", "companion", "off"}},
+      choice_spec("verify_level",
+                  {"promised", "read-uncommitted", "read-committed", "repeatable-read", "snapshot",
+                   "serializable"},
+                  "The isolation level that a run is held to: the one that its protocol promises, "
+                  "or another."),
       {.key = "profile",
        .type = SettingType::Flag,
        .fallback = false,

@@ -1,5 +1,5 @@
 locklab_library(locklab_conformance
-  SOURCES conformance.cpp generators.cpp variants.cpp
+  SOURCES anomalies.cpp conformance.cpp generators.cpp variants.cpp
   PUBLIC locklab_schedule)
 
 locklab_library(locklab_equal_terms COLD

@@ -7,6 +7,7 @@
 #include "harness/conformance/generators.h"
 #include "harness/schedule/director.h"
 #include "harness/schedule/judge.h"
+#include "harness/schedule/level_judge.h"
 #include "harness/schedule/row_steps.h"
 
 namespace locklab {
@@ -23,22 +24,11 @@ bool aborts_needlessly(const Schedule& schedule, const Outcome& outcome) {
          std::any_of(outcome.transactions.begin(), outcome.transactions.end(), refused);
 }
 
-// REQUIRES: the schedule ends every transaction.
-std::optional<std::string> fault_in(const Schedule& schedule, const Outcome& outcome) {
-  const auto ended = [](const TransactionOutcome& each) { return each.ended(); };
-  if (!std::all_of(outcome.transactions.begin(), outcome.transactions.end(), ended)) {
-    return "a transaction is left waiting";
-  }
-  if (outcome.leftover) return outcome.leftover;
-  if (!equivalent_serial_order(schedule, outcome)) return "no serial order explains the outcome";
-  return std::nullopt;
-}
-
 // Returns whether to go on.
 bool judge(const Candidate& candidate, const Schedule& schedule, const Outcome& outcome,
            std::optional<Seed> seed, Finding& finding) {
   ++finding.schedules;
-  const auto fault = fault_in(schedule, outcome);
+  const auto fault = fault_in(candidate.criterion(), schedule, outcome);
   if (!fault) return true;
   finding.failure = fmt::format("{}: {} in '{}'", candidate.name(), *fault, to_text(schedule));
   if (schedule.rows)
@@ -127,29 +117,21 @@ Finding check_in_order_and_racing(const Candidate& candidate, Seed first, std::s
 
 }  // namespace
 
-std::vector<Anomaly> known_anomalies() {
-  return {{"dirty write", "w1(x=11) w2(x=12) w2(y=22) w1(y=21) c1 c2"},
-          {"aborted read", "w1(x=101) r2(x) a1 c2"},
-          {"intermediate read", "w1(x=101) r2(x) w1(x=11) c1 c2"},
-          {"circular flow", "w1(x=11) w2(y=22) r1(y) r2(x) c1 c2"},
-          {"lost update", "r1(x) r2(x) w1(x=11) w2(x=12) c1 c2"},
-          {"read skew", "r1(x) w2(x=12) w2(y=18) c2 r1(y) c1"},
-          {"write skew", "r1(x) r1(y) r2(x) r2(y) w1(x=11) w2(y=21) c1 c2"},
-          {"phantom read", "scan1(3..9) insert2(3=30) c2 scan1(3..9) c1"},
-          {"vanished row", "scan1(1..9) delete2(2) c2 scan1(1..9) c1"},
-          {"predicate read skew", "r1(x) insert2(3=30) w2(x=12) c2 scan1(1..9) c1"},
-          {"predicate write skew", "scan1(3..9) scan2(3..9) insert1(3=30) insert2(4=42) c1 c2"},
-          {"double insert", "scan1(3) scan2(3) insert1(3=30) insert2(3=31) c1 c2"},
-          {"read-only anomaly", "scan1(1..9) insert2(3=30) c2 scan3(1..9) r3(x) c3 w1(x=0) c1"}};
+bool criterion_allows(Criterion criterion, const Schedule& schedule, const Outcome& outcome) {
+  return is_weak_level(criterion) ? level_allows(criterion, schedule, outcome)
+                                  : equivalent_serial_order(schedule, outcome).has_value();
 }
 
-Finding check_anomaly(const Candidate& candidate, const Anomaly& anomaly) {
-  Schedule schedule = parse_schedule(anomaly.schedule);
-  set_initial_values(schedule, schedule.rows ? "x=10,1=10,2=20" : "x=10,y=20");
-  Stage stage(candidate.protocol, candidate.settings, schedule, schedule.transactions.size());
-  Finding finding;
-  judge(candidate, schedule, play(stage, schedule), std::nullopt, finding);
-  return finding;
+std::optional<std::string> fault_in(Criterion criterion, const Schedule& schedule,
+                                    const Outcome& outcome) {
+  const auto ended = [](const TransactionOutcome& each) { return each.ended(); };
+  if (!std::all_of(outcome.transactions.begin(), outcome.transactions.end(), ended)) {
+    return "a transaction is left waiting";
+  }
+  if (outcome.leftover) return outcome.leftover;
+  if (criterion_allows(criterion, schedule, outcome)) return std::nullopt;
+  if (!is_weak_level(criterion)) return "no serial order explains the outcome";
+  return fmt::format("{} does not allow the outcome", level_name(criterion));
 }
 
 Finding check_all_pairs(const Candidate& candidate, std::size_t operations) {

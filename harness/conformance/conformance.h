@@ -1,6 +1,6 @@
 // The suite that every protocol must pass. Each check plays schedules on the real protocol code,
-// and requires that some serial order explains the outcome, that nobody is left waiting, and that
-// nothing is left behind.
+// and requires that the protocol's criterion allows the outcome, that nobody is left waiting, and
+// that nothing is left behind.
 #pragma once
 
 #include <cstdint>
@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "harness/conformance/variants.h"
+#include "harness/schedule/outcome.h"
 #include "runtime/objects/object_type.h"
 
 namespace locklab {
@@ -19,13 +20,11 @@ struct Finding {
   std::optional<std::string> failure;
 };
 
-// The anomalies of Kleppmann's Hermitage, which `none` shows and no other protocol may.
-struct Anomaly {
-  std::string name;
-  std::string schedule;  // from x = 10, y = 20, and if it uses rows, 1 = 10 and 2 = 20
-};
-std::vector<Anomaly> known_anomalies();
-Finding check_anomaly(const Candidate& candidate, const Anomaly& anomaly);
+// Whether some order of the committed transactions explains the outcome, as the criterion demands.
+bool criterion_allows(Criterion criterion, const Schedule& schedule, const Outcome& outcome);
+// What all the checks require of each outcome. REQUIRES: the schedule ends every transaction.
+std::optional<std::string> fault_in(Criterion criterion, const Schedule& schedule,
+                                    const Outcome& outcome);
 
 // Every interleaving of every two transactions of up to this many operations on two items, each
 // ending in a commit or an abort. Those that differ only in names are played once.

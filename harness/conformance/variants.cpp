@@ -19,6 +19,7 @@ using ValuePair = std::tuple<std::size_t, std::size_t, std::size_t, std::size_t>
 std::vector<Choice> choices_of(const ProtocolInfo& protocol) {
   std::vector<Choice> choices;
   for (const SettingSpec& spec : protocol.settings) {
+    if (spec.key == protocol.level_setting) continue;
     Choice choice{spec.key};
     for (const std::string& word : spec.words) {
       if (spec.type == SettingType::Choice && SettingValue(word) != spec.fallback)
@@ -72,6 +73,22 @@ std::vector<Combination> cover_pairs(const std::vector<Combination>& all) {
   }
 }
 
+// A weak level hides faults, so it takes no part in the pairs. Each is tried with the defaults, and
+// with its share of the other variants, which are spread evenly over the list.
+void add_weak_levels(const ProtocolInfo& protocol, std::vector<Candidate>& variants) {
+  constexpr std::size_t kShare = 3;
+  const auto spec = std::ranges::find(protocol.settings, protocol.level_setting, &SettingSpec::key);
+  if (spec == protocol.settings.end()) return;
+  const std::size_t strong = variants.size();
+  for (std::size_t level = 1; level < spec->words.size(); ++level) {
+    std::set<std::size_t> bases{0};
+    for (std::size_t share = 0; share < kShare; ++share)
+      bases.insert((level + share * strong / kShare) % strong);
+    for (const std::size_t base : bases)
+      variants.emplace_back(Candidate(variants[base])).settings.set(spec->key, spec->words[level]);
+  }
+}
+
 }  // namespace
 
 std::string Candidate::name() const {
@@ -94,6 +111,7 @@ std::vector<Candidate> variants_of(const ProtocolInfo& protocol) {
         variant.settings.set(choices[choice].key, *value);
     }
   }
+  add_weak_levels(protocol, variants);
   return variants;
 }
 

@@ -14,6 +14,7 @@ struct Candidate {
   Settings settings;
 
   [[nodiscard]] std::string name() const;
+  [[nodiscard]] Criterion criterion() const { return protocol.promise(settings); }
 };
 
 // The protocol with its defaults, and then with other combinations of its choices: all of them if

@@ -18,7 +18,7 @@ struct Plotted {
   std::string title;
 };
 
-// The four main quantities, and each cause of aborts that occurs among the points.
+// The four main quantities, any anomalies, and each cause of aborts that occurs among the points.
 std::vector<Plotted> plotted_for(const Sweep& sweep, const Slice& slice) {
   const std::vector<Quantity> main = quantities_in(Section::Main);
   const auto named = [&](std::string_view key) {
@@ -28,6 +28,8 @@ std::vector<Plotted> plotted_for(const Sweep& sweep, const Slice& slice) {
                                {named("response_mean"), "Mean response time"},
                                {named("blocking_ratio"), "Blocking"},
                                {named("restart_ratio"), "Restarts"}};
+  if (const std::vector<Quantity> anomalies = anomaly_quantities(sweep); !anomalies.empty())
+    plotted.insert(plotted.begin() + 1, {anomalies.front(), "Anomalies"});
   for (Quantity cause : abort_quantities(sweep)) {
     if (cause.dimension != Dimension::PerTransaction) continue;
     if (!is_ever_positive(sweep, slice.points, cause)) continue;

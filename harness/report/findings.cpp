@@ -7,6 +7,7 @@
 #include <map>
 
 #include "harness/report/contest.h"
+#include "harness/report/escape.h"
 #include "harness/report/table.h"
 #include "runtime/base/text.h"
 
@@ -51,7 +52,10 @@ std::string leadership(const std::vector<std::string>& leaders, const Contests& 
 std::vector<std::string> leaders_of(const Contest& contest) {
   std::vector<std::string> names;
   for (const Point* point : std::span(contest.ranking).first(contest.leaders)) {
-    names.push_back(point->protocol() +
+    const Verification& checked = point->runs.front()->measurement.verification;
+    const bool obvious = checked.criterion == kSerializability ||
+                         checked.criterion == replace_all(point->protocol(), "-", " ");
+    names.push_back(point->protocol() + (obvious ? "" : " (" + checked.criterion + ")") +
                     (point->status == VerificationStatus::Off ? " (unverified)" : "") +
                     (point->steady() ? "" : " (not steady)"));
   }

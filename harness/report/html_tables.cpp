@@ -147,6 +147,10 @@ std::string html_tables(const Sweep& sweep) {
          breakdown_sections(sweep) +
          detail_section("Conflicts", "Events for each completed transaction.", sweep, conflicts) +
          aborts_section(sweep) +
+         detail_section("Anomalies",
+                        "Of each thousand commits, those that read uncommitted data or closed a "
+                        "cycle of dependencies. A serializable run has none.",
+                        sweep, anomaly_quantities(sweep)) +
          detail_section("Audit",
                         "In a steady run the transactions that ended account for all of the "
                         "terminals' time (Little's law), the second half has the throughput of the "

@@ -67,6 +67,21 @@ std::vector<std::string> part_names(const Sweep& sweep, std::vector<Part> Metric
   return names;
 }
 
+// Reads the rate of one kind, or of all. A run that was shown to be serializable has none.
+std::function<std::optional<double>(const Measurement&)> anomaly_rate(
+    const std::optional<std::string>& wanted) {
+  return [wanted](const Measurement& run) -> std::optional<double> {
+    const Verification& checked = run.verification;
+    const bool counted = !checked.anomalies.empty() || checked.criterion == kSerializability;
+    if (checked.status != VerificationStatus::Passed || checked.transactions == 0 || !counted)
+      return std::nullopt;
+    std::uint64_t total = 0;
+    for (const auto& [kind, count] : checked.anomalies)
+      total += !wanted || kind == wanted ? count : 0;
+    return 1000 * static_cast<double>(total) / static_cast<double>(checked.transactions);
+  };
+}
+
 }  // namespace
 
 std::vector<Quantity> quantities_in(Section section) {
@@ -96,6 +111,25 @@ std::vector<Quantity> audit_quantities() {
   };
   for (const Quantity& quantity : tabulated<Unfinished>(Section::Main, "unfinished.", locate))
     quantities.emplace_back(quantity).title = "unfinished: " + quantity.title;
+  return quantities;
+}
+
+std::vector<Quantity> anomaly_quantities(const Sweep& sweep) {
+  std::map<std::string, std::uint64_t> totals;
+  for (const Point& point : sweep.points) {
+    for (const Result* run : point.runs) {
+      for (const auto& [kind, count] : run->measurement.verification.anomalies)
+        totals[kind] += count;
+    }
+  }
+  if (totals.empty()) return {};
+  std::vector<Quantity> quantities{
+      {"anomalies", "anomalies", Dimension::PerThousand, anomaly_rate(std::nullopt)}};
+  for (const auto& [kind, total] : totals) {
+    if (total == 0) continue;
+    quantities.push_back({"anomalies." + kind, replace_all(kind, "_", " "), Dimension::PerThousand,
+                          anomaly_rate(kind)});
+  }
   return quantities;
 }
 
@@ -195,6 +229,8 @@ DisplayUnit display_unit(Dimension dimension, double typical) {
       return typical >= 0.5e-3 ? DisplayUnit{"ms", 1e-3} : DisplayUnit{"µs", 1e-6};
     case Dimension::PerTransaction:
       return {"per txn", 1};
+    case Dimension::PerThousand:
+      return {"per 1000", 1};
     case Dimension::Share:
       return {"%", 0.01};
     case Dimension::Size:

@@ -27,6 +27,9 @@ std::vector<Quantity> quantities_in(Section section);
 std::vector<Quantity> abort_quantities(const Sweep& sweep);
 // The section Audit, and the unfinished transactions.
 std::vector<Quantity> audit_quantities();
+// For each thousand commits: all anomalies, and then each kind that occurs. Empty if no point was
+// held to a weak level.
+std::vector<Quantity> anomaly_quantities(const Sweep& sweep);
 // The figures that protocols and workloads keep themselves.
 std::vector<Quantity> extra_quantities(const Sweep& sweep);
 

@@ -23,7 +23,7 @@ std::vector<Quantity> csv_quantities(const Sweep& sweep) {
   std::vector<Quantity> all;
   for (const auto& group :
        {quantities_in(Section::Main), abort_quantities(sweep), quantities_in(Section::Usage),
-        extra_quantities(sweep), phase_quantities(sweep)}) {
+        extra_quantities(sweep), phase_quantities(sweep), anomaly_quantities(sweep)}) {
     all.insert(all.end(), group.begin(), group.end());
   }
   for (const auto& [name, group] : class_quantities(sweep)) {

@@ -244,6 +244,8 @@ std::string terminal_table(const Sweep& sweep) {
     cause.title = "rollbacks";
     quantities.push_back(cause);
   }
+  if (const std::vector<Quantity> anomalies = anomaly_quantities(sweep); !anomalies.empty())
+    quantities.push_back(anomalies.front());
   std::vector<std::string> lines(kHeaderLines + sweep.points.size());
   std::vector<TableColumn> table = make_table(sweep, quantities, kWithMargins);
   add_winners(sweep, table);

@@ -9,7 +9,7 @@
 
 namespace locklab {
 
-enum class Dimension : std::uint8_t { Rate, Time, PerTransaction, Share, Size, Plain };
+enum class Dimension : std::uint8_t { Rate, Time, PerTransaction, PerThousand, Share, Size, Plain };
 
 // The group of columns in which a report shows a number.
 enum class Section : std::uint8_t { Hidden, Main, Aborts, Usage, Audit, Work };

@@ -53,6 +53,8 @@ Json verification_json(const Verification& verification, const std::string& mode
           {"overlapping", value_json(verification.overlapping)},
           {"rollbacks", verification.rollbacks},
           {"real_time", verification.real_time},
+          {"anomalies", verification.anomalies},
+          {"broken_invariants", verification.broken_invariants},
           {"problems", verification.problems}};
 }
 

@@ -139,7 +139,9 @@ Verification read_verification(const Json& json) {
           .criterion = field_or(json, "criterion", std::string(kSerializability)),
           .overlapping = field_or<std::optional<std::uint64_t>>(json, "overlapping"),
           .rollbacks = field_or<std::uint64_t>(json, "rollbacks"),
-          .real_time = field_or<bool>(json, "real_time")};
+          .real_time = field_or<bool>(json, "real_time"),
+          .anomalies = field_or<std::map<std::string, std::uint64_t>>(json, "anomalies"),
+          .broken_invariants = field_or<std::vector<std::string>>(json, "broken_invariants")};
 }
 
 // A check that a later version added is passed over. Its reason is still among the warnings.

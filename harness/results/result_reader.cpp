@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "harness/config/bad_input.h"
+#include "harness/config/general_settings.h"
 #include "harness/config/setting_parser.h"
 #include "harness/results/json.h"
 #include "harness/results/result_parser.h"
@@ -28,12 +29,25 @@ void drop_torn_line(std::string& bytes, const std::string& name, StoredResults& 
   stored.whole_bytes = bytes.size();
 }
 
-// A protocol's new setting has the default that keeps to what the protocol did before.
+// A new setting has the default that keeps to what was done before. Results of an earlier model may
+// lack any of a protocol's settings. Those listed here came without a change of model.
 void add_later_settings(const Catalog& catalog, Result& result) {
-  if (result.model >= ModelRevision::Current) return;
-  const auto protocol =
-      std::ranges::find(catalog.protocols, result.config.text("protocol"), &ProtocolInfo::name);
-  if (protocol != catalog.protocols.end()) result.config.set_defaults(protocol->settings);
+  constexpr std::array kLaterKeys{"verify_level", "locks.isolation", "workload.layout"};
+  Settings& config = result.config;
+  const auto add_from = [&](const std::vector<SettingSpec>& specs) {
+    for (const char* key : kLaterKeys) {
+      if (const SettingSpec* spec = find_spec(specs, key)) config.set_defaults({*spec});
+    }
+  };
+  if (config.has("verify")) add_from(general_settings());
+  for (const WorkloadInfo& workload : catalog.workloads) {
+    if (workload.name == config.text("workload.name")) add_from(workload.settings);
+  }
+  for (const ProtocolInfo& protocol : catalog.protocols) {
+    if (protocol.name != config.text("protocol")) continue;
+    add_from(protocol.settings);
+    if (result.model < ModelRevision::Current) config.set_defaults(protocol.settings);
+  }
 }
 
 }  // namespace

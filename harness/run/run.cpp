@@ -75,6 +75,24 @@ void visit_every_phase(Settings& settings, std::optional<Duration> length) {
     settings.set(phases[index].key("start"), part * index);
 }
 
+Criterion criterion_of(const ProtocolInfo& protocol, const Settings& settings) {
+  return setting_is(settings, "verify_level", "promised")
+             ? protocol.promise(settings)
+             : level_named(settings.text("verify_level"));
+}
+
+void check_invariants(const Workload& workload, const Database& database, Criterion criterion,
+                      Measurement& measurement) {
+  const bool promised = !is_weak_level(criterion) || workload.is_consistent_under(criterion);
+  for (const std::string& broken : workload.check(database)) {
+    Verification& verification = measurement.verification;
+    (promised ? verification.problems : verification.broken_invariants).push_back(broken);
+    if (promised) continue;
+    measurement.warnings.push_back(
+        fmt::format("{}, which {} allows", broken, criterion_text(criterion)));
+  }
+}
+
 // Leaves what is to be verified in `history`, unless that is null.
 Measurement execute_run(const Catalog& catalog, const Settings& settings, const Workload& workload,
                         Seed seed, const RunControl& control, History* history) {
@@ -137,8 +155,7 @@ Measurement execute_run(const Catalog& catalog, const Settings& settings, const 
         fmt::format("a read of record {} of {} returned data that no write stored",
                     raw(record->key), database.table(record->table).spec().name));
   }
-  for (std::string& problem : workload.check(database))
-    measurement.verification.problems.push_back(std::move(problem));
+  check_invariants(workload, database, criterion_of(protocol, settings), measurement);
   if (history != nullptr) record_final_state(database, *history);
   return measurement;
 }
@@ -156,13 +173,15 @@ Measurement measure(const Catalog& catalog, const Settings& settings, Seed seed,
       execute_run(catalog, settings, *workload, seed, control, recorded ? &history : nullptr);
 
   Verification& verification = measurement.verification;
-  const std::vector<std::string> seen_while_running = std::move(verification.problems);
-  const Criterion promised = catalog.protocol(settings.text("protocol")).criterion;
-  verification = recorded ? verify(history, promised) : Verification{};
+  const Verification while_running = std::move(verification);
+  const Criterion criterion = criterion_of(catalog.protocol(settings.text("protocol")), settings);
+  verification =
+      recorded ? verify(history, criterion) : Verification{.criterion = criterion_text(criterion)};
   measurement.metrics.extra.insert(verification.figures.begin(), verification.figures.end());
-  verification.problems.insert(verification.problems.end(), seen_while_running.begin(),
-                               seen_while_running.end());
-  if (!seen_while_running.empty()) verification.status = VerificationStatus::Failed;
+  verification.problems.insert(verification.problems.end(), while_running.problems.begin(),
+                               while_running.problems.end());
+  verification.broken_invariants = while_running.broken_invariants;
+  if (!while_running.problems.empty()) verification.status = VerificationStatus::Failed;
   if (recorded) control.recorded(history);
   return measurement;
 } catch (const RecordingTooLarge&) {

@@ -61,6 +61,8 @@ std::string_view reason_for(Status cause) {
       return "because an earlier operation has changed what it observed";
     case Status::Subtransaction:
       return "because a subtransaction failed";
+    case Status::WriteConflict:
+      return "because a concurrent transaction wrote the item first";
     case Status::LateWrite:
       break;
   }

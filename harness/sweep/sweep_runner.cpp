@@ -229,6 +229,7 @@ Verification with_companion(const Verification& own, const Verification& compani
   if (own.status == VerificationStatus::Failed) verdict.status = VerificationStatus::Failed;
   for (std::string& problem : verdict.problems) problem.insert(0, "in the companion run: ");
   verdict.problems.insert(verdict.problems.begin(), own.problems.begin(), own.problems.end());
+  verdict.broken_invariants = own.broken_invariants;
   return verdict;
 }
 

@@ -48,17 +48,22 @@ void check_rollback(const Commits& commits, const VersionOrder& versions, std::s
   }
 }
 
-void check_durability(const Commits& commits, const VersionOrder& versions, Node transaction,
-                      Problems& problems) {
+void check_durable_reads(const Commits& commits, const VersionOrder& versions, Node transaction,
+                         Problems& problems) {
   const CommittedTransaction& record = commits.record_of(transaction);
-  bool changes = false;
   commits.for_each_event(transaction, [&](const Event& event) {
-    changes |= event.kind == EventKind::Write;
     if (event.kind == EventKind::Write) return;
     const CommittedVersion* seen = versions.find(event.record(), event.version);
     if (seen != nullptr && !durable_by(commits, seen->writer, record.completed))
       problems.add([&] { return premature_answer(commits.name(transaction), event.record()); });
   });
+}
+
+void check_durable_commit(const Commits& commits, Node transaction, Problems& problems) {
+  const CommittedTransaction& record = commits.record_of(transaction);
+  bool changes = false;
+  commits.for_each_event(transaction,
+                         [&](const Event& event) { changes |= event.kind == EventKind::Write; });
   commits.for_each_call(transaction, [&](const CallEvent& call) {
     changes |= commits.history().objects.at(call.object.table).type->mutates(call.operation);
   });
@@ -141,19 +146,22 @@ void check_calls_in_place(const Commits& commits, Problems& problems) {
 
 }  // namespace
 
-Problems check_answers(const Commits& commits) {
+Problems check_answers(const Commits& commits, Criterion criterion) {
   const History& history = commits.history();
   const auto rolled_back = [](const ClientHistory& client) { return client.rollbacks.size() > 0; };
   Problems problems;
   if (!history.logged && std::ranges::none_of(history.clients, rolled_back)) return problems;
   const VersionOrder versions(commits);
-  for (std::size_t client = 0; client < history.clients.size(); ++client) {
+  const bool reads_may_be_dirty = criterion == Criterion::ReadUncommitted;
+  for (std::size_t client = 0; client < history.clients.size() && !reads_may_be_dirty; ++client) {
     for (std::size_t position = 0; position < history.clients[client].rollbacks.size(); ++position)
       check_rollback(commits, versions, client, position, problems);
   }
   if (!history.logged) return problems;
-  for (Node transaction = 0; transaction < commits.size(); ++transaction)
-    check_durability(commits, versions, transaction, problems);
+  for (Node transaction = 0; transaction < commits.size(); ++transaction) {
+    if (!reads_may_be_dirty) check_durable_reads(commits, versions, transaction, problems);
+    check_durable_commit(commits, transaction, problems);
+  }
   if (!history.objects.empty()) check_calls_in_place(commits, problems);
   return problems;
 }

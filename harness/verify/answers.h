@@ -3,12 +3,13 @@
 #pragma once
 
 #include "harness/verify/commits.h"
+#include "runtime/history/criterion.h"
 
 namespace locklab {
 
 // A transaction that chose to roll back must have read only its own writes, and the last writes of
 // committed transactions. With a log, no transaction may be answered before its own record, and all
 // that it read, is durable.
-Problems check_answers(const Commits& commits);
+Problems check_answers(const Commits& commits, Criterion criterion);
 
 }  // namespace locklab

@@ -26,7 +26,7 @@ bool holds_record(const Snapshot& snapshot, RecordId record) {
 Commits::Commits(const History& history) : history_(history) {
   std::size_t count = 0;
   for (const ClientHistory& client : history.clients) count += client.transactions.size();
-  if (count >= kNoNode) throw std::length_error("cannot verify 2^32 - 1 transactions or more");
+  if (count >= kNoNode / 2) throw std::length_error("cannot verify 2^31 - 1 transactions or more");
   entries_.reserve(count);
   for (std::uint32_t client = 0; client < history.clients.size(); ++client) {
     const Log<CommittedTransaction>& log = history.clients[client].transactions;

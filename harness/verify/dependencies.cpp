@@ -8,71 +8,21 @@
 #include <utility>
 #include <vector>
 
+#include "harness/verify/conflicts.h"
+
 namespace locklab {
 namespace {
 
-enum class ConflictKind : std::uint8_t { WriteWrite, WriteRead, ReadWrite };
-
-struct Conflict {
-  Arc arc;
-  ConflictKind kind{};
-  RecordId record;
-};
-
-enum class ReadFault : std::uint8_t {
-  ForeignVersion,
-  MissedOwnWrite,
-  OwnLaterWrite,
-  Intermediate,
-  WrongDigest,
-};
-
-struct BadRead {
-  Node reader;
-  ReadFault fault;
-  Event event;
-  const CommittedVersion* seen;  // null for a ForeignVersion
-};
-
-// `latest` is the version that for_each_access() pairs with the read.
-std::optional<ReadFault> fault_of(Node reader, const Event& read, const CommittedVersion* seen,
-                                  const CommittedVersion& latest) {
-  if (seen == nullptr) return ReadFault::ForeignVersion;
-  if (latest.writer == reader) {
-    if (seen != &latest) return ReadFault::MissedOwnWrite;
-  } else if (seen->writer == reader) {
-    return ReadFault::OwnLaterWrite;
-  } else if (seen->writer != kNoNode && VersionOrder::next_writer(*seen) == seen->writer) {
-    return ReadFault::Intermediate;
+std::optional<Arc> arc_for(const Conflict& conflict, const History& history, Criterion criterion) {
+  const auto [from, to] = conflict.arc;
+  if (criterion == Criterion::ReadUncommitted && conflict.kind != ConflictKind::WriteWrite)
+    return std::nullopt;
+  if (conflict.kind != ConflictKind::ReadWrite) return Moments(criterion).seen_by(from, to);
+  if (criterion == Criterion::ReadCommitted ||
+      (criterion == Criterion::RepeatableRead && conflict.concerns_absence(history))) {
+    return std::nullopt;
   }
-  if (seen->state.digest != read.digest) return ReadFault::WrongDigest;
-  return std::nullopt;
-}
-
-// Reports the conflicts and bad reads that follow from one transaction's events. Every conflict
-// is reported by one of its two ends.
-template <class OnConflict, class OnBadRead>
-void trace_accesses(const VersionOrder& versions, Node transaction, const OnConflict& on_conflict,
-                    const OnBadRead& on_bad_read) {
-  versions.for_each_access(transaction, [&](const Event& event, const CommittedVersion& latest) {
-    const auto order = [&](Node from, Node to, ConflictKind kind) {
-      if (from == to || from == kNoNode || to == kNoNode) return;
-      on_conflict(Conflict{{from, to}, kind, event.record()});
-    };
-    if (event.kind == EventKind::Write) {
-      order(VersionOrder::previous_writer(latest), transaction, ConflictKind::WriteWrite);
-      return;
-    }
-    const CommittedVersion* seen = latest.state.version == event.version
-                                       ? &latest
-                                       : versions.find(event.record(), event.version);
-    if (const auto fault = fault_of(transaction, event, seen, latest)) {
-      on_bad_read(BadRead{transaction, *fault, event, seen});
-    } else if (seen->writer != transaction) {
-      order(seen->writer, transaction, ConflictKind::WriteRead);
-      order(transaction, VersionOrder::next_writer(*seen), ConflictKind::ReadWrite);
-    }
-  });
+  return Moments(criterion).missed_by(to, from);
 }
 
 std::string explain_read(const Commits& commits, const VersionOrder& versions, const BadRead& bad) {
@@ -97,16 +47,18 @@ std::string explain_read(const Commits& commits, const VersionOrder& versions, c
                      raw(bad.seen->state.digest));
 }
 
-std::string explain_arc(const Commits& commits, const VersionOrder& versions, Arc arc) {
+std::string explain_arc(const Commits& commits, const VersionOrder& versions, Criterion criterion,
+                        Arc arc) {
   Conflict reason;
   const auto keep_match = [&](const Conflict& conflict) {
-    if (conflict.arc.from == arc.from && conflict.arc.to == arc.to) reason = conflict;
+    if (arc_for(conflict, commits.history(), criterion) == arc) reason = conflict;
   };
   for (const Node end : {arc.from, arc.to}) {
-    trace_accesses(versions, end, keep_match, [](const BadRead&) {});
+    trace_accesses(versions, Moments(criterion).transaction(end), keep_match,
+                   [](const BadRead&) {});
   }
-  const std::string from = commits.name(arc.from);
-  const std::string to = commits.name(arc.to);
+  const std::string from = commits.name(reason.arc.from);
+  const std::string to = commits.name(reason.arc.to);
   const std::string record = record_name(reason.record);
   switch (reason.kind) {
     case ConflictKind::WriteWrite:
@@ -121,15 +73,23 @@ std::string explain_arc(const Commits& commits, const VersionOrder& versions, Ar
 
 }  // namespace
 
-Dependencies find_dependencies(const Commits& commits, const VersionOrder& versions) {
+Dependencies find_dependencies(const Commits& commits, const VersionOrder& versions,
+                               Criterion criterion) {
+  const Moments moments(criterion);
   struct Findings {
     std::vector<Arc> arcs;
     std::vector<BadRead> first_bad_reads;
     std::uint64_t more_bad_reads = 0;
   };
   auto blocks = commits.gather<Findings>([&](Node transaction, Findings& found) {
-    const auto on_conflict = [&](const Conflict& conflict) { found.arcs.push_back(conflict.arc); };
+    const Arc lifetime{moments.start(transaction), moments.commit(transaction)};
+    if (lifetime.from != lifetime.to) found.arcs.push_back(lifetime);
+    const auto on_conflict = [&](const Conflict& conflict) {
+      if (const auto arc = arc_for(conflict, commits.history(), criterion))
+        found.arcs.push_back(*arc);
+    };
     trace_accesses(versions, transaction, on_conflict, [&](const BadRead& bad) {
+      if (bad.dirty() && criterion == Criterion::ReadUncommitted) return;
       if (found.first_bad_reads.size() < Problems::kListed) {
         found.first_bad_reads.push_back(bad);
       } else {
@@ -146,20 +106,28 @@ Dependencies find_dependencies(const Commits& commits, const VersionOrder& versi
     }
     bad_reads.add_unlisted(found.more_bad_reads);
   }
-  return {Digraph(commits.size(), batches), std::move(bad_reads)};
+  return {Digraph(moments.count(commits.size()), batches), std::move(bad_reads)};
 }
 
-std::string explain_cycle(const Commits& commits, const VersionOrder& versions,
-                          std::span<const Node> cycle) {
+std::string explain_cycle(const Commits& commits, const VersionOrder& versions, Criterion criterion,
+                          const Digraph& graph) {
   constexpr std::size_t kMostArcs = 20;
-  const std::size_t shown = std::min(cycle.size(), kMostArcs);
-  std::string text = fmt::format("dependency cycle of {} transactions: ", cycle.size());
+  const Moments moments(criterion);
+  const std::vector<Node> cycle = short_cycle(graph);
+  std::vector<Arc> arcs;
+  for (std::size_t i = 0; i < cycle.size(); ++i) {
+    const Arc arc{cycle[i], cycle[(i + 1) % cycle.size()]};
+    if (moments.transaction(arc.from) != moments.transaction(arc.to)) arcs.push_back(arc);
+  }
+  const std::size_t shown = std::min(arcs.size(), kMostArcs);
+  std::string text = fmt::format("dependency cycle of {} transactions: ", arcs.size());
   for (std::size_t i = 0; i < shown; ++i) {
     if (i > 0) text += "; ";
-    text += explain_arc(commits, versions, {cycle[i], cycle[(i + 1) % cycle.size()]});
+    text += explain_arc(commits, versions, criterion, arcs[i]);
   }
-  if (shown < cycle.size()) {
-    text += fmt::format("; and {} more back to {}", cycle.size() - shown, commits.name(cycle[0]));
+  if (shown < arcs.size()) {
+    text += fmt::format("; and {} more back to {}", arcs.size() - shown,
+                        commits.name(moments.transaction(arcs[0].from)));
   }
   return text;
 }

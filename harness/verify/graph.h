@@ -16,6 +16,7 @@ inline constexpr Node kNoNode = std::numeric_limits<Node>::max();
 struct Arc {
   Node from = 0;
   Node to = 0;
+  friend bool operator==(Arc, Arc) = default;
 };
 
 // Immutable, at four bytes an arc. Arcs carry no labels: a caller works out the reasons for the

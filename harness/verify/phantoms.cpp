@@ -11,7 +11,7 @@ namespace {
 
 class KeyModel {
  public:
-  explicit KeyModel(const Commits& commits) : commits_(commits) {
+  KeyModel(const Commits& commits, Moments moments) : commits_(commits), moments_(moments) {
     for (const auto& [table, index] : commits.history().indexes) {
       Rows& rows = tables_[table];
       for (const IndexEntry& row : index.initial) rows.emplace_hint(rows.end(), row.key, row.slot);
@@ -19,9 +19,7 @@ class KeyModel {
   }
 
   Phantoms replay(std::span<const Node> order) && {
-    for (const Node transaction : order)
-      commits_.for_each_key_event(transaction,
-                                  [&](const KeyEvent& event) { apply(transaction, event); });
+    for (const Node moment : order) play(moment);
     for (const auto& [table, index] : commits_.history().indexes) compare(table, index.final);
     return std::move(found_);
   }
@@ -34,14 +32,36 @@ class KeyModel {
     Node inserter;
   };
   using Rows = std::map<IndexKey, PresentRow>;
+  struct Hidden {
+    Rows* rows;
+    IndexKey key;
+    Rows::node_type row;  // empty if there was none
+  };
   using Erasers = std::map<RecordId, std::vector<Node>>;
 
-  void apply(Node transaction, const KeyEvent& event) {
-    Rows& rows = tables_[event.table];
+  // At a start that is not also the commit, only the transaction itself sees its changes.
+  void play(Node moment) {
+    const Node transaction = moments_.transaction(moment);
+    commits_.for_each_key_event(transaction, [&](const KeyEvent& event) {
+      Rows& rows = tables_[event.table];
+      if (event.kind == KeyEventKind::Found || event.kind == KeyEventKind::FoundNone) {
+        if (moment == moments_.start(transaction)) check_search(transaction, event, rows);
+        return;
+      }
+      if (moment != moments_.commit(transaction))
+        hidden_.push_back({&rows, event.row.key, rows.extract(event.row.key)});
+      change(transaction, event, rows);
+    });
+    for (; !hidden_.empty(); hidden_.pop_back()) {
+      Hidden& last = hidden_.back();
+      last.rows->erase(last.key);
+      last.rows->insert(std::move(last.row));
+    }
+  }
+
+  void change(Node transaction, const KeyEvent& event, Rows& rows) {
     if (event.kind == KeyEventKind::Erased) {
       rows.erase(event.row.key);
-    } else if (event.kind != KeyEventKind::Inserted) {
-      check_search(transaction, event, rows);
     } else if (const auto [row, added] =
                    rows.try_emplace(event.row.key, event.row.slot, transaction);
                !added && row->second.slot != event.row.slot) {
@@ -89,9 +109,9 @@ class KeyModel {
     const Node eraser = eraser_after(record, inserter);
     if (eraser != kNoNode && eraser != transaction &&
         commits_.record_of(eraser).completed <= commits_.record_of(transaction).began) {
-      found_.missing_arcs.push_back({eraser, transaction});
+      found_.missing_arcs.push_back(moments_.seen_by(eraser, transaction));
     } else if (inserter != kNoNode) {
-      found_.missing_arcs.push_back({transaction, inserter});
+      found_.missing_arcs.push_back(moments_.missed_by(inserter, transaction));
     }
   }
 
@@ -132,16 +152,35 @@ class KeyModel {
   }
 
   const Commits& commits_;
+  Moments moments_;
   std::map<TableId, Rows> tables_;
+  std::vector<Hidden> hidden_;      // by the changes of the transaction that is starting
   std::optional<Erasers> erasers_;  // listed at the first miss
   Phantoms found_;
 };
 
 }  // namespace
 
-Phantoms find_phantoms(const Commits& commits, std::span<const Node> order) {
+Phantoms find_phantoms(const Commits& commits, std::span<const Node> order, Moments moments) {
   if (commits.history().indexes.empty()) return {};
-  return KeyModel(commits).replay(order);
+  return KeyModel(commits, moments).replay(order);
+}
+
+// Each round adds an arc that the graph did not have.
+Problems reorder_for_keys(const Commits& commits, const Digraph& dependencies, Moments moments,
+                          std::vector<Node>& order) {
+  std::vector<std::vector<Arc>> arcs(1);
+  for (;;) {
+    Phantoms phantoms = find_phantoms(commits, order, moments);
+    if (phantoms.missing_arcs.empty()) return phantoms.problems;
+    for (Node from = 0; arcs.size() == 1 && from < dependencies.node_count(); ++from) {
+      for (const Node to : dependencies.successors(from)) arcs.front().push_back({from, to});
+    }
+    arcs.push_back(std::move(phantoms.missing_arcs));
+    auto next = topological_order(Digraph(dependencies.node_count(), arcs));
+    if (!next || *next == order) return phantoms.problems;
+    order = std::move(*next);
+  }
 }
 
 }  // namespace locklab

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "harness/verify/commits.h"
+#include "harness/verify/moments.h"
 
 namespace locklab {
 
@@ -17,6 +18,13 @@ struct Phantoms {
   std::vector<Arc> missing_arcs;
 };
 
-Phantoms find_phantoms(const Commits& commits, std::span<const Node> order);
+// The order is of moments. The searches of a transaction whose start is left out are not checked.
+Phantoms find_phantoms(const Commits& commits, std::span<const Node> order,
+                       Moments moments = Moments());
+
+// Adds the arcs that the keys call for, until an order has no phantom or the graph has a cycle.
+// Returns the phantoms of the last order. REQUIRES: `order` is a topological one.
+Problems reorder_for_keys(const Commits& commits, const Digraph& dependencies, Moments moments,
+                          std::vector<Node>& order);
 
 }  // namespace locklab

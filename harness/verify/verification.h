@@ -22,6 +22,10 @@ struct Verification {
   std::optional<std::uint64_t> overlapping{};  // of those checked, how many ran beside another
   std::uint64_t rollbacks = 0;  // transactions that chose to roll back, whose reads were checked
   bool real_time = false;       // whether the serial order was held to real time
+  // Under a weak level: how many transactions were anomalous, by kind.
+  std::map<std::string, std::uint64_t> anomalies{};
+  // The workload's invariants that did not hold, and that a weak level does not promise.
+  std::vector<std::string> broken_invariants{};
 };
 
 }  // namespace locklab

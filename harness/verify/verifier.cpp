@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "harness/verify/anomalies.h"
 #include "harness/verify/answers.h"
 #include "harness/verify/commits.h"
 #include "harness/verify/condensation.h"
@@ -19,6 +20,7 @@
 #include "harness/verify/replay.h"
 #include "harness/verify/timing.h"
 #include "harness/verify/version_order.h"
+#include "harness/verify/weak_levels.h"
 
 namespace locklab {
 namespace {
@@ -53,36 +55,18 @@ std::string explain_mismatch(const Commits& commits, const VersionOrder& version
                      describe(mismatch.replayed));
 }
 
-// Adds the arcs that the keys call for, until an order has no phantom or the graph has a cycle.
-// Each round adds an arc that the graph did not have. Returns the phantoms of the last order.
-Problems reorder_for_keys(const Commits& commits, const Digraph& dependencies,
-                          std::vector<Node>& order) {
-  std::vector<std::vector<Arc>> arcs(1);
-  for (;;) {
-    Phantoms phantoms = find_phantoms(commits, order);
-    if (phantoms.missing_arcs.empty()) return phantoms.problems;
-    for (Node from = 0; arcs.size() == 1 && from < commits.size(); ++from) {
-      for (const Node to : dependencies.successors(from)) arcs.front().push_back({from, to});
-    }
-    arcs.push_back(std::move(phantoms.missing_arcs));
-    std::optional<std::vector<Node>> next = topological_order(Digraph(commits.size(), arcs));
-    if (!next || *next == order) return phantoms.problems;
-    order = std::move(*next);
-  }
-}
-
 // Finds no problem only if a replay matched.
 Problems replay_in_dependency_order(const Commits& commits, Criterion criterion) {
   const VersionOrder versions(commits);
-  const Dependencies dependencies = find_dependencies(commits, versions);
+  const Dependencies dependencies = find_dependencies(commits, versions, criterion);
   auto order = topological_order(dependencies.graph);
   Problems problems;
   if (!order) {
-    problems.add([&] { return explain_cycle(commits, versions, short_cycle(dependencies.graph)); });
+    problems.add([&] { return explain_cycle(commits, versions, criterion, dependencies.graph); });
   }
   problems.append(dependencies.bad_reads);
   if (order && problems.empty()) {
-    const Problems phantoms = reorder_for_keys(commits, dependencies.graph, *order);
+    const Problems phantoms = reorder_for_keys(commits, dependencies.graph, Moments(), *order);
     replay(commits, *order, ReplayExtent::Whole, [&](const Mismatch& mismatch) {
       problems.add([&] { return explain_mismatch(commits, versions, mismatch); });
     });
@@ -94,38 +78,77 @@ Problems replay_in_dependency_order(const Commits& commits, Criterion criterion)
   return problems;
 }
 
+Problems check_serializability(const Commits& commits, Criterion criterion) {
+  if (!replays_in_commit_order(commits)) return replay_in_dependency_order(commits, criterion);
+  if (criterion != Criterion::StrictlySerializable) return {};
+  return check_real_time_order(commits, commit_order_of(commits));
+}
+
+// The count passes over rows that were inserted after their searcher had ended. So where it finds
+// nothing, the full check has the last word, and no anomaly always means serializable.
+std::map<std::string, std::uint64_t> anomalies_by_name(const Commits& commits,
+                                                       const VersionOrder& versions) {
+  AnomalyCounts counts = count_anomalies(commits, versions);
+  if (counts == AnomalyCounts{} && !commits.history().indexes.empty() &&
+      !check_serializability(commits, Criterion::Serializable).empty()) {
+    counts[raw(AnomalyKind::Phantom)] = 1;
+  }
+  std::map<std::string, std::uint64_t> named;
+  for (std::size_t kind = 0; kind < counts.size(); ++kind)
+    named.emplace(kAnomalyNames[kind], counts[kind]);
+  return named;
+}
+
+// Also notes in `verification` what it measured, and the criterion if that is not the one given.
+Problems check_transactions(const Commits& commits, Criterion criterion,
+                            Verification& verification) {
+  if (is_weak_level(criterion) && !has_calls_in_place(commits)) {
+    const VersionOrder versions(commits);
+    Problems problems = check_weak_level(commits, versions, criterion);
+    if (problems.empty()) verification.anomalies = anomalies_by_name(commits, versions);
+    return problems;
+  }
+  if (const auto relaxed =
+          criterion == Criterion::AsRelaxed ? check_relaxed(commits) : std::nullopt) {
+    verification.criterion = relaxed->criterion;
+    verification.figures = relaxed->figures;
+    return relaxed->problems;
+  }
+  verification.criterion = kSerializability;
+  return check_serializability(commits, std::max(criterion, Criterion::Serializable));
+}
+
 }  // namespace
+
+std::string criterion_text(Criterion criterion) {
+  if (!is_weak_level(criterion)) return kSerializability;
+  if (criterion == Criterion::Snapshot) return "snapshot isolation";
+  std::string text(level_name(criterion));
+  std::replace(text.begin(), text.end(), '-', ' ');
+  return text;
+}
 
 Verification verify(const History& history, Criterion criterion) {
   const Commits commits(history);
+  Verification verification{.transactions = commits.size(),
+                            .criterion = criterion_text(criterion),
+                            .overlapping = count_overlapping(commits),
+                            .real_time = criterion == Criterion::StrictlySerializable};
   Problems problems = commits.malformations();
-  std::optional<RelaxedFindings> relaxed;
-  if (problems.empty() && criterion == Criterion::AsRelaxed) relaxed = check_relaxed(commits);
-  if (relaxed) {
-    problems = relaxed->problems;
-  } else if (problems.empty() && !replays_in_commit_order(commits)) {
-    problems = replay_in_dependency_order(commits, criterion);
-  } else if (problems.empty() && criterion == Criterion::StrictlySerializable) {
-    problems = check_real_time_order(commits, commit_order_of(commits));
-  }
-  if (problems.empty()) problems = check_answers(commits);
+  if (problems.empty()) problems = check_transactions(commits, criterion, verification);
+  if (problems.empty()) problems = check_answers(commits, criterion);
   const bool declared =
       std::any_of(history.objects.begin(), history.objects.end(),
                   [](const auto& table) { return table.second.type->declares_relation(); });
   if (declared) problems.append(check_declared_order(commits));
+  if (declared && verification.criterion == kSerializability)
+    verification.criterion = "order of declared tables";
   Problems bottom_up = check_page_level(history);
   bottom_up.append(problems);
-  Verification verification{
-      bottom_up.empty() ? VerificationStatus::Passed : VerificationStatus::Failed, commits.size(),
-      bottom_up.lines(), declared ? "order of declared tables" : kSerializability};
-  verification.overlapping = count_overlapping(commits);
-  verification.real_time = criterion == Criterion::StrictlySerializable;
+  verification.status = bottom_up.empty() ? VerificationStatus::Passed : VerificationStatus::Failed;
+  verification.problems = bottom_up.lines();
   for (const ClientHistory& client : history.clients)
     verification.rollbacks += client.rollbacks.size();
-  if (relaxed) {
-    verification.criterion = relaxed->criterion;
-    verification.figures = relaxed->figures;
-  }
   return verification;
 }
 

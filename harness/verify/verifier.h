@@ -7,6 +7,9 @@
 
 namespace locklab {
 
+// As a result names it.
+std::string criterion_text(Criterion criterion);
+
 Verification verify(const History& history, Criterion criterion);
 
 }  // namespace locklab

@@ -42,13 +42,18 @@ class VersionOrder {
 
   // Null if the record never had this version.
   [[nodiscard]] const CommittedVersion* find(RecordId record, Version version) const;
+  [[nodiscard]] const CommittedVersion& last(RecordId record) const {
+    return chain_of(number_of(record)).back();
+  }
   // Searches the writes of all records one by one: for reports only.
   [[nodiscard]] std::optional<Origin> origin_of(Version version) const;
 
   // REQUIRES: the argument is a reference that this class gave out
   static Node next_writer(const CommittedVersion& version) { return (&version + 1)->writer; }
   // REQUIRES: as above, and it is not an initial version
-  static Node previous_writer(const CommittedVersion& version) { return (&version - 1)->writer; }
+  static const CommittedVersion& previous(const CommittedVersion& version) {
+    return *(&version - 1);
+  }
 
  private:
   using Position = std::uint32_t;  // in versions_

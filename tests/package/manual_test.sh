@@ -1,12 +1,14 @@
 # shellcheck shell=bash
-# manual_test.sh SOURCE LOCKLAB: the manual's links lead somewhere, its settings are the program's,
-# and its `locklab run` commands are accepted.
+# manual_test.sh SOURCE LOCKLAB: the manual's links lead somewhere, its settings and anomalies are
+# the program's, and its `locklab run` commands are accepted.
 # shellcheck source=tests/support/script.sh
 source "$(dirname "$0")/../support/script.sh"
 source=$1 program=$2
 
 "$program" manual settings | diff "$source/docs/settings.md" - ||
   fail "write docs/settings.md again, with: locklab manual settings"
+[[ $(<"$source/docs/isolation.md") == *"$("$program" manual anomalies)"* ]] ||
+  fail "replace the table in docs/isolation.md, with that of: locklab manual anomalies"
 
 for page in "$source"/README.md "$source"/docs/*.md; do
   while IFS='#' read -r target anchor; do

@@ -33,9 +33,9 @@ std::string problem_after(const Settings& changes, const Change& change,
   return problem;
 }
 
-TEST_CASE("the bank runs under every protocol, and only ise is held to less") {
+TEST_CASE("the bank runs under every protocol, and only ise is held to its bounds and groups") {
   for (const ProtocolInfo& protocol : Catalog::builtin().protocols) {
-    if (!promises_serializability(protocol.criterion)) continue;
+    if (protocol.criterion == Criterion::None) continue;
     CAPTURE(protocol.name);
     const Measurement run = run_once(bank_under(
         protocol.name, {{"workload.pages", protocol.page_level == PageLevel::Required ? 10 : 0},
@@ -43,7 +43,7 @@ TEST_CASE("the bank runs under every protocol, and only ise is held to less") {
                         {"workload.group_size", 3}}));
     CHECK(verdict(run) == "passed");
     if (protocol.criterion != Criterion::AsRelaxed) {
-      CHECK(run.verification.criterion == kSerializability);
+      CHECK(run.verification.criterion == criterion_text(protocol.criterion));
       continue;
     }
     CHECK(run.verification.criterion == "cooperative epsilon serializability");

@@ -22,7 +22,7 @@ TEST_CASE("SmallBank and TPC-C stay consistent under every protocol", "[benchmar
   // Each protocol meets pages on one engine for each kind of increment.
   const bool with_pages = (engine == "virtual") == (increments == "plain");
   for (const ProtocolInfo& protocol : builtin_protocols()) {
-    if (!promises_serializability(protocol.criterion)) continue;
+    if (protocol.criterion == Criterion::None) continue;
     const bool paged = with_pages || protocol.page_level == PageLevel::Required;
     const int pages = name == "tpcc" ? 200 : 4;
     CAPTURE(name, engine, increments, protocol.name, paged);

@@ -24,9 +24,8 @@ TEST_CASE("every type is verified under every protocol, and fails under none", "
                                                  {"workload.min_length", 2},
                                                  {"workload.max_length", 3},
                                                  {"workload.objects_per_operation", 2}}));
-    CHECK_THAT(
-        verdict(run),
-        ContainsSubstring(!promises_serializability(protocol.criterion) ? "failed" : "passed"));
+    CHECK_THAT(verdict(run),
+               ContainsSubstring(protocol.criterion == Criterion::None ? "failed" : "passed"));
   }
 }
 

@@ -24,7 +24,7 @@ void check_every_protocol_on(const Settings& workload) {
   const int pages = GENERATE(0, 3);
   for (const ProtocolInfo& protocol : builtin_protocols()) {
     if (protocol.page_level == PageLevel::Required && pages == 0) continue;
-    const bool unsafe = !promises_serializability(protocol.criterion);
+    const bool unsafe = protocol.criterion == Criterion::None;
     if (unsafe && engine == "threads") continue;  // its clients need not meet
     CAPTURE(protocol.name, engine, pages);
     const Settings run{

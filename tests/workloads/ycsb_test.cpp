@@ -161,15 +161,14 @@ TEST_CASE("YCSB's operations are serializable under every protocol but none", "[
     for (const std::string engine : {"virtual", "threads"}) {
       for (const int pages : {0, 12}) {
         if (pages == 0 && protocol.page_level == PageLevel::Required) continue;
-        if (engine == "threads" && !promises_serializability(protocol.criterion)) continue;
+        if (engine == "threads" && protocol.criterion == Criterion::None) continue;
         CAPTURE(more, protocol.name, engine, pages);
         const Settings run{
             {"protocol", protocol.name}, {"engine", engine},        {"threads", 2},
             {"clients.mpl", 4},          {"workload.pages", pages}, {"workload.operations", 4},
             {"transactions", 100},       {"verify", "full"}};
-        CHECK_THAT(
-            verdict(run_once(with(file.settings(), run))),
-            ContainsSubstring(!promises_serializability(protocol.criterion) ? "failed" : "passed"));
+        CHECK_THAT(verdict(run_once(with(file.settings(), run))),
+                   ContainsSubstring(protocol.criterion == Criterion::None ? "failed" : "passed"));
       }
     }
   }

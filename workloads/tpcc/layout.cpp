@@ -58,6 +58,13 @@ void add_tables(Layout& layout) {
   dense("district ytd", districts, sizeof(CounterRow)).type = &counter_type();
 }
 
+// Each is a copy of its table, which nobody writes.
+void add_constants(Layout& layout) {
+  layout.first_constants = static_cast<TableId>(layout.schema.size());
+  for (const Relation relation : {Relation::Warehouse, Relation::District, Relation::Customer})
+    layout.schema.emplace_back(TableSpec(layout.schema[raw(relation)])).name += " constants";
+}
+
 // Each table gets about as many rows a page as the stock table.
 void spread_over_pages(std::vector<TableSpec>& schema, std::size_t stock_pages) {
   constexpr std::size_t kMostRowsInPage = 8192;
@@ -96,6 +103,7 @@ Layout::Layout(const Settings& settings)
                                                       : loaded_name.constant - distance;
   name_customers(*this, loaded_name, random);
   add_tables(*this);
+  if (setting_is(settings, "workload.layout", "split")) add_constants(*this);
   if (const std::size_t pages = settings.count("workload.pages"); pages != 0)
     spread_over_pages(schema, pages);
 }

@@ -22,7 +22,8 @@ struct NonUniform {
   }
 };
 
-// In the order of the schema. The last two exist only if increments are typed.
+// In the order of the schema. The last two exist only if increments are typed. The tables of a
+// split layout follow them.
 enum class Relation : std::uint8_t {
   Warehouse,
   District,
@@ -66,6 +67,10 @@ struct Layout {
   [[nodiscard]] RecordId stock(Id warehouse, Id item) const {
     return at(Relation::Stock, warehouse * items + item);
   }
+  // Where to read the columns of a warehouse, district or customer that never change.
+  [[nodiscard]] RecordId constants(Relation relation, Id slot) const {
+    return {static_cast<TableId>(raw(first_constants) + raw(relation)), Key{slot}};
+  }
   // The middle one, in order of first name, of the customers with this last name.
   [[nodiscard]] Id customer_named(Id name) const {
     const std::vector<Id>& namesakes = by_last_name[name];
@@ -90,6 +95,7 @@ struct Layout {
   std::vector<std::vector<Id>> by_last_name;
 
   std::vector<TableSpec> schema;
+  TableId first_constants{};  // the warehouses themselves, unless the layout is split
   KeyedTable history;
   KeyedTable orders;
   KeyedTable customer_orders;

@@ -164,6 +164,8 @@ void populate(const Layout& layout, RecordId record, Image payload) {
     std::memcpy(payload.data(), payload_of(image_of(row)).data(), payload.size_bytes());
   };
   const auto store_number = [&](Cents number) { payload.front() = static_cast<Word>(number); };
+  if (record.table >= layout.first_constants)
+    record.table = static_cast<TableId>(raw(record.table) - raw(layout.first_constants));
   RowMaker make(layout, record);
   switch (static_cast<Relation>(record.table)) {
     case Relation::Warehouse:

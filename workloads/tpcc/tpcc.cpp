@@ -200,6 +200,10 @@ WorkloadInfo tpcc_workload() {
                                "All five transactions, or half NewOrder and half Payment."),
                    choice_spec("workload.increments", {"plain", "typed"},
                                "Whether year-to-date totals are columns, or typed counters."),
+                   choice_spec(
+                       "workload.layout", {"rows", "split"},
+                       "Whether the columns of warehouses, districts and customers that "
+                       "never change are read from their rows, or from tables of their own."),
                    share_spec("workload.rollback_probability", 0.01,
                               "The share of orders that name an unknown item."),
                    share_spec("workload.remote_item_probability", 0.01,

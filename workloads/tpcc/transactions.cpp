@@ -74,7 +74,8 @@ Status take_in(const Layout& layout, RecordId record, Relation totals, Cents amo
                Session& session) {
   if (!layout.typed) return session.update(record, image_of(row), [&] { row.ytd += amount; });
   static const Operation add_to_total = counter_type().call("increment");
-  LOCKLAB_STEP(session.read(record, image_of(row)));
+  LOCKLAB_STEP(session.read(layout.constants(static_cast<Relation>(record.table), raw(record.key)),
+                            image_of(row)));
   Invocation increment{at(totals, raw(record.key)), add_to_total};
   increment.operation.arguments[0] = static_cast<Argument>(amount);
   return session.apply(increment);
@@ -129,19 +130,20 @@ Status deliver_oldest(const Layout& layout, const Input& input, Id district, Ses
 
 Status new_order(const Layout& layout, const Input& input, Session& session) {
   const Id buyer = chosen_customer(layout, input);
-  session.prefetch(at(Relation::Customer, buyer));
+  session.prefetch(layout.constants(Relation::Customer, buyer));
   for (const LineInput& line : std::span(input.lines).first(input.line_count)) {
     if (line.item >= layout.items) continue;
     session.prefetch(at(Relation::Item, line.item));
     session.prefetch(layout.stock(line.supplier, line.item));
   }
   WarehouseRow warehouse;
-  LOCKLAB_STEP(session.read(at(Relation::Warehouse, input.warehouse), image_of(warehouse)));
+  LOCKLAB_STEP(
+      session.read(layout.constants(Relation::Warehouse, input.warehouse), image_of(warehouse)));
   DistrictRow district;
   LOCKLAB_STEP(session.update(at(Relation::District, input.district), image_of(district),
                               [&] { ++district.next_order; }));
   CustomerRow customer;
-  LOCKLAB_STEP(session.read(at(Relation::Customer, buyer), image_of(customer)));
+  LOCKLAB_STEP(session.read(layout.constants(Relation::Customer, buyer), image_of(customer)));
   const Id order = district.next_order - 1;
   layout.customer_orders.prefetch(session, order_key(buyer, order));
   prefetch_stock(layout, input, 0, session);

@@ -13,7 +13,7 @@ TEST_CASE("every protocol passes every interleaving of two transactions of three
              [](const Candidate& each) { return check_all_pairs(each, 3); });
 }
 
-TEST_CASE("no variant shows a known anomaly") {
+TEST_CASE("each variant shows just the anomalies that its level allows") {
   for (const Anomaly& anomaly : known_anomalies()) {
     check_each(Variants::All, 1,
                [&](const Candidate& each) { return check_anomaly(each, anomaly); });
@@ -57,7 +57,7 @@ TEST_CASE("in the variants of a protocol every two values of two choices meet") 
     pairs.insert("tables " + value("locks.granularity") + " " + value("locks.escalation"));
   }
   CHECK(pairs.size() == 4 * 3 + 3 * 2);
-  CHECK(variants.size() < 20);
+  CHECK(variants.size() < 30);
   CHECK(variants.front().settings.values().empty());
 }
 

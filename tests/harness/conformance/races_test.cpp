@@ -39,7 +39,7 @@ TEST_CASE("no variant lets a phantom in when clients are switched at atomic oper
 }
 
 TEST_CASE("no variant that nests fails on random trees") {
-  for (const Candidate& each : serializable_candidates(Variants::All)) {
+  for (const Candidate& each : safe_candidates(Variants::All)) {
     if (each.protocol.nesting != Nesting::Parallel) continue;
     const Seed first{from_environment("LOCKLAB_FIRST_SEED", 1)};
     CHECK(check_nested_schedules(each, first, from_environment("LOCKLAB_SEEDS", 1000))

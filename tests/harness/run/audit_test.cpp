@@ -67,7 +67,7 @@ TEST_CASE("a run in which one terminal wins says so", "[virtual]") {
 TEST_CASE("200 clients that retry on 50 records finish, and show their time backing off",
           "[virtual]") {
   for (const ProtocolInfo& protocol : Catalog::builtin().protocols) {
-    if (!promises_serializability(protocol.criterion)) continue;
+    if (protocol.criterion == Criterion::None) continue;
     CAPTURE(protocol.name);
     const Measurement run = run_once({{"protocol", protocol.name},
                                       {"engine", "virtual"},

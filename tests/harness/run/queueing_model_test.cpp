@@ -58,7 +58,7 @@ TEST_CASE("every protocol finishes at MPL 200 on 50 records, with no timeout") {
         with(dissertation_model(protocol.name, 25),
              {{"workload.records", 50}, {"clients.restart", restart}, {"transactions", 500}}));
     CHECK(run.metrics.completed == 500);
-    CHECK((verdict(run) == "passed") == (promises_serializability(protocol.criterion)));
+    CHECK((verdict(run) == "passed") == (protocol.criterion != Criterion::None));
   }
 }
 

@@ -24,9 +24,8 @@ TEST_CASE("in virtual time, a seed fixes every metric and every protocol is veri
       CAPTURE(protocol.name, pages);
       const Settings settings = with(contended(protocol.name, pages), {{"resources.units", 2}});
       const Measurement run = run_once(settings);
-      CHECK_THAT(
-          verdict(run),
-          ContainsSubstring(!promises_serializability(protocol.criterion) ? "failed" : "passed"));
+      CHECK_THAT(verdict(run),
+                 ContainsSubstring(protocol.criterion == Criterion::None ? "failed" : "passed"));
       CHECK(run.metrics == run_once(settings).metrics);
       CHECK(run.metrics.throughput != run_once(settings, Seed{2}).metrics.throughput);
     }

@@ -26,9 +26,8 @@ TEST_CASE("every protocol is serializable on real threads, and the count is exac
                                       {"verify", "full"}});
     CHECK(run.metrics.completed == 1500);
     CHECK(run.pinning.size() == 2);
-    CHECK_THAT(
-        verdict(run),
-        ContainsSubstring(!promises_serializability(protocol.criterion) ? "failed" : "passed"));
+    CHECK_THAT(verdict(run),
+               ContainsSubstring(protocol.criterion == Criterion::None ? "failed" : "passed"));
   }
 }
 
@@ -66,7 +65,7 @@ TEST_CASE("injected aborts and timeouts that race grants do no harm, on more wor
       static_cast<std::int64_t>(GENERATE(as<std::size_t>{}, 2, Topology().cores() + 3));
   const std::string grant = workers == 2 ? "fifo" : "barging";
   for (const ProtocolInfo& protocol : catalog.protocols) {
-    if (!promises_serializability(protocol.criterion)) continue;
+    if (protocol.criterion == Criterion::None) continue;
     CAPTURE(protocol.name, workers);
     const Measurement run =
         run_once({{"protocol", protocol.name},

@@ -152,7 +152,7 @@ TEST_CASE("only single-level locking makes neighbours on a page wait") {
   CHECK(summary_of(schedule, outcome_of("ml-c", schedule)) == "1:A 2:C | 2 | x=0 y=2");
 }
 
-TEST_CASE("none shows each anomaly, and no other protocol shows any") {
+TEST_CASE("none shows each anomaly, and the others just those that their levels allow") {
   for (const Anomaly& anomaly : known_anomalies()) {
     CAPTURE(anomaly.name);
     CHECK_THAT(check_anomaly(candidate_named("none"), anomaly).failure.value_or(""),
