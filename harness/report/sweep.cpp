@@ -44,6 +44,7 @@ bool tells_apart(std::span<const Axis> axes, std::span<const Point> points) {
 }
 
 // Starts from all settings, and drops each that the protocol and the remaining ones determine.
+// Several workloads stay an axis, even if a setting that only one of them has tells them apart.
 std::vector<Axis> find_axes(std::span<const Point> points) {
   std::vector<Axis> axes = all_settings(points);
   std::erase_if(axes, [](const Axis& axis) { return axis.key == "protocol"; });
@@ -57,6 +58,7 @@ std::vector<Axis> find_axes(std::span<const Point> points) {
     return std::tuple(!swept.contains(axis.key), axis_rank(axis), axis.key);
   });
   for (auto index = std::ssize(axes) - 1; index >= 0; --index) {
+    if (axes[index].key == "workload.name" && axes[index].values.size() > 1) continue;
     std::vector<Axis> fewer = axes;
     fewer.erase(fewer.begin() + index);
     if (tells_apart(fewer, points)) axes = std::move(fewer);

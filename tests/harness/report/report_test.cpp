@@ -119,6 +119,9 @@ TEST_CASE("an axis is a setting that no other one determines") {
   CHECK(axis_keys({with(sample_result("a", 1), "threads", 1),
                    with(sample_result("a", 2), "threads", 2)}) == Names{"threads"});
   CHECK(axis_keys({a, with(a, "clients.terminals", 200)}) == Names{"clients.terminals"});
+  const Result other = with(a, "workload.name", std::string("other"));
+  CHECK(axis_keys({a, with(other, "other.size", 1), with(other, "other.size", 2)}) ==
+        Names{"workload.name", "other.size"});
 
   std::vector together{with(with(a, "derived", 1), "given", 1),
                        with(with(a, "derived", 2), "given", 2)};
