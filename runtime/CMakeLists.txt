@@ -26,16 +26,19 @@ locklab_library(locklab_runtime
     transaction/session.cpp transaction/subtransaction_pool.cpp transaction/timestamps.cpp
     transaction/transaction.cpp transaction/undo_log.cpp transaction/version_store.cpp
     transaction/wait_room.cpp
-    protocols/registry.cpp protocols/mvto.cpp protocols/none.cpp
-    protocols/affected_sets/affected_sets.cpp
+    protocols/registry.cpp protocols/none.cpp protocols/timestamp.cpp
+    protocols/affected_sets/affected_sets.cpp protocols/aria/aria.cpp protocols/aria/batches.cpp
     protocols/icca/icca.cpp protocols/icca/icca_transaction.cpp
     protocols/icca/serialization_graph.cpp protocols/icca/tuner.cpp
     protocols/ise/cooperative_group.cpp protocols/ise/ise.cpp protocols/ise/party.cpp
     protocols/locking/locking_family.cpp protocols/locking/locking_protocol.cpp
     protocols/locking/lock_settings.cpp protocols/locking/locking_transaction.cpp
-    protocols/locking/next_key_locks.cpp
+    protocols/locking/next_key_locks.cpp protocols/locking/bamboo.cpp
+    protocols/multiversion/cicada.cpp protocols/multiversion/hekaton.cpp
+    protocols/multiversion/mvto.cpp
     protocols/optimistic/optimistic_transaction.cpp protocols/optimistic/silo.cpp
-    protocols/optimistic/tictoc.cpp
+    protocols/optimistic/tictoc.cpp protocols/optimistic/mocc.cpp protocols/optimistic/occ.cpp
+    protocols/optimistic/polaris.cpp
     protocols/request_list/list_transaction.cpp protocols/request_list/request_list.cpp
     protocols/request_list/requests.cpp protocols/request_list/tree.cpp
     protocols/sites/coordinator.cpp protocols/sites/distributed.cpp protocols/sites/network.cpp

@@ -22,8 +22,7 @@ constexpr auto kPeerProtocols = std::to_array<PeerName>(
      {"ss2pl", "locklab calls it '2pl-no-wait', or '2pl-timeout' where it waits"},
      {"mvcc", "locklab calls it 'mvto'"},
      {"tpcc_silo", "use --protocol silo --workload tpcc"},
-     {"occ mocc", "locklab does not have it; the nearest is 'silo'"},
-     {"timestamp cicada hekaton ermia si", "locklab does not have it; the nearest is 'mvto'"},
+     {"ermia", "locklab calls it 'ssn'"},
      {"hstore vll", "locklab has nothing like it"}});
 
 constexpr auto kPeerParameters = std::to_array<PeerName>(

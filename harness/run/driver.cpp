@@ -80,9 +80,13 @@ void Driver::run_client(ClientSlot& slot) {
 Status Driver::attempt(ClientSlot& slot, Job& job) {
   Fiber& fiber = slot.client.fiber();
   const Instant began = parts_.plan.step_time() == Duration::zero() ? Instant{} : fiber.now();
-  const Status outcome = execute(slot, job);
+  Status outcome = execute(slot, job);
   if (outcome == Status::Ok) return outcome;
-  outcome == Status::RolledBack ? slot.session.roll_back() : slot.session.abort();
+  if (outcome == Status::RolledBack) {
+    outcome = slot.session.roll_back();
+  } else {
+    slot.session.abort();
+  }
   const Instant now = fiber.now();
   count(slot, job, outcome, now);
   if (outcome == Status::RolledBack) {

@@ -68,6 +68,7 @@ class ProfiledTransaction final : public Transaction {
     return access(calls.front().row, [&](Transaction& inner) { return inner.apply(calls); });
   }
   RangeGuard& ranges() override { return ranges_; }
+  Status confirm_reads() override { return timed(&Transaction::confirm_reads); }
   Status decide() override { return timed(&Transaction::decide); }
   [[nodiscard]] bool pseudo_committed() const override { return inner_.pseudo_committed(); }
   void await_predecessors(Instant deadline) override {

@@ -63,6 +63,10 @@ std::string_view reason_for(Status cause) {
       return "because a subtransaction failed";
     case Status::WriteConflict:
       return "because a concurrent transaction wrote the item first";
+    case Status::LateRead:
+      return "because a younger transaction has overwritten what it would read";
+    case Status::Cascade:
+      return "because it used the write of a transaction that aborted";
     case Status::LateWrite:
       break;
   }

@@ -23,9 +23,11 @@ enum class [[nodiscard]] Status : std::uint8_t {
   Subtransaction,   // a part of it failed, and could not be retried alone
   RolledBack,       // the program chose to; it is not retried
   WriteConflict,    // a concurrent transaction wrote the record first
+  LateRead,         // a younger transaction had already overwritten what it would read
+  Cascade,          // it used the uncommitted write of a transaction that aborted
 };
 
-inline constexpr std::array<std::string_view, 13> kStatusNames = {"ok",
+inline constexpr std::array<std::string_view, 15> kStatusNames = {"ok",
                                                                   "deadlock",
                                                                   "timeout",
                                                                   "dependency_cycle",
@@ -37,7 +39,9 @@ inline constexpr std::array<std::string_view, 13> kStatusNames = {"ok",
                                                                   "invalidated",
                                                                   "subtransaction",
                                                                   "rolled_back",
-                                                                  "write_conflict"};
+                                                                  "write_conflict",
+                                                                  "late_read",
+                                                                  "cascade"};
 
 constexpr std::string_view name_of(Status status) { return kStatusNames[raw(status)]; }
 

@@ -1,12 +1,18 @@
 // Arithmetic on counts that C++20 lacks.
 #pragma once
 
+#include <bit>
 #include <cstddef>
 
 namespace locklab {
 
 constexpr std::size_t divide_up(std::size_t amount, std::size_t unit) {
   return (amount + unit - 1) / unit;
+}
+
+// Gives 28 well-mixed bits.
+inline std::size_t hash_address(const void* address) {
+  return std::bit_cast<std::uintptr_t>(address) * 0x9E3779B97F4A7C15U >> 36U;
 }
 
 }  // namespace locklab

@@ -28,6 +28,10 @@ inline SettingSpec delay_spec(std::string key, double maximum, std::string descr
   return {std::move(key), SettingType::Time, Duration{}, std::move(description), {}, 0, maximum};
 }
 
+inline SettingSpec flag_spec(std::string key, bool fallback, std::string description) {
+  return {std::move(key), SettingType::Flag, fallback, std::move(description)};
+}
+
 // The first word is the default.
 inline SettingSpec choice_spec(std::string key, std::vector<std::string> words,
                                std::string description) {

@@ -111,7 +111,7 @@ class DependencyGraph {
   }
   [[nodiscard]] std::vector<ClientId> targets(ClientId client) const;
 
-  // Owner. A predecessor is a live transaction that it has a dependency on.
+  // A predecessor is a live transaction that it has a dependency on.
   [[nodiscard]] bool has_predecessor(TransactionRef self) const {
     return slot(self).dependencies.any([this](TransactionRef target) { return live(target); });
   }

@@ -15,9 +15,11 @@ bool covers(const LockRequest& held, Mode mode) {
 
 Locker::Locker(LockManager& manager, Waiter& waiter)
     : owner_(waiter),
+      manager_(manager),
       policy_(manager.policy),
       preemptible_(policy_.deadlocks == DeadlockPolicy::WoundWait ||
-                   policy_.victim != VictimChoice::Requester),
+                   policy_.victim != VictimChoice::Requester ||
+                   policy_.dooming == Dooming::ByAnyone),
       graph_(manager.graph),
       requests_(owner_),
       scheduler_(manager, waiter),
@@ -136,6 +138,7 @@ bool Locker::withdraw(LockRequest& request) {
 }
 
 Status Locker::cause_of_doom() const {
+  if (const Status given = owner_.doomed_for.load(); given != Status::Ok) return given;
   if (policy_.deadlocks == DeadlockPolicy::WoundWait) return Status::Wounded;
   return policy_.deadlocks == DeadlockPolicy::WaitDie ? Status::Conflict : Status::Deadlock;
 }
@@ -171,9 +174,39 @@ void Locker::adopt(Atomic<Word>& word, const LockRequest& stand_in) {
   requests_.push();
 }
 
+// A predecessor that aborts dooms its followers before it ends.
+Status Locker::outlast_predecessors() {
+  if (has_predecessor()) {
+    Waiter& waiter = owner_.waiter;
+    waiter.count_block();
+    const auto settled = [this] { return graph_.doomed(self()) || !has_predecessor(); };
+    if (waiter.wait(settled, waiter.deadline(policy_.timeout)) == Wake::TimedOut)
+      return Status::Timeout;
+  }
+  return fate();
+}
+
+bool Locker::doom(TransactionRef victim, Status cause) {
+  if (!graph_.doom(victim)) return false;
+  LockOwner& owner = manager_.owner_of(victim);
+  owner.doomed_for.store(cause);
+  owner_.waiter.wake(owner.waiter);
+  return true;
+}
+
+void Locker::doom_followers(Mode mode) {
+  for (LockRequest* held = &latest(); held->queue != nullptr; held = held->earlier) {
+    if (held->mode != mode || held->rule->lattice() != nullptr) continue;
+    change(*held, [&](LockQueue& /*latched*/) { scheduler_.doom_followers(*held); });
+  }
+}
+
 // A group can be in a cycle through another member's wait. A transaction that is not preemptible
 // can still have been doomed just as its wait ended, which matters only if it is to wait again.
 Status Locker::seal() {
+  if (policy_.sealing == Sealing::AfterPredecessors) {
+    if (const Status status = outlast_predecessors(); status != Status::Ok) return status;
+  }
   const bool dependent = has_predecessor();
   const bool grouped = owner_.group != nullptr;
   if ((dependent || grouped) && policy_.dependency_cycles == DependencyCycles::Detect &&
@@ -203,9 +236,11 @@ void Locker::release_all() {
     if (LockQueue::try_leave_alone(request)) return;
     change(request, [&](LockQueue& queue) {
       queue.remove(request);
+      if (policy_.sealing == Sealing::AfterPredecessors) scheduler_.wake_followers(request);
       scheduler_.grant_waiters(queue);
     });
   });
+  owner_.doomed_for.store(Status::Ok, std::memory_order_relaxed);
   owner_.transaction = next;
   owner_.group = nullptr;
   arena_.reset();

@@ -97,6 +97,17 @@ class alignas(kCacheLine) Locker {
     graph_.await_predecessors(self(), deadline);
   }
 
+  // The next two are for Sealing::AfterPredecessors. The first waits as a request does.
+  Status outlast_predecessors();
+  // Dooms all that were granted an object after this transaction completed an operation in this
+  // mode on it, and lets no more follow. REQUIRES: it has given up.
+  void doom_followers(Mode mode);
+
+  // Makes another transaction abort, unless it is sealed or has ended. REQUIRES: Dooming::ByAnyone.
+  bool doom(TransactionRef victim, Status cause);
+  // Ok, or why this transaction must abort.
+  [[nodiscard]] Status fate() const { return graph_.doomed(self()) ? cause_of_doom() : Status::Ok; }
+
   // Tells searches that this transaction is about to abort, so that no other transaction is aborted
   // for a cycle through it.
   void give_up() { graph_.give_up(self()); }
@@ -140,6 +151,7 @@ class alignas(kCacheLine) Locker {
   [[nodiscard]] Status cause_of_doom() const;
 
   LockOwner owner_;
+  const LockManager& manager_;
   const LockPolicy& policy_;
   bool preemptible_;  // whether another transaction can doom this one while it runs
   DependencyGraph& graph_;

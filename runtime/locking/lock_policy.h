@@ -31,6 +31,15 @@ enum class CycleCure : std::uint8_t { Abort, Reorder };
 // A cycle of commit dependencies is closed by no wait, so it can only be found at a commit.
 enum class DependencyCycles : std::uint8_t { Detect, LeftToCaller };
 
+// When a transaction with commit dependencies is promised its commit.
+enum class Sealing : std::uint8_t {
+  AtOnce,             // it is then pseudo-committed, and never a victim
+  AfterPredecessors,  // until they have ended it can be doomed, by them too
+};
+
+// Who may make a transaction abort.
+enum class Dooming : std::uint8_t { ByPolicy, ByAnyone };
+
 struct LockPolicy {
   DeadlockPolicy deadlocks = DeadlockPolicy::Detect;
   VictimChoice victim = VictimChoice::Requester;
@@ -39,6 +48,8 @@ struct LockPolicy {
   Duration detection_delay{};  // how long a request waits before it searches
   CycleCure cure = CycleCure::Abort;
   DependencyCycles dependency_cycles = DependencyCycles::Detect;
+  Sealing sealing = Sealing::AtOnce;
+  Dooming dooming = Dooming::ByPolicy;
 
   [[nodiscard]] bool goes_by_age() const {
     return deadlocks == DeadlockPolicy::WaitDie || deadlocks == DeadlockPolicy::WoundWait;

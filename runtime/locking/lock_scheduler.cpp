@@ -207,6 +207,23 @@ void LockScheduler::grant_waiters_after_weakening(LockQueue& queue, const LockOw
   edges_.note_weakening(queue, owner);
 }
 
+void LockScheduler::doom_followers(LockRequest& holder) {
+  holder.state = LockState::Granted;
+  for (const LockRequest* follower = holder.next; follower != nullptr; follower = follower->next) {
+    LockOwner& owner = *follower->owner;
+    if (graph_.doomed(owner.transaction)) continue;
+    owner.doomed_for.store(Status::Cascade);
+    if (graph_.doom(owner.transaction)) edges_.wake_later(owner);
+  }
+}
+
+// Each predecessor ends before it looks, so the last of them finds that none is left.
+void LockScheduler::wake_followers(const LockRequest& former) {
+  for (const LockRequest* follower = former.next; follower != nullptr; follower = follower->next) {
+    if (!graph_.has_predecessor(follower->owner->transaction)) edges_.wake_later(*follower->owner);
+  }
+}
+
 std::vector<ClientId> LockScheduler::blockers(const LockQueue& queue,
                                               const LockRequest& waiter) const {
   std::vector<ClientId> clients;

@@ -43,6 +43,11 @@ class LockScheduler {
   void grant_waiters(LockQueue& queue);
   void grant_waiters_after_weakening(LockQueue& queue, const LockOwner& owner);
 
+  // The *followers* of a holder are those after it in the queue. The first call makes the holder
+  // block all newcomers again. The second is for one that has ended and was just removed.
+  void doom_followers(LockRequest& holder);
+  void wake_followers(const LockRequest& former);
+
   // Call it after each change, once the latch is released.
   void wake_others() { edges_.wake_others(); }
 

@@ -32,9 +32,10 @@ class WaitEdges {
   void note_holders(const LockQueue& queue, std::span<LockRequest* const> holders);
   // The owner has released or weakened a lock, and its transaction goes on.
   void note_weakening(const LockQueue& queue, const LockOwner& owner);
-  // Each of these two has the waiting owner woken.
+  // Each of these three has the waiting owner woken.
   void ask_to_search(LockOwner& owner);
   void announce_grant(LockOwner& owner);
+  void wake_later(const LockOwner& owner) { to_wake_.push_back(&owner.waiter); }
 
   // Sends the wake-ups that the calls above have put off until the latch is released.
   void wake_others() {

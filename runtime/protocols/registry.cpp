@@ -4,18 +4,28 @@ namespace locklab {
 
 std::vector<ProtocolInfo> builtin_protocols() {
   std::vector<ProtocolInfo> protocols = locking_protocols();
-  protocols.push_back(affected_sets_protocol());
-  protocols.push_back(ise_protocol());
-  protocols.push_back(icca_protocol());
-  protocols.push_back(request_list_protocol());
-  protocols.push_back(silo_protocol());
-  protocols.push_back(tictoc_protocol());
-  protocols.push_back(mvto_protocol());
-  protocols.push_back(read_committed_protocol());
-  protocols.push_back(si_protocol());
-  protocols.push_back(ssi_protocol());
-  protocols.push_back(ssn_protocol());
-  protocols.push_back(none_protocol());
+  for (const auto entry : {affected_sets_protocol,
+                           ise_protocol,
+                           icca_protocol,
+                           request_list_protocol,
+                           bamboo_protocol,
+                           occ_protocol,
+                           silo_protocol,
+                           tictoc_protocol,
+                           mocc_protocol,
+                           polaris_protocol,
+                           timestamp_protocol,
+                           mvto_protocol,
+                           cicada_protocol,
+                           hekaton_protocol,
+                           aria_protocol,
+                           read_committed_protocol,
+                           si_protocol,
+                           ssi_protocol,
+                           ssn_protocol,
+                           none_protocol}) {
+    protocols.push_back(entry());
+  }
   return protocols;
 }
 

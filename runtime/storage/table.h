@@ -122,6 +122,9 @@ class Table {
     return {this, key, reinterpret_cast<Control*>(control), {image, image_words_}};
   }
 
+  // The words from one record's controls to the next one's.
+  [[nodiscard]] std::size_t control_stride() const { return control_stride_; }
+
   // REQUIRES: paged(). Neighbouring keys share a page, and pages differ by at most one record.
   [[nodiscard]] Page page_of(Key key) const;
 
@@ -165,7 +168,9 @@ class Database {
 
   [[nodiscard]] const std::vector<Table>& tables() const { return tables_; }
   [[nodiscard]] const Table& table(TableId id) const { return tables_[raw(id)]; }
-  [[nodiscard]] Row row(RecordId record) const { return table(record.table).row(record.key); }
+  [[nodiscard, gnu::always_inline]] Row row(RecordId record) const {
+    return table(record.table).row(record.key);
+  }
   // Null if no table has an index, so that nothing is ever reclaimed.
   [[nodiscard]] Epochs* epochs() const { return indexed_ ? epochs_.get() : nullptr; }
 

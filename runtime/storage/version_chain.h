@@ -60,6 +60,10 @@ class VersionChain : public LatchedList<RecordVersion> {
     return version != nullptr ? version->read
                               : Timestamp{control_.second.load(std::memory_order_relaxed)};
   }
+  // Whether no younger transaction has read the version that such a write would follow.
+  [[nodiscard]] bool admits_write_at(Timestamp writer) const {
+    return last_read(newest_at(writer)) <= writer;
+  }
   void mark_read(RecordVersion* version, Timestamp reader) {
     if (reader <= last_read(version)) return;
     if (version == nullptr) return control_.second.store(raw(reader), std::memory_order_relaxed);

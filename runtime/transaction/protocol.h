@@ -26,6 +26,12 @@ class CommitCounter {
   alignas(kCacheLine) Atomic<std::uint64_t> count_;
 };
 
+// Commits of one logical time are serialized in the order in which they really happened.
+inline CommitOrder order_at(Word logical_time, CommitOrder ticket) {
+  constexpr unsigned kTicketBits = 30;
+  return CommitOrder{logical_time << kTicketBits | (raw(ticket) & ((Word{1} << kTicketBits) - 1))};
+}
+
 // Everything that a context refers to outlives the protocol.
 struct ProtocolContext {
   const Settings& settings;
@@ -57,8 +63,9 @@ class Protocol {
 
 // A protocol whose clients have nothing in common but one `Shared`, which is made from the context,
 // or else from their number. Each transaction is made from the context, that, its client, and any
-// further arguments. A record is at rest if the `BusyBits` of its first control word are clear.
-template <class ItsTransaction, class Shared, Word BusyBits = ~Word{0}>
+// further arguments. A record is at rest if the busy bits of its two control words are clear.
+template <class ItsTransaction, class Shared, Word FirstBusyBits = ~Word{0},
+          Word SecondBusyBits = 0>
 class SimpleProtocol final : public Protocol {
  public:
   template <class... Arguments>
@@ -68,8 +75,13 @@ class SimpleProtocol final : public Protocol {
         }) {}
 
   std::unique_ptr<Transaction> attach(Client& client) override { return attach_(client); }
+  [[nodiscard]] std::map<std::string, double> statistics() const override {
+    if constexpr (requires { shared_.statistics(); }) return shared_.statistics();
+    return {};
+  }
   [[nodiscard]] bool record_at_rest(const Control& control) const override {
-    return (control.first.load() & BusyBits) == 0;
+    return (control.first.load() & FirstBusyBits) == 0 &&
+           (control.second.load() & SecondBusyBits) == 0;
   }
 
  private:

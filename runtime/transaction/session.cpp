@@ -106,14 +106,19 @@ void Session::list_accesses() {
   }
 }
 
-void Session::roll_back() {
+Status Session::roll_back() {
+  if (const Status status = transaction_->confirm_reads(); status != Status::Ok) {
+    abort();
+    return status;
+  }
   if (logged_) list_accesses();
   pipeline_.roll_back(*transaction_, accesses_);
   end(EntryKeeper::Ending::Aborted);
-  if (history_ == nullptr) return;
+  if (history_ == nullptr) return Status::RolledBack;
   history_->rollbacks.push_back({history_->rollback_events.size(),
                                  static_cast<std::uint32_t>(events_.size()), client_.now()});
   history_->rollback_events.append(events_);
+  return Status::RolledBack;
 }
 
 void Session::record_commit(const CommitOutcome& outcome) {

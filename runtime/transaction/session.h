@@ -97,8 +97,9 @@ class Session {
     end(EntryKeeper::Ending::Committed);
     return Status::Ok;
   }
-  // Ends a transaction whose program returned RolledBack. It returns when the terminal may know.
-  void roll_back();
+  // Ends a transaction whose program returned RolledBack. It returns that too, when the terminal
+  // may know. If the program's reads did not hold, it returns the cause of an abort instead.
+  Status roll_back();
   void abort() {
     transaction_->abort();
     end(EntryKeeper::Ending::Aborted);

@@ -43,7 +43,11 @@ Timestamp Timestamps::end(const Client& client) {
   own.live.store(Timestamp::Never, std::memory_order_release);
   if (--own.ends_until_survey != 0) return horizon_.load(std::memory_order_acquire);
   own.ends_until_survey = survey_period_;
-  // Racing surveys may set the horizon back a little; an old horizon is still a true one.
+  return survey(client);
+}
+
+// Racing surveys may set the horizon back a little; an old horizon is still a true one.
+Timestamp Timestamps::survey(const Client& client) {
   Timestamp horizon = raise_floor(client);
   for (const Announcement& other : announcements_) horizon = std::min(horizon, other.live.load());
   horizon_.store(horizon, std::memory_order_release);

@@ -38,9 +38,18 @@ class Timestamps {
   // With a counter, a timestamp is its present value, which many transactions may share.
   explicit Timestamps(std::size_t clients, const Atomic<Word>* counter = nullptr);
 
+  // A timestamp that is not announced, and so holds nothing back.
+  Timestamp draw(const Client& client);
+  // REQUIRES: there is no counter.
+  [[nodiscard]] ClientId client_of(Timestamp drawn) const {
+    return static_cast<ClientId>(raw(drawn) & ((Word{1} << client_bits_) - 1));
+  }
+
   Timestamp begin(const Client& client);
   // Returns a recent horizon.
   Timestamp end(const Client& client);
+  // Returns the horizon as of now. It reads every client's announcement.
+  Timestamp survey(const Client& client);
   void list_live(const Client& client, LiveTimestamps& live);
 
  private:
@@ -51,7 +60,6 @@ class Timestamps {
   };
 
   [[nodiscard]] Timestamp present(const Client& client) const;
-  Timestamp draw(const Client& client);
   Timestamp raise_floor(const Client& client);
 
   std::vector<Announcement> announcements_;

@@ -78,6 +78,10 @@ class alignas(kCacheLine) Transaction {
   // Guards the keys at which scans and lookups found no row. It is the same object every time.
   virtual RangeGuard& ranges() = 0;
 
+  // Comes before a program's own rollback is reported. A protocol that lets it read uncommitted
+  // writes waits here until those have committed, or gives the cause of an abort.
+  virtual Status confirm_reads() { return Status::Ok; }
+
   // The stages of a commit, which the CommitPipeline calls.
   // After Ok nothing can abort the transaction, but nobody may use its writes yet.
   virtual Status decide() = 0;

@@ -19,12 +19,20 @@ bool try_prune(RecordVersion& version, const LiveTimestamps& live) {
 
 }  // namespace
 
+bool VersionWriter::await(const Row& row, const std::function<bool()>& try_visit) {
+  waiting_.awaited = row.id();
+  const Wake wake =
+      store_.room.wait(client_, row.control->first, try_visit, client_.deadline(timeout_));
+  waiting_ = {};
+  return wake == Wake::Woken;
+}
+
 // The version stays spare until place() adds it to a chain.
 RecordVersion& VersionWriter::prepare(const Row& row, ConstImage image, Timestamp written) {
   const std::size_t table = raw(row.table->id());
   if (table >= spare_.size()) spare_.resize(table + 1);
   if (spare_[table].empty()) {
-    ++made_;
+    store_.allocated.fetch_add(1, std::memory_order_relaxed);
     RecordVersion& made = memory_.make<RecordVersion>();
     made.image = {memory_.words(image.size()), image.size()};
     made.writer = client_.id();

@@ -16,7 +16,9 @@
 #include <vector>
 
 #include "runtime/storage/version_chain.h"
+#include "runtime/transaction/range_marks.h"
 #include "runtime/transaction/record_access.h"
+#include "runtime/transaction/scan_set.h"
 #include "runtime/transaction/timestamps.h"
 #include "runtime/transaction/wait_room.h"
 
@@ -29,15 +31,31 @@ struct VersionStore {
 
   Timestamps timestamps;
   WaitRoom room;
+  // How many versions have been allocated. They are used again, so this is the most that were kept.
+  alignas(kCacheLine) Atomic<std::size_t> allocated;
+
+  [[nodiscard]] std::map<std::string, double> statistics() const {
+    return {{"most_versions", static_cast<double>(allocated.load())}};
+  }
 };
 
 inline bool has_versions(const Row& row) { return row.control->first.load() != 0; }
 
+inline Occupancy occupancy_of_versioned(const Row& row) {
+  return has_versions(row) ? Occupancy::Unsettled : occupancy_of_record(row);
+}
+
+struct VersionedScanSet : ScanSet {
+  Occupancy occupancy_of(const Row& row) final { return occupancy_of_versioned(row); }
+};
+
+enum class ReadMark : std::uint8_t { None, Leave };
+
 // The versions of one client's transactions, from their making to their collection.
 class VersionWriter {
  public:
-  VersionWriter(VersionStore& store, Client& client, RecordAccess& access)
-      : store_(store), client_(client), access_(access) {}
+  VersionWriter(VersionStore& store, Client& client, RecordAccess& access, WaitLimit timeout = {})
+      : store_(store), client_(client), access_(access), timeout_(timeout) {}
 
   void begin() { timestamp_ = store_.timestamps.begin(client_); }
   [[nodiscard]] Timestamp timestamp() const { return timestamp_; }
@@ -55,10 +73,39 @@ class VersionWriter {
   // The transaction's uncommitted versions, one for each record that it has written.
   [[nodiscard]] std::span<RecordVersion* const> drafts() const { return drafts_; }
 
-  // Parks until ready(), which is asked whenever one of the row's versions commits or aborts.
-  template <class Condition>
-  Wake wait(const Row& row, const Condition& ready, WaitLimit timeout) {
-    return store_.room.wait(client_, row.control->first, ready, client_.deadline(timeout));
+  // Waits while the newest version up to `at` is another transaction's draft. Then it calls
+  // visit(VersionChain&, RecordVersion*) with that version. Returns false after a timeout.
+  template <class Visitor>
+  bool visit_settled(const Row& row, Timestamp at, const Visitor& visit) {
+    const auto try_visit = [&] {
+      VersionChain chain(row);
+      RecordVersion* const version = chain.newest_at(at);
+      if (version != nullptr && version->writer != client_.id() &&
+          version->is(VersionState::Uncommitted)) {
+        waiting_.waits_for.assign(1, version->writer);
+        return false;
+      }
+      visit(chain, version);
+      return true;
+    };
+    return try_visit() || await(row, try_visit);
+  }
+  // Reads that version, and pays. Returns when it was written, which is Initial for the one in the
+  // record, or nothing after a timeout.
+  std::optional<Timestamp> read(const Row& row, Image out, Timestamp at, ReadMark mark) {
+    std::optional<Timestamp> written;
+    const auto take = [&](VersionChain& chain, RecordVersion* version) {
+      if (mark == ReadMark::Leave) chain.mark_read(version, at);
+      if (version == nullptr) return;
+      written = version->written;
+      copy_image(version->image, out);
+    };
+    if ((mark == ReadMark::Leave || has_versions(row)) && !visit_settled(row, at, take))
+      return std::nullopt;
+    access_.read(row, [&](ConstImage record) {
+      if (!written) copy_image(record, out);
+    });
+    return written.value_or(Timestamp::Initial);
   }
 
   // A transaction commits or discards its drafts, and then ends.
@@ -67,10 +114,10 @@ class VersionWriter {
   void end();
   void fold_below(Timestamp horizon);
 
-  // The most versions that this client has had in chains at once.
-  [[nodiscard]] std::size_t most_versions() const { return made_; }
+  [[nodiscard]] WaitState wait_state() const { return access_.with_page_wait(waiting_); }
 
  private:
+  bool await(const Row& row, const std::function<bool()>& try_visit);
   RecordVersion& prepare(const Row& row, ConstImage image, Timestamp written);
   void place(RecordVersion& spare, VersionChain& chain);
   void recycle(RecordVersion& version) { spare_[raw(version.row.table->id())].push_back(&version); }
@@ -79,12 +126,13 @@ class VersionWriter {
   VersionStore& store_;
   Client& client_;
   RecordAccess& access_;
+  WaitLimit timeout_;
+  WaitState waiting_;
   Timestamp timestamp_{};
   std::vector<RecordVersion*> drafts_;
   std::deque<RecordVersion*> committed_;            // oldest first
   std::size_t unprunable_ = 0;                      // how many of those the last pruning left
   std::vector<std::vector<RecordVersion*>> spare_;  // by table
-  std::size_t made_ = 0;
   Arena memory_;
   LiveTimestamps live_;
 };

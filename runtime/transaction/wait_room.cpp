@@ -2,23 +2,25 @@
 
 namespace locklab {
 
-WaitRoom::Sleeper::Sleeper(WaitRoom& its_room, const Client& its_client,
+WaitRoom::Sleeper::Sleeper(Bucket& its_bucket, const Client& its_client,
                            const Atomic<Word>& its_word)
-    : room(its_room), client(its_client), word(its_word) {
-  const LatchGuard guard(room.latch_);
-  room.sleepers_.push_back(this);
-  room.count_.store(room.sleepers_.size());
+    : bucket(its_bucket), client(its_client), word(its_word) {
+  const LatchGuard guard(bucket.latch);
+  previous = std::exchange(bucket.last, this);
+  (previous == nullptr ? bucket.first : previous->next) = this;
+  bucket.occupied.store(true);
 }
 
 WaitRoom::Sleeper::~Sleeper() {
-  const LatchGuard guard(room.latch_);
-  std::erase(room.sleepers_, this);
-  room.count_.store(room.sleepers_.size());
+  const LatchGuard guard(bucket.latch);
+  (previous == nullptr ? bucket.first : previous->next) = next;
+  (next == nullptr ? bucket.last : next->previous) = previous;
+  bucket.occupied.store(bucket.first != nullptr, std::memory_order_release);
 }
 
-void WaitRoom::wake_sleepers(Client& waker, const Atomic<Word>& word) {
-  const LatchGuard guard(latch_);
-  for (const Sleeper* sleeper : sleepers_) {
+void WaitRoom::wake_sleepers(Bucket& bucket, Client& waker, const Atomic<Word>& word) {
+  const LatchGuard guard(bucket.latch);
+  for (const Sleeper* sleeper = bucket.first; sleeper != nullptr; sleeper = sleeper->next) {
     if (&sleeper->word == &word) waker.wake(sleeper->client);
   }
 }

@@ -1,13 +1,16 @@
 // Where clients sleep until a word changes, for protocols whose records have no queue of waiters.
 //
-// Thread-safe. Nobody writes to it unless someone has to sleep.
+// Thread-safe. Words are hashed to buckets, so only clients that wait for the same word, or for two
+// that happen to share a bucket, meet at a latch. Nobody writes here unless someone has to sleep.
 //
-// No wake-up is missed: a sleeper counts itself in and then looks at its word, and a waker changes
-// the word and then looks at the count. REQUIRES: a latch or a fence orders the waker's two steps.
+// No wake-up is missed: a sleeper marks its bucket and then looks at its word, and a waker changes
+// the word and then looks at the mark. REQUIRES: a latch or a fence orders the waker's two steps.
 #pragma once
 
+#include <bit>
 #include <vector>
 
+#include "runtime/base/arithmetic.h"
 #include "runtime/base/sync.h"
 #include "runtime/engine/client.h"
 
@@ -26,7 +29,7 @@ bool becomes_ready_soon(const Client& client, const Condition& ready) {
 
 class WaitRoom {
  public:
-  explicit WaitRoom(std::size_t clients) { sleepers_.reserve(clients); }
+  explicit WaitRoom(std::size_t clients) : buckets_(std::bit_ceil(2 * clients)) {}
 
   // Counts a block, and parks the client until ready(), which only a change of `word` makes true.
   // As in Waiter::wait(), a deadline may follow.
@@ -40,32 +43,43 @@ class WaitRoom {
   template <class Condition, class... Deadline>
   auto sleep(Client& client, const Atomic<Word>& word, const Condition& ready,
              Deadline... deadline) {
-    const Sleeper sleeper(*this, client, word);
+    Sleeper sleeper(bucket_of(word), client, word);
     return client.wait(ready, deadline...);
   }
 
   void notify(Client& waker, const Atomic<Word>& word) {
-    if (count_.load() != 0) wake_sleepers(waker, word);
+    if (Bucket& bucket = bucket_of(word); bucket.occupied.load())
+      wake_sleepers(bucket, waker, word);
   }
 
  private:
+  struct Sleeper;
+  struct alignas(kCacheLine) Bucket {
+    Atomic<bool> occupied;
+    Latch latch;
+    Sleeper* first LOCKLAB_GUARDED_BY(latch) = nullptr;  // in order of arrival
+    Sleeper* last LOCKLAB_GUARDED_BY(latch) = nullptr;
+  };
+
   // Holds a client's place for as long as it waits.
   struct Sleeper {
-    Sleeper(WaitRoom& its_room, const Client& its_client, const Atomic<Word>& its_word);
+    Sleeper(Bucket& its_bucket, const Client& its_client, const Atomic<Word>& its_word);
     ~Sleeper();
     Sleeper(const Sleeper&) = delete;
     Sleeper& operator=(const Sleeper&) = delete;
 
-    WaitRoom& room;
+    Bucket& bucket;
     const Client& client;
     const Atomic<Word>& word;
+    Sleeper* previous = nullptr;
+    Sleeper* next = nullptr;
   };
 
-  void wake_sleepers(Client& waker, const Atomic<Word>& word);
+  Bucket& bucket_of(const Atomic<Word>& word) { return buckets_[hash_address(&word) & mask_]; }
+  static void wake_sleepers(Bucket& bucket, Client& waker, const Atomic<Word>& word);
 
-  alignas(kCacheLine) Atomic<std::size_t> count_;
-  Latch latch_;
-  std::vector<const Sleeper*> sleepers_ LOCKLAB_GUARDED_BY(latch_);
+  std::vector<Bucket> buckets_;
+  std::size_t mask_ = buckets_.size() - 1;
 };
 
 }  // namespace locklab

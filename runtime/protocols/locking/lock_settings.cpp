@@ -75,7 +75,7 @@ void require_timeout(Settings& settings) {
   using namespace std::chrono_literals;
   if (settings.has("locks.timeout") && setting_is(settings, "locks.timeout", "none")) {
     throw BadSetting("locks.timeout",
-                     "2pl-timeout has no other way to end a deadlock, so it needs one");
+                     "this protocol has no other way to end a deadlock, so it needs one");
   }
   const auto time = [&](const char* key) { return settings.has(key) ? settings.time(key) : 0s; };
   const Duration step = time("resources.cpu_time") + time("resources.io_time");

@@ -32,10 +32,12 @@ std::vector<SettingSpec> settings_under(const LockingDesign& design) {
 
 }  // namespace
 
-LockingProtocol::LockingProtocol(const ProtocolContext& context, const LockingDesign& design)
+LockingProtocol::LockingProtocol(const ProtocolContext& context, const LockingDesign& design,
+                                 const std::optional<LockPolicy>& policy)
     : context_(context),
       design_(design),
-      transaction_locks_(context.clients, lock_policy_of(context.settings, design.deadlocks)),
+      transaction_locks_(context.clients,
+                         policy.value_or(lock_policy_of(context.settings, design.deadlocks))),
       operation_locks_(context.clients, for_operations(transaction_locks_.policy)),
       isolation_(is_plain_two_phase(design) ? isolation_of(context.settings)
                                             : Criterion::Serializable),

@@ -33,11 +33,14 @@ struct LockingDesign {
   PageLocks pages = PageLocks::Short;
   DeadlockPolicy deadlocks = DeadlockPolicy::Detect;
   ObjectLocks objects = ObjectLocks::AsRecords;
+  const ConflictRule* record_rule = nullptr;  // if set, it replaces the table for reads and writes
 };
 
 class LockingProtocol : public Protocol {
  public:
-  LockingProtocol(const ProtocolContext& context, const LockingDesign& design);
+  // By default the policy follows from the settings.
+  LockingProtocol(const ProtocolContext& context, const LockingDesign& design,
+                  const std::optional<LockPolicy>& policy = std::nullopt);
   std::unique_ptr<Transaction> attach(Client& client) override;
   [[nodiscard]] bool at_rest() const override { return tables_.at_rest(); }
 

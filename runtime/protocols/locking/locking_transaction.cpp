@@ -1,6 +1,14 @@
 #include "runtime/protocols/locking/locking_transaction.h"
 
 namespace locklab {
+namespace {
+
+const ConflictRule& record_rule_of(const LockingDesign& design) {
+  if (design.record_rule != nullptr) return *design.record_rule;
+  return design.records == RecordLocks::Recoverability ? recoverable_writes() : commuting_reads();
+}
+
+}  // namespace
 
 LockingTransaction::LockingTransaction(LockingProtocol& protocol, Client& client)
     : Transaction(client),
@@ -8,7 +16,7 @@ LockingTransaction::LockingTransaction(LockingProtocol& protocol, Client& client
       design_(protocol.design()),
       isolation_(protocol.isolation()),
       latched_(layered() || isolation_ == Criterion::ReadUncommitted),
-      record_rule_(layered() ? recoverable_writes() : commuting_reads()),
+      record_rule_(record_rule_of(design_)),
       type_rule_(layered() ? Compatibility::Recoverable : Compatibility::Commutes),
       locker_(protocol.transaction_locks(), client),
       gaps_(locker_, [this](const Row& upper, Mode mode) { return lock_gap(upper, mode); }),
@@ -35,7 +43,7 @@ PageLocking LockingTransaction::page_locking(LockingProtocol& protocol) {
 
 Status LockingTransaction::read(const Row& row, Image out) {
   if (isolation_ < Criterion::RepeatableRead) [[unlikely]] {
-    return latched_ ? read_without_lock(row, out) : read_under_brief_lock(row, out);
+    return latched_ ? read_under_latch(row, out) : read_under_brief_lock(row, out);
   }
   const Status status = lock(row, kRead);
   return status == Status::Ok ? read_locked(row, out) : status;
@@ -54,7 +62,7 @@ Status LockingTransaction::read_under_brief_lock(const Row& row, Image out) {
   return tables_ ? tables_->read_briefly(row.table->id(), read, lock_and_read) : lock_and_read();
 }
 
-Status LockingTransaction::read_without_lock(const Row& row, Image out) {
+Status LockingTransaction::read_under_latch(const Row& row, Image out) {
   access_.read(row, [&](ConstImage image) {
     const LockQueue latched(row.control->first);
     copy_image(image, out);

@@ -55,6 +55,8 @@ class LockingTransaction : public Transaction {
     if (status == Status::Ok) access_.pay_write(row);
     return status;
   }
+  // Reads what the record holds, and completes no request.
+  Status read_under_latch(const Row& row, Image out);
 
   virtual Status lock_gap(const Row& upper, Mode mode);
 
@@ -81,7 +83,6 @@ class LockingTransaction : public Transaction {
     locker_.complete(locker_.latest(), action);
   }
   Status read_under_brief_lock(const Row& row, Image out);
-  Status read_without_lock(const Row& row, Image out);
   Status lock_under_table(const Row& row, Mode mode);
   Status execute(Call& call, LockRequest& request);
   void release_locks() { tables_ ? tables_->release_all() : locker_.release_all(); }

@@ -9,18 +9,14 @@ OptimisticTransaction::OptimisticTransaction(const ProtocolContext& context, Wai
     : Transaction(client), room_(room), commits_(context.commits), access_(context, client) {}
 
 void OptimisticTransaction::begin(const Declaration& /*declaration*/) {
-  arena_.reset();
   reads_.clear();
   writes_.clear();
   ranges().clear();
 }
 
 Status OptimisticTransaction::read(const Row& row, Image out) {
+  if (writes_.read_own(row, out, access_)) return Status::Ok;
   Atomic<Word>& stamp = row.control->first;
-  if (const Write* own = writes_.find(&stamp)) {
-    access_.read(row, [&](ConstImage /*stale*/) { copy_image({own->value, out.size()}, out); });
-    return Status::Ok;
-  }
   for (bool stable = false; !stable;) {
     if ((stamp.load(std::memory_order_relaxed) & kLocked) != 0) await_unlocked(stamp, row.id());
     static_cast<void>(access_.inspect(row, [&](ConstImage image) {
@@ -35,9 +31,7 @@ Status OptimisticTransaction::read(const Row& row, Image out) {
 }
 
 Status OptimisticTransaction::write(const Row& row, ConstImage in) {
-  Write& own = writes_.find_or_add(row);
-  if (own.count++ == 0) own.value = arena_.words(in.size());
-  copy_image(in, {own.value, in.size()});
+  writes_.put(row, in);
   return Status::Ok;
 }
 
@@ -49,21 +43,32 @@ void OptimisticTransaction::await_unlocked(const Atomic<Word>& stamp, RecordId r
   awaited_.reset();
 }
 
-void OptimisticTransaction::lock_writes() {
-  const auto try_lock = [](Write& write) {
-    write.replaced = write.stamp->load(std::memory_order_relaxed) & ~kLocked;
-    return write.stamp->replace(write.replaced, write.replaced | kLocked);
-  };
-  // Order matters only to a commit that waits, so sort only after a first refusal.
-  const auto refused = std::find_if_not(writes().begin(), writes().end(), try_lock);
-  if (refused == writes().end()) return;
-  std::for_each(writes().begin(), refused,
-                [&](const Write& write) { unlock(write, write.replaced); });
-  wake_latecomers();
-  writes_.sort_by_record();
+bool OptimisticTransaction::try_lock(Write& write) {
+  write.replaced = write.stamp->load(std::memory_order_relaxed) & ~kLocked;
+  return write.stamp->replace(write.replaced, write.replaced | kLocked);
+}
+
+const WriteSet::Write* OptimisticTransaction::try_lock_writes() {
+  const auto refused =
+      std::ranges::find_if_not(writes(), [](Write& write) { return try_lock(write); });
+  if (refused == writes().end()) return nullptr;
+  unlock_unchanged({writes().begin(), refused});
+  return &*refused;
+}
+
+// Order matters only to a commit that waits, so it sorts only after a first refusal.
+Status OptimisticTransaction::lock_writes() {
+  if (try_lock_writes() == nullptr) return Status::Ok;
+  sort_writes();
   for (Write& write : writes()) {
     while (!try_lock(write)) await_unlocked(*write.stamp, write.id());
   }
+  return Status::Ok;
+}
+
+void OptimisticTransaction::unlock_unchanged(std::span<const Write> locked) {
+  for (const Write& write : locked) unlock(write, write.replaced);
+  if (!locked.empty()) wake_latecomers();
 }
 
 void OptimisticTransaction::unlock(const Write& write, Word stamp) {
@@ -90,23 +95,19 @@ bool OptimisticTransaction::read_absent(const Row& row) {
 }
 
 Status OptimisticTransaction::decide() {
-  lock_writes();
+  if (const Status status = lock_writes(); status != Status::Ok) return status;
   ranges().rescan([this](const Row& row) { return read_absent(row); });
   if (const std::optional<Validated> validated = validate(commits_.next())) {
     validated_ = *validated;
     return Status::Ok;
   }
-  for (const Write& write : writes()) unlock(write, write.replaced);
-  if (!writes().empty()) wake_latecomers();
+  unlock_writes();
   return Status::Validation;
 }
 
 void OptimisticTransaction::install() {
   for (const Write& write : writes()) {
-    const Row row = write.table->row(write.key);
-    for (std::uint32_t paid = 0; paid < write.count; ++paid) {
-      access_.write(row, [&](Image image) { copy_racing({write.value, image.size()}, image); });
-    }
+    write.install(access_);
     unlock(write, validated_.stamp);
   }
   if (!writes().empty()) wake_latecomers();

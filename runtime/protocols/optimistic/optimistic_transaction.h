@@ -1,17 +1,17 @@
-// What Silo and TicToc share. Each record has one stamp, whose lowest bit is a lock. A read takes
-// no lock and writes nothing. A commit locks the records to be written, in key order if it has to
-// wait, so it cannot deadlock; has the protocol validate; then installs each record and unlocks it
-// with a new stamp.
+// What Silo, TicToc and their relatives share. Each record has one stamp, whose lowest bit is a
+// lock. A read takes no lock and writes nothing. A commit locks the records to be written, in key
+// order if it has to wait, so it cannot deadlock; has the protocol validate; then installs each
+// record and unlocks it with a new stamp.
 #pragma once
 
 #include <optional>
 #include <span>
 #include <vector>
 
-#include "runtime/protocols/optimistic/write_set.h"
 #include "runtime/transaction/record_access.h"
 #include "runtime/transaction/scan_set.h"
 #include "runtime/transaction/wait_room.h"
+#include "runtime/transaction/write_set.h"
 
 namespace locklab {
 
@@ -19,16 +19,16 @@ class OptimisticTransaction : public Transaction {
  public:
   OptimisticTransaction(const ProtocolContext& context, WaitRoom& room, Client& client);
 
-  void begin(const Declaration& declaration) final;
-  Status read(const Row& row, Image out) final;
-  Status write(const Row& row, ConstImage in) final;
+  void begin(const Declaration& declaration) override;
+  Status read(const Row& row, Image out) override;
+  Status write(const Row& row, ConstImage in) override;
   Status decide() final;
   CommitOrder order() final { return validated_.order; }
   void install() final;
   ScanSet& ranges() override = 0;
-  void release() final {}
-  void abort() final {}
-  [[nodiscard]] WaitState wait_state() const final;
+  void release() override {}
+  void abort() override { release(); }
+  [[nodiscard]] WaitState wait_state() const override;
 
   static constexpr Word kLocked = 1;
 
@@ -43,6 +43,8 @@ class OptimisticTransaction : public Transaction {
     CommitOrder order;
   };
 
+  // Unless it returns Ok, it leaves none locked.
+  virtual Status lock_writes();
   // Called with the writes locked. `ticket` orders this moment among all commits.
   virtual std::optional<Validated> validate(CommitOrder ticket) = 0;
 
@@ -52,25 +54,30 @@ class OptimisticTransaction : public Transaction {
     return (stamp & kLocked) != 0 && writes_.find(read.stamp) == nullptr;
   }
 
- private:
+  // Locks all the writes, or else none. It then returns the one that was refused.
+  const Write* try_lock_writes();
+  void unlock_writes() { unlock_unchanged(writes()); }
   void await_unlocked(const Atomic<Word>& stamp, RecordId record);
+  void sort_writes() { writes_.sort_by_record(); }
+
+ private:
+  static bool try_lock(Write& write);
+  void unlock_unchanged(std::span<const Write> locked);
   bool read_absent(const Row& row);
-  void lock_writes();
   void unlock(const Write& write, Word stamp);
   void wake_latecomers();
 
   WaitRoom& room_;
   CommitCounter& commits_;
   RecordAccess access_;
-  Arena arena_;
   std::vector<Read> reads_;
   WriteSet writes_;
   Validated validated_{};
   std::optional<RecordId> awaited_;
 };
 
-template <class ConcreteTransaction>
+template <class ConcreteTransaction, class Shared = WaitRoom, Word SecondBusyBits = 0>
 using OptimisticProtocol =
-    SimpleProtocol<ConcreteTransaction, WaitRoom, OptimisticTransaction::kLocked>;
+    SimpleProtocol<ConcreteTransaction, Shared, OptimisticTransaction::kLocked, SecondBusyBits>;
 
 }  // namespace locklab

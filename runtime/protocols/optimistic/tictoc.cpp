@@ -3,6 +3,7 @@
 // which all that it read holds, extending those spans if it can.
 #include <algorithm>
 
+#include "runtime/base/setting_specs.h"
 #include "runtime/protocols/optimistic/optimistic_transaction.h"
 #include "runtime/protocols/registry.h"
 
@@ -49,11 +50,25 @@ class StampedScanSet final : public ScanSet {
 
 class TicTocTransaction final : public OptimisticTransaction {
  public:
-  using OptimisticTransaction::OptimisticTransaction;
+  TicTocTransaction(const ProtocolContext& context, WaitRoom& room, Client& client)
+      : OptimisticTransaction(context, room, client),
+        no_wait_(context.settings.flag("tictoc.no_wait")),
+        early_abort_(context.settings.flag("tictoc.early_abort")) {}
 
   ScanSet& ranges() override { return scans_; }
 
  protected:
+  // With no-wait it holds no lock while it waits for one, and then starts over.
+  Status lock_writes() override {
+    for (;;) {
+      if (early_abort_ && is_sure_to_fail()) return Status::Validation;
+      if (!no_wait_) return OptimisticTransaction::lock_writes();
+      const Write* const refused = try_lock_writes();
+      if (refused == nullptr) return Status::Ok;
+      await_unlocked(*refused->stamp, refused->id());
+    }
+  }
+
   std::optional<Validated> validate(CommitOrder ticket) override {
     Word time = 0;
     for (const Read& read : reads()) time = std::max(time, written_at(read.seen));
@@ -68,13 +83,21 @@ class TicTocTransaction final : public OptimisticTransaction {
       raise_stamp(scan.gap.upper.entry().gap, stamp_for(written_at(scan.seen), time));
       if (!scan.unsplit()) return std::nullopt;
     }
-    // Commits of one logical time are serialized in the order in which they really happened.
-    constexpr unsigned kTicketBits = 30;
-    const Word tie_break = raw(ticket) & ((Word{1} << kTicketBits) - 1);
-    return Validated{stamp_for(time, time), CommitOrder{time << kTicketBits | tie_break}};
+    return Validated{stamp_for(time, time), order_at(time, ticket)};
   }
 
  private:
+  // Spans only grow, so the commit time will be at least what they give now.
+  bool is_sure_to_fail() {
+    Word time = 0;
+    for (const Read& read : reads()) time = std::max(time, written_at(read.seen));
+    for (const Write& write : writes()) time = std::max(time, valid_until(write.stamp->load()) + 1);
+    return std::ranges::any_of(reads(), [time](const Read& read) {
+      return valid_until(read.seen) < time &&
+             written_at(read.stamp->load()) != written_at(read.seen);
+    });
+  }
+
   bool extend(const Read& read, Word time) {
     for (;;) {
       const Word stamp = read.stamp->load();
@@ -85,15 +108,24 @@ class TicTocTransaction final : public OptimisticTransaction {
     }
   }
 
+  bool no_wait_;
+  bool early_abort_;
   StampedScanSet scans_;
 };
 
 }  // namespace
 
 ProtocolInfo tictoc_protocol() {
-  return {.name = "tictoc",
-          .summary = "Optimistic: a commit looks for a logical time at which all its reads held.",
-          .create = factory_of<OptimisticProtocol<TicTocTransaction>>()};
+  return {
+      .name = "tictoc",
+      .summary = "Optimistic: a commit looks for a logical time at which all its reads held.",
+      .settings =
+          {flag_spec("tictoc.no_wait", false,
+                     "A commit that finds a record locked gives up its own locks while it waits."),
+           flag_spec("tictoc.early_abort", false,
+                     "A commit that is sure to fail aborts before it takes any lock.")},
+      .create = factory_of<OptimisticProtocol<TicTocTransaction>>(),
+      .trial_values = {{"tictoc.no_wait", true}, {"tictoc.early_abort", true}}};
 }
 
 }  // namespace locklab

@@ -13,7 +13,6 @@
 
 #include "runtime/protocols/snapshot/commit_stamps.h"
 #include "runtime/protocols/snapshot/snapshot_transaction.h"
-#include "runtime/transaction/scan_set.h"
 
 namespace locklab {
 
@@ -67,11 +66,8 @@ class CertifiedTransaction final : public SnapshotTransaction {
 
  private:
   // Stamps pass from a ghost to its gap, and from a gap to a new entry.
-  struct StampedScans final : ScanSet {
+  struct StampedScans final : VersionedScanSet {
     explicit StampedScans(const StampTable& its_stamps) : stamps(its_stamps) {}
-    Occupancy occupancy_of(const Row& row) override {
-      return SnapshotTransaction::occupancy_of(row);
-    }
     bool try_merge(const Row& ghost, const Row& upper) override;
     void inherit(const Row& upper, const Row& added) override;
 

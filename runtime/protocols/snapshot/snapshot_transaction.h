@@ -6,7 +6,6 @@
 #include <optional>
 
 #include "runtime/protocols/snapshot/commit_sequence.h"
-#include "runtime/transaction/range_marks.h"
 #include "runtime/transaction/version_store.h"
 
 namespace locklab {
@@ -16,6 +15,8 @@ struct SnapshotStore {
       : commits(context.clients),
         versions(context.clients, &commits.last_visible()),
         write_locks(context.clients, {.timeout = timeout_of(context.settings)}) {}
+
+  [[nodiscard]] auto statistics() const { return versions.statistics(); }
 
   CommitSequence commits;
   VersionStore versions;
@@ -46,10 +47,6 @@ class SnapshotTransaction : public Transaction {
   void settle() final { versions_.fold_below(Timestamp::Never); }
   [[nodiscard]] WaitState wait_state() const final;
 
-  static Occupancy occupancy_of(const Row& row) {
-    return has_versions(row) ? Occupancy::Unsettled : occupancy_of_record(row);
-  }
-
  protected:
   // Reads the row, and says whether a transaction that has decided to commit has overwritten that.
   std::optional<Overwrite> read_version(const Row& row, Image out);
@@ -73,9 +70,7 @@ class SnapshotTransaction : public Transaction {
 
  private:
   struct Unguarded final : RangeGuard {
-    Occupancy occupancy_of(const Row& row) override {
-      return SnapshotTransaction::occupancy_of(row);
-    }
+    Occupancy occupancy_of(const Row& row) override { return occupancy_of_versioned(row); }
   };
 
   [[nodiscard]] Timestamp last_visible() const {

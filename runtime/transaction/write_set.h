@@ -1,13 +1,13 @@
-// The records that an optimistic transaction has written, each found in constant time by the
-// address of its stamp. Not thread-safe.
+// The writes that a transaction keeps private until it commits. Each is found in constant time by
+// the address of its record's first control word, the *stamp*. Not thread-safe.
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <span>
 #include <vector>
 
-#include "runtime/storage/table.h"
+#include "runtime/base/arithmetic.h"
+#include "runtime/transaction/record_access.h"
 
 namespace locklab {
 
@@ -22,6 +22,15 @@ class WriteSet {
     Word* value;
 
     [[nodiscard]] RecordId id() const { return {table->id(), key}; }
+    [[nodiscard]] Control& control() const { return *reinterpret_cast<Control*>(stamp); }
+    [[nodiscard]] Row row() const { return table->row(key); }
+
+    // Stores it in its record, and pays for each write that it stands for.
+    void install(RecordAccess& access) const {
+      const Row target = row();
+      for (std::uint32_t paid = 0; paid < count; ++paid)
+        access.write(target, [&](Image image) { copy_racing({value, image.size()}, image); });
+    }
   };
 
   [[nodiscard]] std::span<Write> all() { return writes_; }
@@ -31,13 +40,24 @@ class WriteSet {
     const Cell& cell = cell_for(stamp);
     return cell.generation == generation_ ? &writes_[cell.index] : nullptr;
   }
-  // A new write has a count of zero, and no value.
-  Write& find_or_add(const Row& row) {
+  void put(const Row& row, ConstImage image) {
     if (writes_.size() * kCellsPerWrite == cells_.size()) index_in(2 * cells_.size());
     Cell& cell = cell_for(&row.control->first);
-    if (cell.generation == generation_) return writes_[cell.index];
-    cell = {generation_, static_cast<std::uint32_t>(writes_.size())};
-    return writes_.emplace_back(&row.control->first, 0, row.table, row.key, 0, nullptr);
+    if (cell.generation != generation_) {
+      cell = {generation_, static_cast<std::uint32_t>(writes_.size())};
+      writes_.emplace_back(&row.control->first, 0, row.table, row.key, 0,
+                           values_.words(image.size()));
+    }
+    Write& write = writes_[cell.index];
+    ++write.count;
+    copy_image(image, {write.value, image.size()});
+  }
+  // Reads the transaction's own write, at the cost of any read. Returns false if there is none.
+  bool read_own(const Row& row, Image out, RecordAccess& access) {
+    const Write* const own = find(&row.control->first);
+    if (own == nullptr) return false;
+    access.read(row, [&](ConstImage /*stale*/) { copy_image({own->value, out.size()}, out); });
+    return true;
   }
 
   void sort_by_record() {
@@ -46,6 +66,7 @@ class WriteSet {
     index_in(cells_.size());
   }
   void clear() {
+    values_.reset();
     writes_.clear();
     empty_cells();
   }
@@ -59,7 +80,7 @@ class WriteSet {
   static constexpr std::size_t kCellsPerWrite = 8;  // at least, so that a search rarely goes on
 
   Cell& cell_for(const Atomic<Word>* stamp) {
-    for (Word probe = std::bit_cast<Word>(stamp) * 0x9E3779B97F4A7C15U >> 36U;; ++probe) {
+    for (std::size_t probe = hash_address(stamp);; ++probe) {
       Cell& cell = cells_[probe & (cells_.size() - 1)];
       if (cell.generation != generation_ || writes_[cell.index].stamp == stamp) return cell;
     }
@@ -76,6 +97,7 @@ class WriteSet {
       cell_for(writes_[index].stamp) = {generation_, index};
   }
 
+  Arena values_;
   std::vector<Write> writes_;
   std::vector<Cell> cells_ = std::vector<Cell>(32 * kCellsPerWrite);
   std::uint32_t generation_ = 1;

@@ -13,9 +13,8 @@ class MvtoTransaction final : public Transaction {
  public:
   MvtoTransaction(const ProtocolContext& context, VersionStore& store, Client& client)
       : Transaction(client),
-        timeout_(timeout_of(context.settings)),
         access_(context, client),
-        versions_(store, client, access_) {}
+        versions_(store, client, access_, timeout_of(context.settings)) {}
 
   void begin(const Declaration& /*declaration*/) override {
     versions_.begin();
@@ -23,20 +22,14 @@ class MvtoTransaction final : public Transaction {
   }
 
   Status read(const Row& row, Image out) override {
-    Source source = try_read(row, out);
-    if (source == Source::Uncommitted) source = await_read(row, out);
-    if (source == Source::Uncommitted) return Status::Timeout;
-    access_.read(row, [&](ConstImage image) {
-      if (source == Source::Record) copy_image(image, out);
-    });
-    return Status::Ok;
+    const bool read = versions_.read(row, out, versions_.timestamp(), ReadMark::Leave).has_value();
+    return read ? Status::Ok : Status::Timeout;
   }
 
   Status write(const Row& row, ConstImage in) override {
-    const auto in_time = [now = versions_.timestamp()](const VersionChain& chain) {
-      return chain.last_read(chain.newest_at(now)) <= now;
-    };
-    if (!versions_.try_write(row, in, versions_.timestamp(), in_time)) return Status::LateWrite;
+    const Timestamp now = versions_.timestamp();
+    const auto in_time = [now](const VersionChain& chain) { return chain.admits_write_at(now); };
+    if (!versions_.try_write(row, in, now, in_time)) return Status::LateWrite;
     access_.charge_write(row);
     return Status::Ok;
   }
@@ -53,41 +46,12 @@ class MvtoTransaction final : public Transaction {
   }
   void settle() override { versions_.fold_below(Timestamp::Never); }
 
-  [[nodiscard]] WaitState wait_state() const override { return access_.with_page_wait(waiting_); }
+  [[nodiscard]] WaitState wait_state() const override { return versions_.wait_state(); }
 
  private:
-  enum class Source : std::uint8_t { Record, Chain, Uncommitted };
-
-  Source try_read(const Row& row, Image out) {
-    const Timestamp now = versions_.timestamp();
-    VersionChain chain(row);
-    RecordVersion* version = chain.newest_at(now);
-    if (version != nullptr && version->written != now &&
-        version->state.load() == VersionState::Uncommitted) {
-      waiting_.waits_for.assign(1, version->writer);
-      return Source::Uncommitted;
-    }
-    chain.mark_read(version, now);
-    if (version == nullptr) return Source::Record;
-    copy_image(version->image, out);
-    return Source::Chain;
-  }
-
-  Source await_read(const Row& row, Image out) {
-    waiting_.awaited = row.id();
-    Source source{};
-    versions_.wait(
-        row, [&] { return (source = try_read(row, out)) != Source::Uncommitted; }, timeout_);
-    waiting_.awaited.reset();
-    waiting_.waits_for.clear();
-    return source;
-  }
-
-  WaitLimit timeout_;
   RecordAccess access_;
   VersionWriter versions_;
   RangeMarks marks_{has_versions};
-  WaitState waiting_;
 };
 
 }  // namespace

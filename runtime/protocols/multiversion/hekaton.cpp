@@ -1,0 +1,178 @@
+// The optimistic scheme of Larson and others, "High-Performance Concurrency Control Mechanisms for
+// Main-Memory Databases", at its serializable level.
+//
+// 1. A transaction reads as of its *begin timestamp*. Of two that write a record at the same time,
+//    the second aborts at once.
+// 2. To commit it takes an *end timestamp*, and is then *preparing*. It validates that nothing
+//    which it read or scanned has a newer version. A transaction that only read need not.
+// 3. A read never waits. It may take the version of a preparing transaction, *speculatively*, and
+//    then has a commit dependency: it waits for that one at its own commit, and aborts with it.
+//    Dependencies lead only to earlier end timestamps, so there is no deadlock.
+#include "runtime/protocols/registry.h"
+#include "runtime/transaction/version_store.h"
+
+namespace locklab {
+namespace {
+
+struct HekatonShared {
+  // A client is *stamping* from before it takes its end timestamp until its versions all bear it.
+  struct alignas(kCacheLine) ClientState {
+    Atomic<bool> stamping;
+  };
+
+  explicit HekatonShared(std::size_t clients) : states(clients), versions(clients, &clock) {}
+
+  [[nodiscard]] auto statistics() const { return versions.statistics(); }
+
+  alignas(kCacheLine) Atomic<Word> clock;  // the latest end timestamp
+  alignas(kCacheLine) std::vector<ClientState> states;
+  VersionStore versions;
+};
+
+class HekatonTransaction final : public Transaction {
+ public:
+  HekatonTransaction(const ProtocolContext& context, HekatonShared& shared, Client& client)
+      : Transaction(client),
+        shared_(shared),
+        commits_(context.commits),
+        access_(context, client),
+        versions_(shared.versions, client, access_, timeout_of(context.settings)) {}
+
+  void begin(const Declaration& /*declaration*/) override {
+    versions_.begin();
+    reads_.clear();
+    speculations_.clear();
+    scans_.clear();
+  }
+
+  Status read(const Row& row, Image out) override {
+    const RecordVersion* version = nullptr;
+    visit_stamped(row, [&](const VersionChain& chain) {
+      version = chain.newest_at(Timestamp::Never);
+      if (version != nullptr && !is_own(*version)) version = chain.newest_at(begun());
+      if (version == nullptr) return;
+      copy_image(version->image, out);
+      if (!is_own(*version) && version->is(VersionState::Uncommitted))
+        speculations_.push_back({row, version_of(out)});
+    });
+    reads_.push_back(row);
+    access_.read(row, [&](ConstImage record) {
+      if (version == nullptr) copy_image(record, out);
+    });
+    return Status::Ok;
+  }
+
+  Status write(const Row& row, ConstImage in) override {
+    const auto is_first_writer = [this](const VersionChain& chain) {
+      const RecordVersion* const newest = chain.newest_at(Timestamp::Never);
+      return newest == nullptr || newest->written <= begun() || is_own(*newest);
+    };
+    if (!versions_.try_write(row, in, Timestamp::Never, is_first_writer))
+      return Status::WriteConflict;
+    access_.charge_write(row);
+    return Status::Ok;
+  }
+
+  RangeGuard& ranges() override { return scans_; }
+
+  // A speculation held if the same write is still there once its transaction has ended.
+  Status confirm_reads() override {
+    const CostWaiver waiver(client_);
+    for (const Speculation& speculation : speculations_) {
+      scratch_.resize(speculation.row.image.size());
+      if (!versions_.read(speculation.row, scratch_, begun(), ReadMark::None))
+        return Status::Timeout;
+      if (version_of(scratch_) != speculation.write) return Status::Cascade;
+    }
+    return Status::Ok;
+  }
+
+  Status decide() override {
+    place_ = 2 * raw(begun()) + 1;
+    if (versions_.drafts().empty()) return confirm_reads();
+    place_ = 2 * raw(prepare());
+    const auto unchanged = [this](const Row& row) { return is_unchanged(row); };
+    const bool valid = std::ranges::all_of(reads_, unchanged) && scans_.rescan(unchanged);
+    return valid ? confirm_reads() : Status::Validation;
+  }
+  CommitOrder order() override { return order_at(place_, commits_.next()); }
+  void install() override { versions_.commit(); }
+  void release() override { versions_.end(); }
+  void abort() override {
+    versions_.discard();
+    versions_.end();
+  }
+  void settle() override { versions_.fold_below(Timestamp::Never); }
+
+  [[nodiscard]] WaitState wait_state() const override { return versions_.wait_state(); }
+
+ private:
+  struct Speculation {
+    Row row;
+    Version write;
+  };
+
+  [[nodiscard]] Timestamp begun() const { return versions_.timestamp(); }
+  [[nodiscard]] bool is_own(const RecordVersion& version) const {
+    return version.is_draft_of(client_.id());
+  }
+
+  // Calls visit(chain), if there is one. A version in it that is still written at Never will get an
+  // end timestamp above all that have been taken.
+  template <class Visitor>
+  void visit_stamped(const Row& row, const Visitor& visit) const {
+    for (Spinner spinner; has_versions(row); spinner.pause()) {
+      const VersionChain chain(row);
+      const RecordVersion* const newest = chain.newest_at(Timestamp::Never);
+      if (newest == nullptr || newest->written != Timestamp::Never ||
+          !shared_.states[raw(newest->writer)].stamping.load()) {
+        return visit(chain);
+      }
+    }
+  }
+
+  Timestamp prepare() {
+    Atomic<bool>& stamping = shared_.states[raw(client_.id())].stamping;
+    stamping.store(true, std::memory_order_relaxed);  // the clock's increment publishes it
+    const Timestamp end{shared_.clock.fetch_add(1) + 1};
+    for (RecordVersion* version : versions_.drafts()) {
+      const VersionChain latched(version->row);
+      version->written = end;
+    }
+    stamping.store(false, std::memory_order_release);
+    return end;
+  }
+
+  [[nodiscard]] bool is_unchanged(const Row& row) const {
+    bool changed = false;
+    visit_stamped(row, [&](const VersionChain& chain) {
+      const RecordVersion* const newest = chain.find([this](const RecordVersion& version) {
+        return version.written != Timestamp::Never && !is_own(version);
+      });
+      changed = newest != nullptr && newest->written > begun();
+    });
+    return !changed;
+  }
+
+  HekatonShared& shared_;
+  CommitCounter& commits_;
+  RecordAccess access_;
+  VersionWriter versions_;
+  std::vector<Row> reads_;
+  std::vector<Speculation> speculations_;
+  std::vector<Word> scratch_;
+  VersionedScanSet scans_;
+  Word place_ = 0;  // a transaction that only read comes just after the commits that it saw
+};
+
+}  // namespace
+
+ProtocolInfo hekaton_protocol() {
+  return {.name = "hekaton",
+          .summary = "Multiversion, validated at commit; reads may use a preparing one's versions.",
+          .criterion = Criterion::StrictlySerializable,
+          .settings = {timeout_setting()},
+          .create = factory_of<SimpleProtocol<HekatonTransaction, HekatonShared>>()};
+}
+
+}  // namespace locklab

@@ -1,0 +1,203 @@
+// Basic timestamp ordering: Bernstein and Goodman, "Concurrency Control in Distributed Database
+// Systems". A record has one version, and the timestamps of its writer and its youngest reader.
+//
+// 1. A read aborts if a younger transaction has written the record, and a write also if one has
+//    read it.
+// 2. A write is made in place, and leaves the record *dirty* until its transaction ends. Younger
+//    transactions wait for that, and older ones abort, so there is no deadlock.
+// 3. Under Thomas's write rule, a write that a younger commit has made obsolete is skipped.
+#include "runtime/base/setting_specs.h"
+#include "runtime/protocols/registry.h"
+#include "runtime/transaction/range_marks.h"
+#include "runtime/transaction/timestamps.h"
+#include "runtime/transaction/undo_log.h"
+#include "runtime/transaction/wait_room.h"
+
+namespace locklab {
+namespace {
+
+// A record's timestamps, latched for as long as this lives. Each control word has one of them above
+// a flag: the first has the writer's and "latched", and the second the reader's and "dirty".
+class RecordStamps {
+ public:
+  static constexpr Word kFlag = 1;
+
+  explicit RecordStamps(const Row& row) : control_(*row.control) {
+    Word first = 0;
+    for (Spinner spinner;; spinner.pause()) {
+      first = control_.first.load(std::memory_order_relaxed) & ~kFlag;
+      if (control_.first.replace(first, first | kFlag, std::memory_order_acquire)) break;
+    }
+    const Word second = control_.second.load(std::memory_order_relaxed);
+    written = Timestamp{first >> 1U};
+    read = Timestamp{second >> 1U};
+    dirty = (second & kFlag) != 0;
+  }
+  ~RecordStamps() {
+    control_.second.store(raw(read) << 1U | (dirty ? kFlag : 0), std::memory_order_release);
+    control_.first.store(raw(written) << 1U, std::memory_order_release);
+  }
+  RecordStamps(const RecordStamps&) = delete;
+  RecordStamps& operator=(const RecordStamps&) = delete;
+
+  static bool is_dirty(const Row& row) { return (row.control->second.load() & kFlag) != 0; }
+
+  Timestamp written{};
+  Timestamp read{};
+  bool dirty = false;
+
+ private:
+  Control& control_;
+};
+
+struct TimestampShared {
+  explicit TimestampShared(std::size_t clients) : timestamps(clients), room(clients) {}
+
+  Timestamps timestamps;
+  WaitRoom room;
+};
+
+class TimestampTransaction final : public Transaction {
+ public:
+  TimestampTransaction(const ProtocolContext& context, TimestampShared& shared, Client& client)
+      : Transaction(client),
+        shared_(shared),
+        thomas_rule_(context.settings.flag("timestamp.thomas_rule")),
+        timeout_(timeout_of(context.settings)),
+        access_(context, client) {}
+
+  void begin(const Declaration& /*declaration*/) override {
+    timestamp_ = shared_.timestamps.draw(client_);
+    marks_.begin(timestamp_);
+  }
+
+  Status read(const Row& row, Image out) override {
+    for (;;) {
+      Verdict verdict{};
+      static_cast<void>(
+          access_.inspect(row, [&](ConstImage image) { verdict = try_read(row, image, out); }));
+      if (verdict == Verdict::Late) return Status::LateRead;
+      if (verdict == Verdict::Go) break;
+      if (!await_clean(row)) return Status::Timeout;
+    }
+    access_.pay(row);
+    return Status::Ok;
+  }
+
+  Status write(const Row& row, ConstImage in) override {
+    Verdict verdict{};
+    while ((verdict = try_claim(row)) == Verdict::Wait) {
+      if (!await_clean(row)) return Status::Timeout;
+    }
+    if (verdict == Verdict::Late) return Status::LateWrite;
+    access_.write(row, [&](Image image) {
+      if (verdict == Verdict::Skip) return;
+      undo_.save(arena_, row, image, nullptr);
+      copy_image(in, image);
+    });
+    return Status::Ok;
+  }
+
+  RangeGuard& ranges() override { return marks_; }
+
+  Status decide() override { return Status::Ok; }
+  CommitOrder order() override { return CommitOrder{raw(timestamp_)}; }
+  void release() override {
+    undo_.keep();
+    for (const Claim& claim : claims_) {
+      RecordStamps stamps(claim.row);
+      stamps.dirty = false;
+    }
+    end();
+  }
+  void abort() override {
+    undo_.roll_back(access_);
+    for (const Claim& claim : claims_) {
+      RecordStamps stamps(claim.row);
+      stamps.written = claim.replaced;
+      stamps.dirty = false;
+    }
+    end();
+  }
+
+  [[nodiscard]] WaitState wait_state() const override { return access_.with_page_wait(waiting_); }
+
+ private:
+  enum class Verdict : std::uint8_t { Go, Wait, Late, Skip };
+  struct Claim {
+    Row row;
+    Timestamp replaced;
+  };
+
+  Verdict try_read(const Row& row, ConstImage image, Image out) {
+    RecordStamps stamps(row);
+    if (stamps.written > timestamp_) return Verdict::Late;
+    if (stamps.dirty && stamps.written != timestamp_) return Verdict::Wait;
+    stamps.read = std::max(stamps.read, timestamp_);
+    copy_image(image, out);
+    return Verdict::Go;
+  }
+
+  Verdict try_claim(const Row& row) {
+    RecordStamps stamps(row);
+    if (stamps.read > timestamp_) return Verdict::Late;
+    if (stamps.written > timestamp_)
+      return thomas_rule_ && !stamps.dirty ? Verdict::Skip : Verdict::Late;
+    if (stamps.dirty) return stamps.written == timestamp_ ? Verdict::Go : Verdict::Wait;
+    claims_.push_back({row, std::exchange(stamps.written, timestamp_)});
+    stamps.dirty = true;
+    return Verdict::Go;
+  }
+
+  // It also stops waiting if a younger transaction has taken the record meanwhile.
+  bool await_clean(const Row& row) {
+    const auto may_go_on = [&] {
+      const RecordStamps stamps(row);
+      waiting_.waits_for.assign(1, shared_.timestamps.client_of(stamps.written));
+      return !stamps.dirty || stamps.written > timestamp_;
+    };
+    waiting_.awaited = row.id();
+    const Wake wake =
+        shared_.room.wait(client_, row.control->first, may_go_on, client_.deadline(timeout_));
+    waiting_ = {};
+    return wake == Wake::Woken;
+  }
+
+  void end() {
+    if (claims_.empty()) return;
+    full_fence();
+    for (const Claim& claim : claims_) shared_.room.notify(client_, claim.row.control->first);
+    claims_.clear();
+    arena_.reset();
+  }
+
+  TimestampShared& shared_;
+  bool thomas_rule_;
+  WaitLimit timeout_;
+  RecordAccess access_;
+  Timestamp timestamp_{};
+  std::vector<Claim> claims_;
+  Arena arena_;
+  UndoLog undo_;
+  RangeMarks marks_{RecordStamps::is_dirty};
+  WaitState waiting_;
+};
+
+}  // namespace
+
+ProtocolInfo timestamp_protocol() {
+  constexpr Word kFlag = RecordStamps::kFlag;
+  return {
+      .name = "timestamp",
+      .summary = "Single-version timestamp ordering, with no dirty reads.",
+      .criterion = Criterion::StrictlySerializable,
+      .settings =
+          {flag_spec(
+               "timestamp.thomas_rule", false,
+               "A write that a younger commit has made obsolete is skipped, and does not abort."),
+           timeout_setting()},
+      .create = factory_of<SimpleProtocol<TimestampTransaction, TimestampShared, kFlag, kFlag>>(),
+      .trial_values = {{"timestamp.thomas_rule", true}}};
+}
+
+}  // namespace locklab

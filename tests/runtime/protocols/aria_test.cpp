@@ -1,0 +1,37 @@
+#include <algorithm>
+
+#include "tests/support/schedules.h"
+
+namespace locklab {
+namespace {
+
+std::string fates_under_aria(const std::string& text, const Settings& settings = {}) {
+  std::string fates;
+  for (const TransactionOutcome& each :
+       outcome_of("aria", parse_schedule(text), settings).transactions)
+    fates += each.fate == Fate::Committed ? 'C' : 'A';
+  return fates;
+}
+
+TEST_CASE("aria keeps the earliest writer, and reorders a reader unless that closes a cycle") {
+  CHECK(fates_under_aria("w1(x=1) w2(x=2) c2 c1") == "CA");
+  CHECK(fates_under_aria("w1(x=1) r2(x) w2(y=2) c1 c2") == "CC");
+  CHECK(fates_under_aria("w1(x=1) r2(x) w2(y=2) c1 c2", {{"aria.reordering", false}}) == "CA");
+  CHECK(fates_under_aria("r1(y) w1(x=1) r2(x) w2(y=2) c1 c2") == "CA");
+  CHECK(fates_under_aria("scan1(1..9) insert1(3) scan2(1..9) insert2(4) c2 c1") == "CA");
+}
+
+TEST_CASE("a transaction that comes after a batch has closed runs in the next") {
+  CHECK(played("aria", "w1(x=1) w2(y=2) c1 r3(x) c3 c2").find("3:C~1") != std::string::npos);
+}
+
+TEST_CASE("the outcome of a batch depends only on its order") {
+  std::vector<std::string> turns{"r1(a) w1(b=1) c1 ", "r2(b) w2(c=2) c2 ", "r3(c) w3(a=3) c3 ",
+                                 "w4(b=4) c4 "};
+  do {
+    CHECK(fates_under_aria("b1 b2 b3 b4 " + turns[0] + turns[1] + turns[2] + turns[3]) == "CCAA");
+  } while (std::ranges::next_permutation(turns).found);
+}
+
+}  // namespace
+}  // namespace locklab
