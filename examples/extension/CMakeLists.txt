@@ -15,7 +15,7 @@ else()
   find_package(locklab 0.1 REQUIRED)
 endif()
 
-add_executable(mylab main.cpp ordered_locking.cpp transfers.cpp)
+add_executable(mylab main.cpp optimistic.cpp ordered_locking.cpp transfers.cpp two_phase_locking.cpp)
 target_link_libraries(mylab PRIVATE locklab::locklab)
 
 enable_testing()

@@ -64,7 +64,8 @@ ExitStatus execute_conform(const Catalog& catalog, const Arguments& arguments) {
   const std::size_t seeds = count_flag(arguments, "--schedules", 1, 2000);
 
   std::size_t failures = 0;
-  for (const Candidate& candidate : variants_of(catalog.protocol(name))) {
+  for (Candidate& candidate : variants_of(catalog.protocol(name))) {
+    candidate.instances = Instances::OneForEachSchedule;
     print_output(candidate.name() + '\n');
     for (const ConformanceCheck& check : checks_of(candidate, first, seeds)) {
       const Finding finding = check.run();

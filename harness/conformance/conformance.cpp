@@ -42,15 +42,16 @@ Pages pages_for(const Candidate& candidate, Pages wanted) {
   return candidate.protocol.page_level == PageLevel::Required ? Pages::AsScheduled : wanted;
 }
 
-// One stage serves all the schedules, which also shows that none disturbs the next.
 template <class Enumerate>
 Finding check_enumeration(const Candidate& candidate, const Enumerate& enumerate) {
   Finding finding;
+  const auto stacks = std::make_shared<StackPool>();
   std::optional<Stage> stage;
   enumerate([&](const Schedule& schedule) {
-    if (!stage) {
+    if (!stage || candidate.instances == Instances::OneForEachSchedule) {
       stage.emplace(candidate.protocol, candidate.settings, schedule, 2,
-                    StageOptions{.pages = pages_for(candidate, Pages::None)});
+                    StageOptions{.pages = pages_for(candidate, Pages::None),
+                                 .engine = {std::nullopt, stacks}});
     }
     Outcome outcome = play(*stage, schedule);
     if (aborts_needlessly(schedule, outcome)) outcome.leftover = "a lone transaction was aborted";

@@ -9,9 +9,15 @@
 
 namespace locklab {
 
+// Whether an enumeration plays all its schedules on one instance of the protocol. That is faster,
+// and shows that none disturbs the next, but resets the records under a protocol that may keep
+// copies.
+enum class Instances : std::uint8_t { OneForAll, OneForEachSchedule };
+
 struct Candidate {
   ProtocolInfo protocol;
   Settings settings;
+  Instances instances = Instances::OneForAll;
 
   [[nodiscard]] std::string name() const;
   [[nodiscard]] Criterion criterion() const { return protocol.promise(settings); }

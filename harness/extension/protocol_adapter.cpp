@@ -1,186 +1,207 @@
-#include <stdexcept>
+#include <array>
 #include <utility>
 
+#include "harness/extension/adapted_client.h"
 #include "harness/extension/adapters.h"
 #include "harness/extension/range_records.h"
-#include "runtime/transaction/record_access.h"
-#include "runtime/transaction/undo_log.h"
-#include "runtime/transaction/wait_room.h"
+#include "runtime/protocols/locking/lock_settings.h"
+#include "runtime/protocols/locking/next_key_locks.h"
 
 namespace locklab {
 namespace {
 
-class AdaptedClient final : public ext::Client {
+DeadlockPolicy deadlock_policy_of(const ext::ProtocolDefinition& definition) {
+  using enum DeadlockPolicy;
+  constexpr std::array kPolicies{Detect, NoWait, WaitDie, WoundWait, Wait};
+  return kPolicies.at(raw(definition.locking.value_or(ext::OnLockConflict::DetectDeadlocks)));
+}
+
+Criterion criterion_of(ext::PromisedLevel level) {
+  using enum Criterion;
+  constexpr std::array kCriteria{ReadUncommitted, ReadCommitted, RepeatableRead,
+                                 Snapshot,        Serializable,  StrictlySerializable};
+  return kCriteria.at(raw(level));
+}
+
+// The first control word is a chain only if the protocol uses the version store.
+class NoRangeGuard final : public RangeGuard {
  public:
-  AdaptedClient(const ProtocolContext& context, WaitRoom& room, locklab::Client& client)
-      : database_(context.database),
-        room_(room),
-        client_(client),
-        timeout_(timeout_of(context.settings)),
-        exploring_(client.fiber().runs_in_random_order()),
-        access_(context, client) {}
+  explicit NoRangeGuard(const VersionStore& versions) : versions_(versions) {}
 
-  [[nodiscard]] ClientId id() const override { return client_.id(); }
-  [[nodiscard]] Instant now() const override { return client_.fiber().now(); }
-
-  void read(RecordId record, Image out) override {
-    access_.read(locate(record, out), [&](ConstImage image) { copy_racing(image, out); });
-  }
-  void write(RecordId record, ConstImage in) override {
-    const Row row = locate(record, in);
-    access_.write(row, [&](Image image) {
-      if (undoable_) undo_.save(arena_, row, image, nullptr);
-      copy_racing(in, image);
-    });
-  }
-
-  Word load(RecordId record) override { return word_of(record).load(); }
-  void store(RecordId record, Word word) override {
-    Atomic<Word>& own = word_of(record);
-    own.store(word);
-    room_.notify(client_, own);
-  }
-  bool replace(RecordId record, Word expected, Word desired) override {
-    Atomic<Word>& own = word_of(record);
-    if (!own.replace(expected, desired)) return false;
-    room_.notify(client_, own);
-    return true;
-  }
-
-  Status wait(RecordId record, const std::function<bool(Word)>& ready) override {
-    const Atomic<Word>& own = word_of(record);
-    if (ready(own.load())) return Status::Ok;
-    awaited_ = record;
-    const Wake wake =
-        room_.wait(client_, own, [&] { return ready(own.load()); }, client_.deadline(timeout_));
-    awaited_.reset();
-    return wake == Wake::TimedOut ? Status::Timeout : Status::Ok;
-  }
-  void count_block() override { client_.count_block(); }
-
-  void start_undo_log() {
-    undo_.keep();
-    arena_.reset();
-    undoable_ = true;
-  }
-  void stop_undo_log() { undoable_ = false; }
-  void roll_back() { undo_.roll_back(access_); }
-
-  [[nodiscard]] WaitState wait_state() const {
-    return access_.with_page_wait({.awaited = awaited_});
+  Occupancy occupancy_of(const Row& row) override {
+    return versions_.allocated.load() != 0 ? occupancy_of_versioned(row)
+                                           : RangeGuard::occupancy_of(row);
   }
 
  private:
-  // The conformance suite cannot see into a program's own code, so it switches clients here.
-  Row locate(RecordId record) {
-    if (exploring_) client_.fiber().yield();
-    return database_.row(record);
-  }
-  Row locate(RecordId record, ConstImage image) {
-    const Row row = locate(record);
-    if (row.image.size() == image.size()) return row;
-    throw std::length_error("the protocol passed an image of the wrong length");
-  }
-  Atomic<Word>& word_of(RecordId record) { return locate(record).control->first; }
-
-  const Database& database_;
-  WaitRoom& room_;
-  locklab::Client& client_;
-  WaitLimit timeout_;
-  bool exploring_;
-  bool undoable_ = false;
-  RecordAccess access_;
-  Arena arena_;
-  UndoLog undo_;
-  std::optional<RecordId> awaited_;
-};
-
-class AdaptedTransaction final : public Transaction {
- public:
-  AdaptedTransaction(const ProtocolContext& context, ext::Protocol& protocol, WaitRoom& room,
-                     std::vector<TableRanges>& ranges, Client& client)
-      : Transaction(client),
-        commits_(context.commits),
-        adapted_(context, room, client),
-        inner_(protocol.attach(adapted_)),
-        ranges_(ranges, client, *inner_) {}
-
-  void begin(const Declaration& declaration) override {
-    adapted_.start_undo_log();
-    ranges_.begin();
-    inner_->begin(declaration.intent, declaration.submitted);
-  }
-  Status read(const Row& row, Image out) override {
-    const Status status = inner_->read(row.id(), out);
-    const bool absent = status == Status::Ok && row.table->ordered() && !is_present(out);
-    return absent ? ranges_.read_absence(row) : status;
-  }
-  Status write(const Row& row, ConstImage in) override { return inner_->write(row.id(), in); }
-  RangeGuard& ranges() override { return ranges_; }
-  Status decide() override {
-    adapted_.stop_undo_log();
-    return inner_->commit();
-  }
-  CommitOrder order() override {
-    const std::optional<CommitOrder> own = inner_->commit_order();
-    return own ? *own : commits_.next();
-  }
-  void release() override {
-    ranges_.note_commit();
-    inner_->end(ext::Ending::Committed);
-  }
-  void abort() override {
-    adapted_.roll_back();
-    inner_->end(ext::Ending::Aborted);
-  }
-  [[nodiscard]] WaitState wait_state() const override { return adapted_.wait_state(); }
-
- private:
-  CommitCounter& commits_;
-  AdaptedClient adapted_;
-  std::unique_ptr<ext::Transaction> inner_;
-  RangeRecords ranges_;
+  const VersionStore& versions_;
 };
 
 class AdaptedProtocol final : public Protocol {
  public:
   AdaptedProtocol(const ProtocolContext& context, const ext::ProtocolDefinition& definition)
-      : context_(context),
-        inner_(definition.create(context.settings)),
-        room_(context.clients),
-        ranges_(cut_into_ranges(context.database)) {}
-
-  std::unique_ptr<Transaction> attach(Client& client) override {
-    return std::make_unique<AdaptedTransaction>(context_, *inner_, room_, ranges_, client);
+      : inner(definition.create(context.settings)),
+        guarding(definition.ranges),
+        parts(context, policy_of(context.settings, definition)) {
+    if (guarding == ext::RangeGuarding::AsRecords) ranges = cut_into_ranges(context.database);
   }
+
+  std::unique_ptr<Transaction> attach(Client& client) override;
   [[nodiscard]] std::map<std::string, double> statistics() const override {
-    return inner_->statistics();
+    std::map<std::string, double> figures = inner->statistics();
+    if (parts.versions.allocated.load() != 0) figures.merge(parts.versions.statistics());
+    return figures;
   }
   [[nodiscard]] bool record_at_rest(const Control& control) const override {
-    return inner_->at_rest(control.first.load());
+    return inner->at_rest(control.first.load());
   }
 
+  std::unique_ptr<ext::Protocol> inner;
+  ext::RangeGuarding guarding;
+  ToolkitParts parts;
+  std::vector<TableRanges> ranges;
+
  private:
-  const ProtocolContext& context_;
-  std::unique_ptr<ext::Protocol> inner_;
-  WaitRoom room_;
-  std::vector<TableRanges> ranges_;
+  static LockPolicy policy_of(const Settings& settings, const ext::ProtocolDefinition& definition) {
+    LockPolicy policy = lock_policy_of(settings, deadlock_policy_of(definition));
+    policy.dooming = Dooming::ByAnyone;
+    return policy;
+  }
 };
+
+class AdaptedTransaction final : public Transaction {
+ public:
+  AdaptedTransaction(AdaptedProtocol& protocol, Client& client)
+      : Transaction(client),
+        commits_(protocol.parts.context.commits),
+        toolkit_(protocol.parts, client),
+        inner_(protocol.inner->attach(toolkit_)),
+        staged_(dynamic_cast<ext::StagedTransaction*>(inner_.get())),
+        gap_locks_(toolkit_.locker(),
+                   [this](const Row& upper, Mode mode) { return toolkit_.lock_gap(upper, mode); }),
+        unguarded_(protocol.parts.versions) {
+    if (protocol.guarding == ext::RangeGuarding::AsRecords)
+      range_records_.emplace(protocol.ranges, client, *inner_);
+    const std::array<RangeGuard*, 5> guards{range_records_ ? &*range_records_ : nullptr,
+                                            &gap_locks_, &toolkit_.scans(), &toolkit_.marks(),
+                                            &unguarded_};
+    guard_ = guards.at(raw(protocol.guarding));
+  }
+
+  void begin(const Declaration& declaration) override {
+    toolkit_.begin(declaration);
+    if (range_records_) range_records_->begin();
+    inner_->begin(declaration.intent, declaration.submitted);
+    toolkit_.finish_wake_ups();
+  }
+  Status read(const Row& row, Image out) override {
+    return after_read(inner_->read(row.id(), out), row, out);
+  }
+  Status read_for_update(const Row& row, Image out) override {
+    if (staged_ == nullptr) return read(row, out);
+    return after_read(staged_->read_for_update(row.id(), out), row, out);
+  }
+  Status write(const Row& row, ConstImage in) override {
+    return after_call(inner_->write(row.id(), in));
+  }
+  RangeGuard& ranges() override { return *guard_; }
+  Status confirm_reads() override {
+    return staged_ == nullptr ? Status::Ok : after_call(staged_->confirm_reads());
+  }
+
+  // Under the short interface commit() may make writes that are final, so nothing can follow it.
+  Status decide() override {
+    if (staged_ == nullptr) {
+      toolkit_.stop_undo_log();
+      return inner_->commit();
+    }
+    const Status status = after_call(staged_->commit());
+    return status == Status::Ok ? toolkit_.locker().seal() : status;
+  }
+  CommitOrder order() override {
+    const std::optional<CommitOrder> own = inner_->commit_order();
+    return own ? *own : commits_.next();
+  }
+  void install() override {
+    if (staged_ == nullptr) return;
+    toolkit_.stop_undo_log();
+    staged_->install();
+    toolkit_.finish_wake_ups();
+    toolkit_.commit_versions();
+  }
+  void release() override {
+    if (range_records_) range_records_->note_commit();
+    end(ext::Ending::Committed);
+  }
+  void abort() override {
+    if (staged_ != nullptr) {
+      toolkit_.give_up();
+      staged_->before_undo();
+      toolkit_.finish_wake_ups();
+    }
+    toolkit_.roll_back();
+    end(ext::Ending::Aborted);
+  }
+  void settle() override {
+    if (staged_ != nullptr) staged_->settle();
+    toolkit_.settle();
+  }
+  [[nodiscard]] WaitState wait_state() const override { return toolkit_.wait_state(); }
+
+ private:
+  Status after_call(Status status) {
+    toolkit_.finish_wake_ups();
+    return status;
+  }
+  Status after_read(Status status, const Row& row, ConstImage out) {
+    if (range_records_ && status == Status::Ok && row.table->ordered() && !is_present(out))
+      status = range_records_->read_absence(row);
+    return after_call(status);
+  }
+  void end(ext::Ending ending) {
+    inner_->end(ending);
+    toolkit_.end();
+  }
+
+  CommitCounter& commits_;
+  AdaptedClient toolkit_;
+  std::unique_ptr<ext::Transaction> inner_;
+  ext::StagedTransaction* staged_;  // the same, or null if it has only the short interface
+  std::optional<RangeRecords> range_records_;
+  NextKeyLocks gap_locks_;
+  NoRangeGuard unguarded_;
+  RangeGuard* guard_ = nullptr;  // one of those, or one of the toolkit's
+};
+
+std::unique_ptr<Transaction> AdaptedProtocol::attach(Client& client) {
+  return std::make_unique<AdaptedTransaction>(*this, client);
+}
+
+std::vector<SettingSpec> settings_of(const ext::ProtocolDefinition& definition) {
+  std::vector<SettingSpec> settings = definition.settings;
+  settings.push_back(timeout_setting());
+  if (!definition.locking) return settings;
+  for (SettingSpec& spec : lock_policy_settings(deadlock_policy_of(definition))) {
+    if (spec.key != timeout_setting().key) settings.push_back(std::move(spec));
+  }
+  return settings;
+}
 
 }  // namespace
 
 ProtocolInfo adapt(const ext::ProtocolDefinition& definition) {
   ProtocolInfo info{.name = definition.name,
                     .summary = definition.summary,
+                    .criterion = criterion_of(definition.level),
                     .workers = definition.waiting == ext::Waiting::BlocksThread
                                    ? Workers::OneForEachClient
                                    : Workers::Shared,
-                    .settings = definition.settings,
+                    .settings = settings_of(definition),
                     .create = factory_of<AdaptedProtocol>(definition)};
-  info.settings.push_back(timeout_setting());
-  info.complete = [create = definition.create, specs = info.settings](Settings& settings) {
+  info.complete = [definition, specs = info.settings](Settings& settings) {
+    if (definition.locking == ext::OnLockConflict::TimeOut) require_timeout(settings);
     settings.set_defaults(specs);
-    create(settings);  // refuses bad settings before anything runs
+    definition.create(settings);  // refuses bad settings before anything runs
   };
   return info;
 }

@@ -8,6 +8,8 @@
 // 3. It keeps all its state in its Protocol and Transactions: several runs may share a process.
 //
 // A protocol that declares Waiting::BlocksThread is free of the first two rules.
+//
+// This is the short interface. toolkit.h adds all else that the built-in protocols use.
 #pragma once
 
 #include <functional>
@@ -95,6 +97,30 @@ enum class Waiting : std::uint8_t {
   BlocksThread,
 };
 
+// What the verifier and the conformance suite hold a protocol to.
+enum class PromisedLevel : std::uint8_t {
+  ReadUncommitted,
+  ReadCommitted,
+  RepeatableRead,
+  Snapshot,
+  Serializable,
+  StrictlySerializable,  // also after every transaction that ended before it began
+};
+
+// What Toolkit::lock() does with a request that it cannot grant, as in the variants of 2pl.
+enum class OnLockConflict : std::uint8_t { DetectDeadlocks, Abort, WaitDie, WoundWait, TimeOut };
+
+// How phantoms are kept out of the keys at which a scan found no row.
+enum class RangeGuarding : std::uint8_t {
+  // Ranges reach the protocol as records, which it reads and writes. That is safe under any
+  // protocol, but makes nearby inserts conflict. The other ways are for a StagedProtocol.
+  AsRecords,
+  NextKeyLocks,  // in the lock manager; REQUIRES: committed writes are in the records by end()
+  Validated,     // by Toolkit::validate_scans(); it requires the same
+  Timestamps,    // REQUIRES: begin() takes a timestamp, and all writes are versions
+  Unguarded,     // for a weak level; REQUIRES: writes are in the records, or are versions
+};
+
 struct ProtocolDefinition {
   std::string name;  // letters, digits, "_" and "-"
   std::string summary;
@@ -102,6 +128,10 @@ struct ProtocolDefinition {
   // Cheap: it is also called to check the settings, and may throw BadSetting.
   std::function<std::unique_ptr<Protocol>(const Settings&)> create;
   Waiting waiting = Waiting::InClient;
+  PromisedLevel level = PromisedLevel::Serializable;
+  // If it is given, the protocol also gets the settings "locks.*" that go with it.
+  std::optional<OnLockConflict> locking{};
+  RangeGuarding ranges = RangeGuarding::AsRecords;
 };
 
 }  // namespace locklab::ext

@@ -2,9 +2,10 @@
 set(example ${PROJECT_SOURCE_DIR}/examples/extension)
 set(managers ${PROJECT_SOURCE_DIR}/examples/lock-managers)
 locklab_test(extension_test
-  SOURCES extension_test.cpp blocking_test.cpp ${example}/ordered_locking.cpp
-          ${example}/transfers.cpp ${managers}/keyed.cpp
-  LIBRARIES locklab_extension locklab_conformance locklab_keyed)
+  SOURCES extension_test.cpp blocking_test.cpp toolkit_test.cpp ${example}/optimistic.cpp
+          ${example}/ordered_locking.cpp ${example}/transfers.cpp ${example}/two_phase_locking.cpp
+          ${managers}/keyed.cpp
+  LIBRARIES locklab_extension locklab_conformance locklab_equal_terms locklab_keyed)
 locklab_library(locklab_example_main SOURCES ${example}/main.cpp)
 
 # These are only for clang-tidy: the test of the installed package builds and runs them.

@@ -1,0 +1,191 @@
+// All that a protocol needs to meet the built-in ones on equal terms: the stages of a commit, both
+// control words, emulated costs, the lock manager, the version store and ranges.
+//
+// Derive from StagedProtocol and StagedTransaction. The rules of protocol.h hold here too, except
+// that a protocol may wait in any member of its Toolkit.
+#pragma once
+
+#include <atomic>
+
+#include "locklab/locks.h"
+#include "locklab/protocol.h"
+
+namespace locklab::ext {
+
+// One attempt of one transaction. No other attempt of the run has the same value, and none is 0.
+enum class AttemptId : std::uint64_t {};
+
+// Unique in a run, and larger for one that is taken later. A loaded record was written at Initial.
+enum class VersionTime : std::uint64_t { Initial = 0 };
+
+struct TableSize {
+  std::size_t loaded_records = 0;
+  std::size_t most_records = 0;  // every Key of the table is below this, however it grows
+  std::size_t image_words = 0;
+};
+
+// Each record has two words that belong to the protocol, and start as 0. The version store uses
+// both, and the lock manager the second: leave those alone if you use either.
+enum class WhichWord : std::uint8_t { First, Second };
+
+// Sees each access to a ControlWord beforehand. locklab implements this.
+class WordObserver {
+ public:
+  virtual ~WordObserver() = default;
+  virtual void before_access(const std::atomic<Word>& word) = 0;
+};
+
+// Refers to one such word, for the length of the run. Only the client that asked for it may use it.
+// Unlike Client::store(), it wakes nobody: see Toolkit::wake_waiters().
+class ControlWord {
+ public:
+  ControlWord(std::atomic<Word>& word, WordObserver* observer)
+      : word_(&word), observer_(observer) {}
+
+  [[nodiscard]] Word load(std::memory_order order = std::memory_order_seq_cst) const {
+    return observed().load(order);
+  }
+  void store(Word value, std::memory_order order = std::memory_order_seq_cst) const {
+    observed().store(value, order);
+  }
+  // Stores `desired` if the word is `expected`, and says whether it did.
+  [[nodiscard]] bool replace(Word expected, Word desired) const {
+    return observed().compare_exchange_strong(expected, desired);
+  }
+
+  // The same for all clients, so it can stand for the record.
+  [[nodiscard]] const std::atomic<Word>* address() const { return word_; }
+
+ private:
+  [[nodiscard]] std::atomic<Word>& observed() const {
+    if (observer_ != nullptr) [[unlikely]]
+      observer_->before_access(*word_);
+    return *word_;
+  }
+
+  std::atomic<Word>* word_;
+  WordObserver* observer_;
+};
+
+// What a new version would come between.
+struct VersionNeighbours {
+  VersionTime last_read{};  // the youngest reader of the version that it would follow
+  VersionTime newest{};     // of all the record's versions that others wrote, committed or not
+};
+
+// locklab implements this. Only the client's own transaction may call it.
+class Toolkit : public Client {
+ public:
+  // By TableId.
+  [[nodiscard]] virtual std::span<const TableSize> tables() const = 0;
+  // How often this transaction has been aborted before.
+  [[nodiscard]] virtual std::uint32_t restarts() const = 0;
+
+  // ---- Data and costs. Each read and write that a transaction is asked for must be paid for once:
+  // a read before it returns, and a write by the end of install(). Client::read() and write() touch
+  // the record and pay. These do one or the other, and nothing undoes a poke().
+  virtual void peek(RecordId record, std::span<Word> out) = 0;
+  virtual void poke(RecordId record, std::span<const Word> in) = 0;
+  virtual void pay_for_read(RecordId record) = 0;
+  virtual void pay_for_write(RecordId record) = 0;
+  // An optimistic read. It copies the record, and pays and returns true if the record's first word
+  // is `expected` afterwards. With pages, a try that fails has still paid for its fetch.
+  virtual bool try_read(RecordId record, std::span<Word> out, Word expected) = 0;
+
+  [[nodiscard]] ControlWord word(RecordId record, WhichWord which = WhichWord::First) const {
+    const WordLayout& table = layouts_[raw(record.table)];
+    return {table.first[raw(record.key) * table.stride + raw(which)], observer_};
+  }
+
+  // ---- Waiting. Both waits count as a block if they have to wait. They return Ok once ready() has
+  // been true, or Timeout, or the cause for which another transaction has aborted this one.
+  // This one asks at once, and after each wake_waiters() on the word.
+  virtual Status await(RecordId record, WhichWord which,
+                       const std::function<bool(Word)>& ready) = 0;
+  virtual void wake_waiters(ControlWord word) = 0;
+  // This one asks at once, and after each wake() of its client.
+  virtual Status park(const std::function<bool()>& ready) = 0;
+  virtual void wake(ClientId other) = 0;
+
+  // ---- Aborting others. The victim learns of it in its next wait, lock or commit, or from fate().
+  [[nodiscard]] virtual AttemptId attempt() const = 0;
+  // Returns false if the victim has been promised its commit, is already aborting, or has ended.
+  virtual bool abort(AttemptId victim, Status cause) = 0;
+  // Ok, or why this attempt must abort.
+  [[nodiscard]] virtual Status fate() const = 0;
+
+  // ---- The lock manager, under the policy of ProtocolDefinition::locking. Asking again converts a
+  // lock. All of a transaction's locks are released after its end().
+  virtual Status lock(RecordId record, locks::Mode mode) = 0;
+  // Returns false where lock() would have to wait.
+  virtual bool try_lock(RecordId record, locks::Mode mode) = 0;
+  // Does nothing if the record is not locked.
+  virtual void unlock(RecordId record) = 0;
+
+  // ---- The version store. A transaction's versions are committed after its install(), or dropped
+  // if it aborts. Old ones are collected, and the newest ends up in the record.
+  // An attempt's first timestamp is its *own*, and keeps the versions that it can see.
+  virtual VersionTime take_timestamp() = 0;
+  // Reads the newest version up to the own timestamp, once that has committed, marks it, and pays.
+  virtual Status read_version(RecordId record, std::span<Word> out) = 0;
+  // Adds a version and pays, if admits() agrees. That is asked under a latch, and must not call the
+  // Toolkit. REQUIRES: `written` is a timestamp of this attempt, and not below `last_read`.
+  virtual bool add_version(RecordId record, std::span<const Word> in, VersionTime written,
+                           const std::function<bool(VersionNeighbours)>& admits) = 0;
+
+  // ---- RangeGuarding::Validated. Returns whether no row has come into a range that the
+  // transaction scanned. It calls read_absent() for each record that has been added there since,
+  // which must make it part of the read set, and return false if it is present or about to be.
+  virtual bool validate_scans(const std::function<bool(RecordId)>& read_absent) = 0;
+  // Whether the record, which is in a table with inserts, holds a row now. It costs nothing.
+  virtual bool is_present(RecordId record) = 0;
+
+ protected:
+  struct WordLayout {
+    std::atomic<Word>* first;
+    std::size_t stride;
+  };
+  // word() is inline, so that it costs what it does in a built-in protocol.
+  void lay_out_words(std::vector<WordLayout> layouts, WordObserver* observer) {
+    layouts_ = std::move(layouts);
+    observer_ = observer;
+  }
+
+ private:
+  std::vector<WordLayout> layouts_;
+  WordObserver* observer_ = nullptr;
+};
+
+// A commit is: commit(), the log's flush, install(), end(). An abort is: before_undo(), the undo of
+// Client::write(), end(). Here a write in commit() is undone too, if the commit then fails.
+class StagedTransaction : public Transaction {
+ public:
+  // Reads a record that the transaction writes next.
+  virtual Status read_for_update(RecordId record, std::span<Word> out) { return read(record, out); }
+
+  // Carries out deferred writes. Nothing can abort the transaction any more.
+  virtual void install() {}
+
+  // The next two are for a protocol that lets others use uncommitted writes. This one comes before
+  // a program's own rollback is reported, and waits until all that it read has committed.
+  virtual Status confirm_reads() { return Status::Ok; }
+  // Aborts those that depend on this transaction, and waits until they have undone the writes that
+  // lie on top of its own. Waits here end only when they are ready.
+  virtual void before_undo() {}
+
+  // Called when no transaction is live, before the records are checked. A protocol that keeps
+  // versions of its own now pokes the newest into the records.
+  virtual void settle() {}
+};
+
+class StagedProtocol : public Protocol {
+ public:
+  // Called once for each client, before any of them runs.
+  virtual std::unique_ptr<StagedTransaction> attach_to(Toolkit& toolkit) = 0;
+
+  std::unique_ptr<Transaction> attach(Client& client) final {
+    return attach_to(dynamic_cast<Toolkit&>(client));
+  }
+};
+
+}  // namespace locklab::ext

@@ -1,0 +1,258 @@
+// Protocols that are written against toolkit.h alone meet the built-in ones on equal terms.
+#include "locklab/toolkit.h"
+
+#include <map>
+
+#include "harness/conformance/conformance.h"
+#include "harness/conformance/equal_terms.h"
+#include "harness/extension/adapters.h"
+#include "harness/schedule/director.h"
+#include "tests/support/catch.h"
+#include "tests/support/runs.h"
+
+locklab::ext::ProtocolDefinition two_phase_locking();
+locklab::ext::ProtocolDefinition optimistic();
+
+namespace locklab {
+namespace {
+
+using namespace std::chrono_literals;
+
+// Each transaction is made from its toolkit and the one `Shared` of the run.
+template <class ItsTransaction, class Shared>
+ext::ProtocolDefinition staged(const std::string& name) {
+  struct Staged final : ext::StagedProtocol {
+    std::unique_ptr<ext::StagedTransaction> attach_to(ext::Toolkit& toolkit) override {
+      return std::make_unique<ItsTransaction>(toolkit, shared);
+    }
+    Shared shared;
+  };
+  return {.name = name, .create = [](const Settings&) { return std::make_unique<Staged>(); }};
+}
+
+struct NothingShared {};
+
+// What mvto does, on the version store.
+class VersionOrdering final : public ext::StagedTransaction {
+ public:
+  VersionOrdering(ext::Toolkit& toolkit, NothingShared& /*shared*/) : toolkit_(toolkit) {}
+
+  void begin(Intent /*intent*/, Instant /*submitted*/) override {
+    own_ = toolkit_.take_timestamp();
+  }
+  Status read(RecordId record, Image out) override { return toolkit_.read_version(record, out); }
+  Status write(RecordId record, ConstImage in) override {
+    const auto in_time = [this](ext::VersionNeighbours near) { return near.last_read <= own_; };
+    return toolkit_.add_version(record, in, own_, in_time) ? Status::Ok : Status::LateWrite;
+  }
+  Status commit() override { return Status::Ok; }
+  [[nodiscard]] std::optional<CommitOrder> commit_order() const override {
+    return CommitOrder{raw(own_)};
+  }
+  void end(ext::Ending /*ending*/) override {}
+
+ private:
+  ext::Toolkit& toolkit_;
+  ext::VersionTime own_{};
+};
+
+ext::ProtocolDefinition version_ordering() {
+  ext::ProtocolDefinition definition = staged<VersionOrdering, NothingShared>("my-mvto");
+  definition.ranges = ext::RangeGuarding::Timestamps;
+  return definition;
+}
+
+using Copies = std::map<RecordId, std::vector<Word>>;
+
+// Read committed, on copies of its own. The records are touched only at the very end. It is for the
+// virtual engine, and so shares its copies without a mutex.
+class OwnCopies final : public ext::StagedTransaction {
+ public:
+  OwnCopies(ext::Toolkit& toolkit, Copies& committed) : toolkit_(toolkit), committed_(committed) {}
+
+  Status read(RecordId record, Image out) override {
+    toolkit_.peek(record, out);
+    for (const Copies* copies : {&committed_, &own_}) {
+      if (copies->contains(record)) std::ranges::copy(copies->at(record), out.begin());
+    }
+    toolkit_.pay_for_read(record);
+    return Status::Ok;
+  }
+  Status write(RecordId record, ConstImage in) override {
+    const Status status = toolkit_.lock(record, locks::Mode::Exclusive);
+    if (status != Status::Ok) return status;
+    own_[record].assign(in.begin(), in.end());
+    toolkit_.pay_for_write(record);
+    return Status::Ok;
+  }
+  Status commit() override { return Status::Ok; }
+  void install() override {
+    for (const auto& [record, image] : own_) committed_[record] = image;
+  }
+  void end(ext::Ending /*ending*/) override { own_.clear(); }
+  void settle() override {
+    for (const auto& [record, image] : committed_) toolkit_.poke(record, image);
+  }
+
+ private:
+  ext::Toolkit& toolkit_;
+  Copies& committed_;
+  Copies own_;
+};
+
+struct DirtyWriter {
+  ext::AttemptId attempt;
+  ClientId client;
+};
+using DirtyWriters = std::vector<DirtyWriter>;  // of the one record, in the order of their writes
+
+// Writes lie on top of each other. Each commits after those under it, and aborts before them.
+class Stacking final : public ext::StagedTransaction {
+ public:
+  Stacking(ext::Toolkit& toolkit, DirtyWriters& writers) : toolkit_(toolkit), writers_(writers) {}
+
+  Status read(RecordId record, Image out) override {
+    toolkit_.read(record, out);
+    return Status::Ok;
+  }
+  Status write(RecordId record, ConstImage in) override {
+    writers_.push_back({toolkit_.attempt(), toolkit_.id()});
+    toolkit_.write(record, in);
+    return Status::Ok;
+  }
+  Status commit() override {
+    return toolkit_.park([this] { return own() == writers_.begin(); });
+  }
+  void before_undo() override {
+    for (auto above = own() + 1; above < writers_.end(); ++above)
+      toolkit_.abort(above->attempt, Status::Cascade);
+    static_cast<void>(toolkit_.park([this] { return own() + 1 == writers_.end(); }));
+  }
+  void end(ext::Ending /*ending*/) override {
+    writers_.erase(own());
+    for (const DirtyWriter& other : writers_) toolkit_.wake(other.client);
+  }
+
+ private:
+  DirtyWriters::iterator own() {
+    return std::ranges::find(writers_, toolkit_.attempt(), &DirtyWriter::attempt);
+  }
+
+  ext::Toolkit& toolkit_;
+  DirtyWriters& writers_;
+};
+
+// It commits only at the third attempt, and under locks that it has taken and given up.
+class Probing final : public ext::StagedTransaction {
+ public:
+  Probing(ext::Toolkit& toolkit, NothingShared& /*shared*/) : toolkit_(toolkit) {}
+
+  Status read(RecordId record, Image out) override {
+    const ext::TableSize size = toolkit_.tables()[raw(record.table)];
+    CHECK((size.loaded_records == 7 && size.most_records == 7 && size.image_words == out.size()));
+    const ext::ControlWord queue = toolkit_.word(record, ext::WhichWord::Second);
+    CHECK((toolkit_.try_lock(record, locks::Mode::Update) && queue.load() != 0));
+    toolkit_.read(record, out);
+    toolkit_.unlock(record);
+    CHECK(queue.load() == 0);
+    return Status::Ok;
+  }
+  Status write(RecordId /*record*/, ConstImage /*in*/) override { return Status::Conflict; }
+  Status commit() override { return toolkit_.restarts() < 2 ? Status::Validation : Status::Ok; }
+  void end(ext::Ending /*ending*/) override {}
+
+ private:
+  ext::Toolkit& toolkit_;
+};
+
+std::string failure_of(const Finding& finding) { return finding.failure.value_or("none"); }
+
+auto figures_of(const Measurement& run) {
+  const Metrics& metrics = run.metrics;
+  return std::tuple(metrics.completed, metrics.throughput, metrics.response_mean,
+                    metrics.response_max, metrics.blocking_ratio, metrics.aborts,
+                    metrics.service_time, metrics.wasted_service_time);
+}
+
+TEST_CASE("a twin of a built-in protocol has exactly its figures in virtual time") {
+  const Catalog catalog =
+      catalog_with({.protocols = {two_phase_locking(), optimistic(), version_ordering()}});
+  const Settings model{{"engine", "virtual"},
+                       {"transactions", 400},
+                       {"clients.mpl", 12},
+                       {"resources.cpu_time", 1ms},
+                       {"resources.units", 4}};
+  const std::vector<Settings> loads{
+      {{"workload.records", 100}},
+      {{"workload.records", 100}, {"log.flush_time", 5ms}},
+      {{"workload.name", "custom"}, {"table.t.records", 20}, {"class.c.steps", "update 2 t"}},
+      {{"workload.name", "ycsb"},
+       {"workload.ycsb_mix", "E"},
+       {"workload.records", 10},
+       {"workload.property.requestdistribution", "latest"},
+       {"workload.property.maxscanlength", "10"},
+       {"workload.property.insertproportion", "0.4"}},
+      {{"workload.name", "tpcc"}, {"workload.customers", 30}, {"workload.items", 500}}};
+  for (const auto& [original, twin] :
+       {std::pair("2pl-timeout", "my-2pl"), {"silo", "my-silo"}, {"mvto", "my-mvto"}}) {
+    for (std::size_t load = 0; load < loads.size(); ++load) {
+      CAPTURE(twin, load);
+      const auto run = [&](const char* protocol) {
+        return run_once(with(with(model, loads[load]), {{"protocol", protocol}}), Seed{3}, catalog);
+      };
+      const Measurement built_in = run(original);
+      const Measurement added = run(twin);
+      CHECK(verdict(added) == "passed");
+      CHECK(built_in.metrics.blocking_ratio + built_in.metrics.restart_ratio > 0);
+      CHECK(added.metrics.throughput == built_in.metrics.throughput);
+      CHECK((figures_of(added) == figures_of(built_in)));
+    }
+  }
+}
+
+TEST_CASE("the twins conform, with each way of guarding ranges") {
+  for (const auto& definition : {two_phase_locking(), optimistic(), version_ordering()}) {
+    const Candidate twin{adapt(definition)};
+    CHECK(failure_of(check_row_schedules(twin, Seed{1}, 60)) == "none");
+    CHECK(failure_of(check_row_corner_cases(twin, 20)) == "none");
+    CHECK(failure_of(check_races(twin, Seed{1}, 200)) == "none");
+    CHECK(failure_of(check_costs(twin)) == "none");
+  }
+}
+
+TEST_CASE(
+    "a protocol with copies of its own pays as others do, and is held to its declared level") {
+  ext::ProtocolDefinition definition = staged<OwnCopies, Copies>("copies");
+  const auto candidate = [&](Instances instances) {
+    return Candidate{adapt(definition), {}, instances};
+  };
+  CHECK(check_all_pairs(candidate(Instances::OneForEachSchedule), 2).failure);
+  definition.level = ext::PromisedLevel::ReadCommitted;
+  CHECK(failure_of(check_all_pairs(candidate(Instances::OneForEachSchedule), 2)) == "none");
+  CHECK(check_all_pairs(candidate(Instances::OneForAll), 2).failure);
+  CHECK(failure_of(check_costs(candidate(Instances::OneForAll))) == "none");
+}
+
+TEST_CASE("a protocol can abort its dependents, and have their writes undone before its own") {
+  const Schedule schedule = parse_schedule("w1(x=1) w2(x=2) w3(x=3) w4(x=4) c4 c3 a2 c1");
+  Stage stage(adapt(staged<Stacking, DirtyWriters>("stacking")), {}, schedule, 4);
+  const Outcome outcome = play(stage, schedule);
+  CHECK(outcome.commit_order == std::vector<std::size_t>{0});
+  CHECK(outcome.transactions[2].cause == Status::Cascade);
+  CHECK(outcome.transactions[3].cause == Status::Cascade);
+  CHECK(outcome.final == std::vector<Word>{1});
+}
+
+TEST_CASE("a protocol knows its tables and its restarts, and can give up a lock early") {
+  const Measurement run =
+      run_once({{"protocol", "probing"},
+                {"engine", "virtual"},
+                {"transactions", 5},
+                {"workload.records", 7},
+                {"workload.write_probability", 0.0}},
+               Seed{1}, catalog_with({.protocols = {staged<Probing, NothingShared>("probing")}}));
+  CHECK(run.metrics.most_restarts == 2);
+}
+
+}  // namespace
+}  // namespace locklab
