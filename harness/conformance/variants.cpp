@@ -84,8 +84,10 @@ void add_weak_levels(const ProtocolInfo& protocol, std::vector<Candidate>& varia
     std::set<std::size_t> bases{0};
     for (std::size_t share = 0; share < kShare; ++share)
       bases.insert((level + share * strong / kShare) % strong);
-    for (const std::size_t base : bases)
-      variants.emplace_back(Candidate(variants[base])).settings.set(spec->key, spec->words[level]);
+    for (const std::size_t base : bases) {
+      variants.push_back(variants[base]);
+      variants.back().settings.set(spec->key, spec->words[level]);
+    }
   }
 }
 

@@ -168,7 +168,7 @@ class Inference {
 
   // Returns the first of new junctions, of which the nth leads to the writers from the nth on.
   template <class Iterator>
-  Node add_chain(ElementId version, Iterator next, Iterator end) {
+  Node add_chain(ElementId version, Iterator next, const Iterator& end) {
     const Node first = result_.node_count;
     while (next != end) {
       const Node junction = result_.node_count++;

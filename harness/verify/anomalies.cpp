@@ -113,8 +113,9 @@ class Census {
     ++searches_;
     queue_.clear();
     follow(search.last, search.first, search);
-    for (std::size_t head = 0; head < queue_.size(); ++head) {
-      if ((decisive && steps_left_ == 0) || follow(queue_[head], search.rest, search)) return true;
+    for (std::size_t head = 0; head < queue_.size();) {  // follow() adds to the queue
+      if ((decisive && steps_left_ == 0) || follow(queue_[head++], search.rest, search))
+        return true;
     }
     return false;
   }

@@ -19,9 +19,9 @@ bool names_each_once(std::span<const Node> order, Node count) {
 }
 
 // Typed objects may have been changed in place, so their own replay checks them.
-void compare_final_state(const History& history, const Snapshot& model,
+void compare_final_state(const History& history, const DataState& model,
                          const std::function<void(const Mismatch&)>& report) {
-  const Snapshot& recorded = history.final;
+  const DataState& recorded = history.final;
   for (std::size_t table = 0; table < model.size(); ++table) {
     if (history.objects.contains(static_cast<TableId>(table))) continue;
     for (std::size_t key = 0; key < model[table].size(); ++key) {
@@ -39,7 +39,7 @@ void replay(const Commits& commits, std::span<const Node> order, ReplayExtent ex
   if (!names_each_once(order, commits.size())) {
     throw std::invalid_argument("a serial order must name every committed transaction once");
   }
-  Snapshot model = commits.history().initial;
+  DataState model = commits.history().initial;
   for (std::size_t i = 0; i < order.size(); ++i) {
     if (i + Commits::kLookAhead < order.size()) commits.prefetch(order[i + Commits::kLookAhead]);
     const Node transaction = order[i];

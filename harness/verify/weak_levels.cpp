@@ -8,7 +8,7 @@ namespace {
 
 Problems check_final_versions(const Commits& commits, const VersionOrder& versions) {
   Problems problems;
-  const Snapshot& recorded = commits.history().final;
+  const DataState& recorded = commits.history().final;
   for (std::size_t table = 0; table < recorded.size(); ++table) {
     for (std::size_t key = 0; key < recorded[table].size(); ++key) {
       const RecordId record{static_cast<TableId>(table), static_cast<Key>(key)};

@@ -9,8 +9,8 @@ namespace locklab {
 
 namespace {
 
-Snapshot snapshot_of(const Database& database) {
-  Snapshot snapshot;
+DataState snapshot_of(const Database& database) {
+  DataState snapshot;
   for (const Table& table : database.tables()) {
     std::vector<RecordState>& states = snapshot.emplace_back(table.slots());
     parallel_for(states.size(), 1U << 14U, [&](std::size_t begin, std::size_t end) {

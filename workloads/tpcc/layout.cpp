@@ -61,8 +61,10 @@ void add_tables(Layout& layout) {
 // Each is a copy of its table, which nobody writes.
 void add_constants(Layout& layout) {
   layout.first_constants = static_cast<TableId>(layout.schema.size());
-  for (const Relation relation : {Relation::Warehouse, Relation::District, Relation::Customer})
-    layout.schema.emplace_back(TableSpec(layout.schema[raw(relation)])).name += " constants";
+  for (const Relation relation : {Relation::Warehouse, Relation::District, Relation::Customer}) {
+    layout.schema.push_back(layout.schema[raw(relation)]);
+    layout.schema.back().name += " constants";
+  }
 }
 
 // Each table gets about as many rows a page as the stock table.

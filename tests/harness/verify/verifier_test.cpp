@@ -253,7 +253,7 @@ bool some_serial_order_fits(const History& history) {
   std::vector<std::size_t> clients(history.clients.size());
   std::iota(clients.begin(), clients.end(), 0);
   for (bool more = true; more; more = std::next_permutation(clients.begin(), clients.end())) {
-    Snapshot data = history.initial;
+    DataState data = history.initial;
     bool fits = true;
     for (const std::size_t client : clients) {
       const Log<Event>& events = history.clients[client].events;
