@@ -38,6 +38,7 @@ include(cmake/dependencies.cmake)
 include(cmake/build_facts.cmake)
 include(cmake/precompile.cmake)
 
+set(locklab_module_folder ${PROJECT_BINARY_DIR}/modules)
 add_subdirectory(runtime)
 add_subdirectory(workloads)
 add_subdirectory(harness)

@@ -1,4 +1,10 @@
-# The testbed in `cmake --install`, and the Debian package. Building the program is enough for both.
+# The testbed in `cmake --install`, and the Debian package. Building the program is enough for both,
+# since they build the manycore engine if that has not been done.
+file(RELATIVE_PATH modules_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/locklab)
+set_target_properties(locklab PROPERTIES INSTALL_RPATH $ORIGIN/${modules_from_program})
+install(CODE "execute_process(COMMAND_ERROR_IS_FATAL ANY
+  COMMAND \"${CMAKE_COMMAND}\" --build \"${CMAKE_BINARY_DIR}\" --target locklab_manycore)")
+install(TARGETS locklab_manycore DESTINATION ${CMAKE_INSTALL_LIBDIR}/locklab)
 install(TARGETS locklab)
 install(PROGRAMS scripts/locklab-slurm TYPE BIN)
 install(FILES ${PROJECT_BINARY_DIR}/locklab.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)

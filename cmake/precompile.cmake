@@ -23,3 +23,7 @@ endfunction()
 
 locklab_precompile(hot)
 locklab_precompile(cold UNOPTIMISED)
+if(LOCKLAB_PRECOMPILE)
+  locklab_make_shareable(locklab_headers_hot)
+  locklab_make_shareable(locklab_headers_cold)
+endif()

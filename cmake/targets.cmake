@@ -29,6 +29,30 @@ function(locklab_use_precompiled target kind)
   endif()
 endfunction()
 
+# Lets the target be linked into a shared library, such as the manycore engine's.
+function(locklab_make_shareable target)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+endfunction()
+
+# Makes the target part of the observed copy of the runtime. clang-tidy has read its sources once.
+function(locklab_observe target)
+  target_compile_definitions(${target} PUBLIC LOCKLAB_OBSERVED)
+  set_target_properties(${target} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+endfunction()
+
+# Sets the variable to the full paths of these libraries' sources.
+function(locklab_sources_of variable)
+  set(all "")
+  foreach(library IN LISTS ARGN)
+    get_target_property(sources ${library} SOURCES)
+    get_target_property(folder ${library} SOURCE_DIR)
+    list(TRANSFORM sources PREPEND ${folder}/)
+    list(APPEND all ${sources})
+  endforeach()
+  set(${variable} ${all} PARENT_SCOPE)
+endfunction()
+
 # locklab_library(NAME [COLD] SOURCES ... [PUBLIC libraries...] [PRIVATE libraries...])
 # COLD code takes no part in a measurement, so it is built for a quick compile.
 function(locklab_library name)
@@ -36,6 +60,7 @@ function(locklab_library name)
   add_library(${name} STATIC ${arg_SOURCES})
   target_link_libraries(${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
   locklab_configure(${name})
+  locklab_make_shareable(${name})
   if(arg_COLD)
     target_compile_options(${name} PRIVATE -O0)
     locklab_use_precompiled(${name} cold)

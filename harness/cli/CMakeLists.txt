@@ -1,5 +1,5 @@
 locklab_library(locklab_cli COLD
-  SOURCES check_command.cpp classify_command.cpp
+  SOURCES calibrate_command.cpp check_command.cpp classify_command.cpp
           cli.cpp compare_command.cpp conform_command.cpp console.cpp
           list_command.cpp manual_command.cpp progress.cpp report_command.cpp rerun_command.cpp
           run_command.cpp schedule_command.cpp schedule_io.cpp
@@ -7,7 +7,7 @@ locklab_library(locklab_cli COLD
           tables_command.cpp
   PUBLIC locklab_run
   PRIVATE locklab_equal_terms locklab_elle locklab_sweep locklab_extension locklab_report
-          locklab_classify CLI11::CLI11)
+          locklab_calibration locklab_classify CLI11::CLI11)
 
 add_executable(locklab main.cpp)
 target_link_libraries(locklab PRIVATE locklab::locklab)

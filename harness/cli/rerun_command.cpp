@@ -1,4 +1,4 @@
-// `locklab rerun`: runs stored results again, and holds the virtual ones to their metrics.
+// `locklab rerun`: runs stored results again, and holds the deterministic ones to their metrics.
 #include <fmt/format.h>
 
 #include <set>
@@ -7,9 +7,9 @@
 #include "harness/cli/signal_guard.h"
 #include "harness/cli/stored_results.h"
 #include "harness/cli/sweep_job.h"
+#include "harness/config/run_plan.h"
 #include "harness/results/result_json.h"
 #include "harness/sweep/remaining.h"
-#include "runtime/base/setting_specs.h"
 
 namespace locklab {
 namespace {
@@ -29,7 +29,7 @@ ExitStatus check_reproduced(const Rerun& rerun, std::span<const Result> stored,
   std::set<ModelRevision> other_models;  // of those that differ
   for (std::size_t index = 0; index < stored.size(); ++index) {
     const Trial& trial = rerun.trial_of_result[index];
-    if (!setting_is(stored[index].config, "engine", "virtual") || !fresh.contains(trial)) continue;
+    if (!is_deterministic(stored[index].config) || !fresh.contains(trial)) continue;
     ++deterministic;
     if (reproduces(fresh[trial], stored[index].measurement.metrics)) {
       ++identical;
@@ -42,8 +42,8 @@ ExitStatus check_reproduced(const Rerun& rerun, std::span<const Result> stored,
   for (const ModelRevision model : other_models)
     print_note("That is expected: " + describe_revisions(model, ModelRevision::Current) + '.');
   if (deterministic > 0) {
-    print_note(
-        fmt::format("{} of {} virtual runs gave identical metrics.", identical, deterministic));
+    print_note(fmt::format("{} of {} virtual or simulated runs gave identical metrics.", identical,
+                           deterministic));
   }
   return identical == deterministic ? ExitStatus::Done : ExitStatus::CheckFailed;
 }

@@ -20,8 +20,9 @@ struct Shorthand {
 constexpr std::array kShorthands = {
     Shorthand{"--protocol", "protocol", "A,B", "The protocols to compare"},
     Shorthand{"--workload", "workload.name", "W", "The workload"},
-    Shorthand{"--engine", "engine", "E", "threads (real time) or virtual (deterministic)"},
-    Shorthand{"--threads", "threads", "1,2", "Worker threads"},
+    Shorthand{"--engine", "engine", "E",
+              "threads (real time), virtual (deterministic) or manycore (simulated cores)"},
+    Shorthand{"--threads", "threads", "1,2", "Worker threads, or simulated cores"},
     Shorthand{"--mpl", "clients.mpl", "10,50", "Multiprogramming levels"},
     Shorthand{"--transactions", "transactions", "N", "Measure this many transactions"},
     Shorthand{"--duration", "duration", "2s", "Measure for this long instead"},

@@ -33,9 +33,10 @@ ExitStatus attempt(const Step& step) {
 }  // namespace
 
 std::vector<FlagSpec> job_flags() {
-  return {{"--out", "DIR", "Where to write; by default a new folder under results/"},
-          {"--json", "", "Print each result as a line of JSON, and no table"},
-          {"--jobs", "N", "The most virtual runs at once; by default one for each CPU"}};
+  return {
+      {"--out", "DIR", "Where to write; by default a new folder under results/"},
+      {"--json", "", "Print each result as a line of JSON, and no table"},
+      {"--jobs", "N", "The most virtual or simulated runs at once; by default one for each CPU"}};
 }
 
 JobOptions job_options(const Arguments& arguments) {

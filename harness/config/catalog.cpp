@@ -4,6 +4,7 @@
 #include <string>
 
 #include "harness/config/general_settings.h"
+#include "harness/config/simulated_machine.h"
 #include "runtime/base/setting_specs.h"
 
 namespace locklab {
@@ -55,6 +56,7 @@ std::vector<SettingSpec> Catalog::settings() const {
     }
   };
   add(general_settings());
+  add(simulated_machine_settings());
   for (const WorkloadInfo& info : workloads) add(info.settings);
   for (const ProtocolInfo& info : protocols) add(info.settings);
   return all;

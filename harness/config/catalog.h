@@ -1,6 +1,7 @@
 // Everything that can be chosen by name at run time.
 #pragma once
 
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -11,9 +12,16 @@
 
 namespace locklab {
 
+namespace ext {
+struct Extensions;
+}
+
 struct Catalog {
   std::vector<ProtocolInfo> protocols;
   std::vector<WorkloadInfo> workloads;
+  // What a program added, if anything. The observed copy of the runtime makes its own entries of
+  // it.
+  std::shared_ptr<const ext::Extensions> extensions{};
 
   static Catalog builtin(const ReadingProgress& progress = {});
 

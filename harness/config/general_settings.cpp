@@ -15,10 +15,10 @@ constexpr double kLongestStep = 1e6;  // seconds
 
 std::vector<SettingSpec> general_settings() {
   return {
-      choice_spec(
-          "engine", {"threads", "virtual"},
-          "Pinned threads and the real clock, or one thread in deterministic virtual time."),
-      count_spec("threads", 1, 1, 65536, "Worker threads."),
+      choice_spec("engine", {"threads", "virtual", "manycore"},
+                  "Pinned threads and the real clock, one thread in deterministic virtual time, or "
+                  "simulated cores that pay for their cache misses."),
+      count_spec("threads", 1, 1, 65536, "Worker threads, or simulated cores."),
       {.key = "pinning",
        .type = SettingType::Text,
        .fallback = "compact",
@@ -43,8 +43,10 @@ std::vector<SettingSpec> general_settings() {
        .type = SettingType::Integer,
        .fallback = 1,
        .description = "The root of every random stream."},
-      count_spec("transactions", {}, 1, 1e12,
-                 "Transactions to measure. Default: 10,000 under emulation or in virtual time."),
+      count_spec(
+          "transactions", {}, 1, 1e12,
+          "Transactions to measure. Default: 10,000, or 50 for each simulated core if that is "
+          "more; none at native speed."),
       {.key = "duration",
        .type = SettingType::Time,
        .description = "Model time to measure for. Default: 1s at native speed.",

@@ -9,6 +9,7 @@
 #include "harness/config/general_settings.h"
 #include "harness/config/pinning.h"
 #include "harness/config/run_plan.h"
+#include "harness/config/simulated_machine.h"
 #include "harness/probes/system_memory.h"
 #include "runtime/base/setting_specs.h"
 #include "runtime/engine/topology.h"
@@ -41,7 +42,9 @@ void derive_clients(Settings& settings) {
 void derive_extent(Settings& settings) {
   const bool native = runs_at_native_speed(settings);
   if (!settings.has("transactions") && !settings.has("duration")) {
-    native ? settings.set("duration", 1s) : settings.set("transactions", 10'000);
+    const std::int64_t cores = is_simulated(settings) ? settings.integer("threads") : 1;
+    native ? settings.set("duration", 1s)
+           : settings.set("transactions", std::max<std::int64_t>(10'000, 50 * cores));
   }
   if (settings.has("duration")) {
     settings.set_if_absent("warmup", settings.time("duration") / 20);
@@ -64,7 +67,7 @@ void derive_times(Settings& settings) {
         gap + longest_think_time_of(settings) + commit + 100 * step();
     allowance = std::min<std::chrono::duration<double>>(
         20 * one_transaction * settings.real("resources.time_scale"), std::chrono::years(1));
-  } else if (step() == 0s) {
+  } else if (step() == 0s && !is_simulated(settings)) {
     // Virtual time passes only through costs: without any, throughput would have no meaning.
     settings.set("resources.cpu_time", 1us);
   }
@@ -96,7 +99,7 @@ void derive_series(Settings& settings) {
 
 void check_spinning(const Settings& settings, RunsOn machine) {
   if (!setting_is(settings, "resources.cpu", "spin")) return;
-  if (setting_is(settings, "engine", "virtual")) {
+  if (!setting_is(settings, "engine", "threads")) {
     throw BadSetting("resources.cpu",
                      "spinning CPUs take real time, so they need the threads engine");
   }
@@ -200,6 +203,10 @@ Settings resolve(const Catalog& catalog, Settings given, RunsOn machine) {
   adopt(workload.settings, given, settings);
   adopt(protocol.settings, given, settings);
   settings.set_defaults(general_settings());
+  if (is_simulated(settings)) {
+    adopt(simulated_machine_settings(), given, settings);
+    complete_simulated_machine(settings);
+  }
   settings.set_defaults(workload.settings);
   if (workload.complete) workload.complete(settings);
   derive_clients(settings);

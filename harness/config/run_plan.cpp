@@ -2,10 +2,16 @@
 
 #include <algorithm>
 
+#include "harness/config/simulated_machine.h"
 #include "runtime/base/setting_specs.h"
 
 namespace locklab {
 namespace {
+
+EngineKind engine_of(const Settings& settings) {
+  if (is_simulated(settings)) return EngineKind::Manycore;
+  return setting_is(settings, "engine", "virtual") ? EngineKind::Virtual : EngineKind::Threads;
+}
 
 Extent extent_of(const SettingValue& value) {
   if (const auto* time = std::get_if<Duration>(&value)) return *time;
@@ -40,7 +46,7 @@ ResourceModel resource_model_of(const Settings& settings) {
 }  // namespace
 
 RunPlan::RunPlan(const Settings& settings, Workers its_sharing)
-    : engine(setting_is(settings, "engine", "virtual") ? EngineKind::Virtual : EngineKind::Threads),
+    : engine(engine_of(settings)),
       sharing(its_sharing),
       threads(engine == EngineKind::Virtual ? 1 : settings.count("threads")),
       workers(threads),
@@ -67,12 +73,17 @@ RunPlan::RunPlan(const Settings& settings, Workers its_sharing)
       profiling(settings.flag("profile") ? Profiling::On : Profiling::Off) {
   if (settings.has("clients.arrival_rate")) arrival_rate = settings.real("clients.arrival_rate");
   if (settings.has("series.interval")) series_interval = settings.time("series.interval");
+  if (engine == EngineKind::Manycore) simulated_machine = simulated_costs(settings);
   if (sharing == Workers::OneForEachClient)
     workers = clients + (dedicated_clients() || arrival_rate ? 0 : 1);
 }
 
 Duration longest_think_time_of(const Settings& settings) {
   return std::ranges::max(think_times_of(settings));
+}
+
+bool is_deterministic(const Settings& settings) {
+  return !setting_is(settings, "engine", "threads");
 }
 
 bool runs_at_native_speed(const Settings& settings) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "locklab/settings.h"
+#include "runtime/engine/manycore/costs.h"
 #include "runtime/engine/resources.h"
 #include "runtime/transaction/commit_log.h"
 #include "runtime/transaction/protocol_info.h"
@@ -17,7 +18,7 @@ namespace locklab {
 // A number of completed transactions, or a span of model time.
 using Extent = std::variant<std::uint64_t, Duration>;
 
-enum class EngineKind : std::uint8_t { Threads, Virtual };
+enum class EngineKind : std::uint8_t { Threads, Virtual, Manycore };
 enum class Restart : std::uint8_t { Same, Redraw };
 enum class BackoffPolicy : std::uint8_t { Regulated, Doubling, Fixed };
 enum class Profiling : std::uint8_t { Off, On };
@@ -66,10 +67,14 @@ struct RunPlan {
   double time_scale;
   Duration watchdog;
   Profiling profiling;
+  manycore::Costs simulated_machine;  // only for that engine
 };
 
 // Over all phases.
 Duration longest_think_time_of(const Settings& settings);
+
+// Whether the run gives the same figures whenever it is made, and whatever else the host is doing.
+bool is_deterministic(const Settings& settings);
 
 // Whether the run has no emulated time at all, and goes as fast as the machine can.
 bool runs_at_native_speed(const Settings& settings);

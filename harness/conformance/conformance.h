@@ -55,7 +55,7 @@ Finding check_relaxed_schedules(const Candidate& candidate, Seed first, std::siz
 Finding check_nested_schedules(const Candidate& candidate, Seed first, std::size_t count);
 
 // The same transactions, left to run freely in an order that the seed decides. In the build
-// LOCKLAB_EXPLORE_RACES clients are switched at any atomic operation.
+// LOCKLAB_OBSERVED clients are switched at any atomic operation.
 Finding check_races(const Candidate& candidate, Seed first, std::size_t count);
 
 }  // namespace locklab

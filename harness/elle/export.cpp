@@ -65,7 +65,7 @@ class Exporter {
  private:
   // Both end in the client and its transaction's number.
   using Entry = std::tuple<Instant, EntryType, std::size_t, std::size_t>;
-  using Commit = std::tuple<CommitOrder, std::size_t, std::size_t>;
+  using Commit = std::tuple<SerialPlace, std::size_t, std::size_t>;
 
   void add_version(const Event& event) {
     if (event.version != Version::Initial) versions_.push_back(event.version);

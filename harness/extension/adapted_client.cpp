@@ -9,6 +9,7 @@ namespace locklab {
 namespace {
 
 static_assert(sizeof(Atomic<Word>) == sizeof(std::atomic<Word>));
+static_assert(raw(ext::WordAccess::Add) == raw(Access::Add));
 static_assert(Mode{raw(locks::Mode::Shared)} == kShared &&
               Mode{raw(locks::Mode::Exclusive)} == kExclusive);
 
@@ -34,7 +35,7 @@ AdaptedClient::AdaptedClient(ToolkitParts& parts, locklab::Client& client)
       access_(parts.context, client),
       locker_(parts.locks, client),
       versions_(parts.versions, client, access_, timeout_) {
-  if (client.fiber().runs_in_random_order()) explorer_.emplace(client.fiber());
+  if (kObserved || client.fiber().runs_in_random_order()) explorer_.emplace(client.fiber());
   std::vector<WordLayout> layouts;
   for (const Table& table : database_.tables())
     layouts.push_back(

@@ -82,16 +82,23 @@ class AdaptedClient final : public ext::Toolkit {
   [[nodiscard]] WaitState wait_state() const;
 
  private:
-  // The conformance suite cannot see into a program's own code, so it switches clients here.
+  // A program's own code is not compiled twice, so this stands in for its observed copy.
   struct Explorer final : ext::WordObserver {
     explicit Explorer(Fiber& its_fiber) : fiber(its_fiber) {}
-    void before_access(const std::atomic<Word>& /*word*/) override { fiber.yield(); }
+    void before_access(const std::atomic<Word>& word, ext::WordAccess access,
+                       const std::source_location& place) override {
+      perhaps_switch();
+      observe(&word, static_cast<Access>(access), SourcePlace(place));
+    }
+    void perhaps_switch() {
+      if (fiber.runs_in_random_order()) fiber.yield();
+    }
     Fiber& fiber;
   };
 
   [[gnu::always_inline]] Row locate(RecordId record) {
     if (explorer_) [[unlikely]]
-      explorer_->fiber.yield();
+      explorer_->perhaps_switch();
     return database_.row(record);
   }
   [[gnu::always_inline]] Row locate(RecordId record, ConstImage image) {

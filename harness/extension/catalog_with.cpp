@@ -47,6 +47,7 @@ void add_entry(const Catalog& catalog, const char* kind, Definition definition,
 
 Catalog catalog_with(const ext::Extensions& extensions, const ReadingProgress& progress) {
   Catalog catalog = Catalog::builtin(progress);
+  catalog.extensions = std::make_shared<ext::Extensions>(extensions);
   for (const auto& one : extensions.protocols)
     add_entry(catalog, "protocol", one, catalog.protocols);
   for (const auto& one : extensions.workloads)

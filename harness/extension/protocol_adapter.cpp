@@ -118,9 +118,9 @@ class AdaptedTransaction final : public Transaction {
     const Status status = after_call(staged_->commit());
     return status == Status::Ok ? toolkit_.locker().seal() : status;
   }
-  CommitOrder order() override {
+  SerialPlace order() override {
     const std::optional<CommitOrder> own = inner_->commit_order();
-    return own ? *own : commits_.next();
+    return own ? *own : commits_.next(client_);
   }
   void install() override {
     if (staged_ == nullptr) return;
@@ -163,7 +163,7 @@ class AdaptedTransaction final : public Transaction {
     toolkit_.end();
   }
 
-  CommitCounter& commits_;
+  CommitTickets& commits_;
   AdaptedClient toolkit_;
   std::unique_ptr<ext::Transaction> inner_;
   ext::StagedTransaction* staged_;  // the same, or null if it has only the short interface

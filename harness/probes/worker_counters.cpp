@@ -134,6 +134,13 @@ void WorkerCounters::advance(WorkerId worker, RunStage stage) {
 
 // A sum that leaves out a worker would be too low, so there is none.
 std::vector<Counter> WorkerCounters::per_transaction(std::uint64_t completed) const {
+  if (!threads_.front()) {
+    std::vector<Counter> missing;
+    missing.reserve(kCounterKinds.size());
+    for (const CounterKind& kind : kCounterKinds)
+      missing.push_back({kind.name, {}, "the cores are simulated"});
+    return missing;
+  }
   std::vector<Counter> sums = threads_.front()->totals();
   for (const auto& thread : threads_) {
     const std::vector<Counter> totals = thread->totals();

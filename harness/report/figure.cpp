@@ -128,7 +128,7 @@ Figure make_figure(const Sweep& sweep, const Slice& slice, const Axis* axis,
   figure.name =
       quantity.key + (axis != nullptr ? "-by-" + last_part_of(axis->key) : "") + name_suffix(slice);
   figure.title = plotted.title;
-  figure.y_label = quantity.title;
+  figure.y_label = value_label(slice.points, quantity.title);
   figure.dimension = quantity.dimension;
   for (std::size_t style = 0; style < sweep.protocols.size(); ++style) {
     FigureSeries series{sweep.protocols[style], style};
@@ -169,7 +169,7 @@ Figure make_distribution(const Sweep& sweep, const Slice& slice) {
   Figure figure{.kind = Figure::Kind::Distribution,
                 .name = "response_distribution" + name_suffix(slice),
                 .title = slice.caption(),
-                .y_label = "response",
+                .y_label = value_label(slice.points, "response"),
                 .dimension = Dimension::Time,
                 .x_label = "percentile"};
   for (const Point* point : slice.points) {
@@ -202,6 +202,12 @@ PanelGroup distributions(const Sweep& sweep) {
 }
 
 }  // namespace
+
+std::string value_label(std::span<const Point* const> points, const std::string& quantity) {
+  if (std::ranges::none_of(points, &Point::simulated)) return quantity;
+  return std::ranges::all_of(points, &Point::simulated) ? "simulated " + quantity
+                                                        : quantity + ", simulated on manycore";
+}
 
 std::vector<PanelGroup> plan_figures(const Sweep& sweep) {
   if (sweep.points.empty()) return {};

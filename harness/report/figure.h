@@ -60,6 +60,9 @@ struct PanelGroup {
   std::string omission;  // a sentence, if there were too many to plot
 };
 
+// A figure may be used on its own, so its axis says whether the points are simulated.
+std::string value_label(std::span<const Point* const> points, const std::string& quantity);
+
 // A group for each axis, the one with the most numbers first; bar charts if there is no axis. The
 // distributions of response time follow the first group.
 std::vector<PanelGroup> plan_figures(const Sweep& sweep);

@@ -127,6 +127,13 @@ std::vector<std::string> rankings(const Sweep& sweep, const std::vector<Contest>
 std::vector<std::string> findings(const Sweep& sweep) {
   const std::vector<Contest> contests = hold_contests(sweep);
   std::vector<std::string> sentences = verdicts(contests);
+  if (const auto simulated = std::ranges::count_if(sweep.points, &Point::simulated);
+      simulated > 0) {
+    sentences.insert(sentences.begin(),
+                     simulated == std::ssize(sweep.points)
+                         ? "These figures are simulated, not measured."
+                         : "The figures with engine = manycore are simulated, not measured.");
+  }
   const Quantity throughput = quantities_in(Section::Main).front();
   std::multimap<double, const Point*> by_mean;
   for (const Point& point : sweep.points) {

@@ -108,25 +108,37 @@ std::string counter_sections(const Sweep& sweep) {
          detail_section("Memory", "Of the whole process.", sweep, sizes) + counter_notes(sweep);
 }
 
-std::string hottest_section(const Sweep& sweep) {
+// A column for each of the first few entries of a list. Left out if no point has any.
+template <class Entry, class Describe>
+std::string ranking_section(std::string_view heading, const std::string& unit, const Sweep& sweep,
+                            std::vector<Entry> Metrics::* list, const Describe& describe) {
   constexpr std::size_t kShown = 3;
   std::vector<TableColumn> table = make_table(sweep, {}, 0);
   const std::size_t plain = table.size();
   for (std::size_t rank = 0; rank < kShown; ++rank) {
-    TableColumn column{fmt::format("number {}", rank + 1), "blocks, aborts, accesses"};
+    TableColumn column{fmt::format("number {}", rank + 1), unit};
     for (const Point& point : sweep.points) {
-      const std::vector<HotRecord>& hottest = point.runs.front()->measurement.metrics.hottest;
-      std::string& cell = column.cells.emplace_back();
-      if (rank >= hottest.size() || point.failed()) continue;
-      const auto& [name, key, accesses, blocks, aborts] = hottest[rank];
-      cell = fmt::format("{} {}: {}, {}, {}", name, raw(key), blocks, aborts, accesses);
+      const std::vector<Entry>& entries = point.runs.front()->measurement.metrics.*list;
+      column.cells.push_back(rank >= entries.size() || point.failed() ? ""
+                                                                      : describe(entries[rank]));
     }
     if (!std::ranges::all_of(column.cells, [](const std::string& cell) { return cell.empty(); }))
       table.insert(table.end() - 1, column);
   }
   if (table.size() == plain) return "";
-  return table_section("Hottest records", "In the first repetition. results.jsonl has ten.", sweep,
-                       table);
+  return table_section(heading, "In the first repetition. results.jsonl has ten.", sweep, table);
+}
+
+std::string hottest_section(const Sweep& sweep) {
+  return ranking_section("Hottest records", "blocks, aborts, accesses", sweep, &Metrics::hottest,
+                         [](const HotRecord& record) {
+                           return fmt::format("{} {}: {}, {}, {}", record.table, raw(record.key),
+                                              record.blocks, record.aborts, record.accesses);
+                         }) +
+         ranking_section("Most contended cache lines", "share of the simulated cores' time", sweep,
+                         &Metrics::contended_lines, [](const ContendedLine& line) {
+                           return fmt::format("{}: {:.1f}%", line.name, 100 * line.share);
+                         });
 }
 
 }  // namespace
@@ -157,10 +169,11 @@ std::string html_tables(const Sweep& sweep) {
                         "first, and the CPUs and disks are busy for as long as the attempts asked. "
                         "Fairness is 1 if all terminals completed equally many.",
                         sweep, audit_quantities()) +
-         detail_section("Emulated work",
-                        "CPU and disk time for each completed transaction: of the attempt that "
-                        "committed, and of all the others.",
-                        sweep, quantities_in(Section::Work)) +
+         detail_section(
+             "Emulated work",
+             "CPU and disk time for each completed transaction: of the attempt that "
+             "committed, and of all the others. Stalls are a share of the simulated cores' time.",
+             sweep, quantities_in(Section::Work)) +
          detail_section("Where the time goes", "The clients' time for each completed transaction.",
                         sweep, time_quantities()) +
          hottest_section(sweep) +

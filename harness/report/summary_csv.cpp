@@ -72,7 +72,7 @@ std::string points_csv(const Sweep& sweep, const std::vector<Quantity>& quantiti
     const std::string margin = fmt::format("{}_ci{:g}", quantity.key, sweep.confidence * 100);
     csv += fmt::format(",{},{}", csv_text(quantity.key), csv_text(margin));
   }
-  csv += ",checked_run,warnings\n";
+  csv += ",checked_run,warnings,simulated\n";
 
   for (const Point& point : sweep.points) {
     for (const std::string& key : keys) csv += setting_field(point.setting(key)) + ',';
@@ -81,7 +81,8 @@ std::string points_csv(const Sweep& sweep, const std::vector<Quantity>& quantiti
       csv += estimate_fields(estimate(sweep, point, quantity));
     }
     csv += fmt::format(",{}", checked_run_field(point));
-    csv += ',' + csv_text(joined(point.warnings, "; ")) + '\n';
+    csv += ',' + csv_text(joined(point.warnings, "; "));
+    csv += fmt::format(",{}\n", point.simulated());
   }
   return csv;
 }

@@ -44,7 +44,7 @@ bool tells_apart(std::span<const Axis> axes, std::span<const Point> points) {
 }
 
 // Starts from all settings, and drops each that the protocol and the remaining ones determine.
-// Several workloads stay an axis, even if a setting that only one of them has tells them apart.
+// Several workloads or engines stay an axis, even if another setting tells them apart.
 std::vector<Axis> find_axes(std::span<const Point> points) {
   std::vector<Axis> axes = all_settings(points);
   std::erase_if(axes, [](const Axis& axis) { return axis.key == "protocol"; });
@@ -58,7 +58,8 @@ std::vector<Axis> find_axes(std::span<const Point> points) {
     return std::tuple(!swept.contains(axis.key), axis_rank(axis), axis.key);
   });
   for (auto index = std::ssize(axes) - 1; index >= 0; --index) {
-    if (axes[index].key == "workload.name" && axes[index].values.size() > 1) continue;
+    const bool essential = axes[index].key == "workload.name" || axes[index].key == "engine";
+    if (essential && axes[index].values.size() > 1) continue;
     std::vector<Axis> fewer = axes;
     fewer.erase(fewer.begin() + index);
     if (tells_apart(fewer, points)) axes = std::move(fewer);
@@ -262,7 +263,7 @@ std::string point_name(const Sweep& sweep, const Point& point) {
       name += fmt::format(", {} = {}", axis.key, to_text(*value));
     }
   }
-  return name;
+  return point.simulated() ? name + ", simulated" : name;
 }
 
 std::optional<double> as_number(const SettingValue& value) {

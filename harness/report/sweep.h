@@ -24,6 +24,7 @@ struct Point {
   [[nodiscard]] const std::string& protocol() const { return config.text("protocol"); }
   [[nodiscard]] bool failed() const { return status == VerificationStatus::Failed; }
   [[nodiscard]] bool spoiled() const { return audit.contains(AuditCheck::Machine); }
+  [[nodiscard]] bool simulated() const { return config.text("engine") == "manycore"; }
   // If not, its response times leave somebody out, or depend on the length of the run.
   [[nodiscard]] bool steady() const;
   // Whether its verdict is on an extra run, and not on the measured ones.

@@ -104,6 +104,7 @@ TableColumn verdict_column(const Sweep& sweep) {
         criterion != kSerializability) {
       verdict += " (" + criterion + ")";
     }
+    if (point.simulated()) verdict += ", simulated";
     if (point.spoiled()) verdict += ", spoiled";
     if (!point.steady()) verdict += ", not steady";
     if (point.audit.contains(AuditCheck::Overlap)) verdict += ", little overlap";

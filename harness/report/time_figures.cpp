@@ -44,7 +44,7 @@ Figure throughput_over_time(const Sweep& sweep, const std::vector<const Point*>&
   figure.name =
       "throughput-over-time" + (points.size() > 1 ? "" : "-" + point_name(sweep, *longest));
   figure.title = "Throughput";
-  figure.y_label = "throughput";
+  figure.y_label = value_label(points, "throughput");
   std::set<std::size_t> styles;
   for (const Point* point : points) {
     // A protocol's further curves take styles that are no protocol's.
@@ -69,7 +69,7 @@ Figure techniques_over_time(const Sweep& sweep, const Point& point) {
   Figure figure = time_frame(metrics, end_of_series(&point), Dimension::Share);
   figure.name = "techniques-over-time-" + point_name(sweep, point);
   figure.title = "Technique shares";
-  figure.y_label = "commits";
+  figure.y_label = value_label(std::array{&point}, "commits");
   std::map<std::string, std::vector<FigureSample>> shares;
   for (const SpanMetrics& span : metrics.series) {
     for (const auto& [name, share] : span.techniques)

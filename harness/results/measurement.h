@@ -65,6 +65,18 @@ struct HotRecord {
   friend bool operator==(const HotRecord&, const HotRecord&) = default;
 };
 
+// The cache lines of one record or page, or all those that one place in the source writes.
+struct ContendedLine {
+  std::string kind{};  // "record", "page", "latch", "counter" or "word"
+  std::string name{};
+  std::string source{};  // the file and line of the first atomic write; empty if there was none
+  std::uint64_t lines = 0;
+  std::uint64_t transfers = 0;
+  double share = 0;  // of all the cores' time, spent waiting for these lines or spinning on them
+
+  friend bool operator==(const ContendedLine&, const ContendedLine&) = default;
+};
+
 // The transactions that had been submitted, and had not ended, when measuring stopped.
 struct Unfinished {
   std::uint64_t count = 0;
@@ -109,6 +121,8 @@ struct Metrics {
   std::vector<SpanMetrics> series;
   std::optional<TimeProfile> time;  // this and the next only with "profile"
   std::vector<HotRecord> hottest;
+  std::optional<double> coherence_share;  // this and the next only on simulated cores
+  std::vector<ContendedLine> contended_lines;
 
   friend bool operator==(const Metrics&, const Metrics&) = default;
 };

@@ -74,7 +74,9 @@ constexpr auto fields_of(const Metrics* /*tag*/) {
       Field{"phases", &M::phases, Optional},
       Field{"series", &M::series, Optional},
       Field{"time", &M::time, Optional},
-      Field{"hottest", &M::hottest, Optional}};
+      Field{"hottest", &M::hottest, Optional},
+      Field{"coherence_share", &M::coherence_share, IfSet, Work, "stalled on shared lines", Share},
+      Field{"contended_lines", &M::contended_lines, IfSet}};
 }
 
 constexpr auto fields_of(const ClassMetrics* /*tag*/) {
@@ -117,6 +119,14 @@ constexpr auto fields_of(const HotRecord* /*tag*/) {
   return std::tuple{Field{"table", &M::table, Required}, Field{"key", &M::key, Required},
                     Field{"accesses", &M::accesses, Required},
                     Field{"blocks", &M::blocks, Required}, Field{"aborts", &M::aborts, Required}};
+}
+
+constexpr auto fields_of(const ContendedLine* /*tag*/) {
+  using M = ContendedLine;
+  return std::tuple{
+      Field{"kind", &M::kind, Required},           Field{"name", &M::name, Required},
+      Field{"source", &M::source, Required},       Field{"lines", &M::lines, Required},
+      Field{"transfers", &M::transfers, Required}, Field{"share", &M::share, Required}};
 }
 
 constexpr auto fields_of(const InputFile* /*tag*/) {

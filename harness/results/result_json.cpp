@@ -130,6 +130,7 @@ std::string result_line(const Result& result) {
                {"pinning", measurement.pinning},
                {"counters", counters_json(measurement.counters)},
                {"environment", result.environment}};
+  if (config.text("engine") == "manycore") json["simulated"] = true;
   if (result.sweep) json["sweep"] = sweep_json(*result.sweep);
   return json_line(json);
 }

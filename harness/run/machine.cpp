@@ -6,12 +6,19 @@
 
 #include "harness/config/pinning.h"
 #include "harness/probes/cpu_supply.h"
+#include "harness/run/contended_lines.h"
 
 namespace locklab {
 
 Machine::Machine(const RunPlan& plan) : plan_(plan) {
   if (plan.engine == EngineKind::Virtual) {
     engine_ = make_virtual_engine();
+  } else if (plan.engine == EngineKind::Manycore) {
+    if constexpr (kObserved) {
+      auto simulator = manycore::make_simulator(plan.simulated_machine, plan.workers);
+      simulator_ = simulator.get();
+      engine_ = std::move(simulator);
+    }
   } else {
     const std::size_t spinners =
         plan.cpu_service == CpuService::Spin ? plan.resources.units.value_or(0) : 0;
@@ -40,19 +47,30 @@ void Machine::start_spinning_cpus(const RunPlan& plan) {
 }
 
 void Machine::place(const Database& empty_database) {
-  if (!topology_) return;
   for (const Table& table : empty_database.tables()) {
-    if (topology_->interleave(table.memory(), cpus_)) continue;
+    if (simulator_ != nullptr) simulator_->map(table.memory());
+    if (!topology_ || topology_->interleave(table.memory(), cpus_)) continue;
     warnings_.emplace_back("the system refused to spread the data over the workers' NUMA nodes");
     return;
   }
+}
+
+void Machine::enter(RunStage stage) {
+  engine_->request_samples();
+  if (simulator_ == nullptr) return;
+  stage == RunStage::Measurement ? simulator_->restart_counting() : simulator_->stop_counting();
 }
 
 void Machine::shut_down(Fiber& closer) {
   if (spinning_) spinning_->close(closer);
 }
 
-void Machine::describe(Measurement& measurement) const {
+void Machine::describe(const Database& database, Measurement& measurement) const {
+  if (simulator_ != nullptr) {
+    Metrics& metrics = measurement.metrics;
+    describe_contention(simulator_->traffic(), database,
+                        metrics.elapsed * static_cast<Duration::rep>(plan_.workers), metrics);
+  }
   measurement.pinning = cpus_;
   if (log_) measurement.metrics.commits_per_flush = log_->device().records_per_flush();
   measurement.warnings.insert(measurement.warnings.end(), warnings_.begin(), warnings_.end());

@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "harness/config/run_plan.h"
+#include "harness/probes/run_stage.h"
 #include "harness/results/measurement.h"
+#include "runtime/engine/manycore/manycore_engine.h"
 #include "runtime/engine/topology.h"
 #include "runtime/storage/table.h"
 
@@ -23,10 +25,12 @@ class Machine {
 
   // Has the tables lie evenly on the workers' NUMA nodes, whichever thread loads them.
   void place(const Database& empty_database);
+  void enter(RunStage stage);
   // Lets the fibers that serve resources finish.
   void shut_down(Fiber& closer);
-  // Adds the pinning, the timers' lateness, and any reason to distrust the figures.
-  void describe(Measurement& measurement) const;
+  // Adds the pinning, the timers' lateness, the contended lines, and any reason to distrust the
+  // figures.
+  void describe(const Database& database, Measurement& measurement) const;
 
  private:
   void start_spinning_cpus(const RunPlan& plan);
@@ -43,6 +47,7 @@ class Machine {
   Resources resources_;
   std::unique_ptr<CommitLog> log_;
   std::unique_ptr<Engine> engine_;
+  manycore::Simulator* simulator_ = nullptr;  // the engine, if it is one
 };
 
 }  // namespace locklab

@@ -23,7 +23,7 @@ Unfinished unfinished_at(Instant end, const std::vector<Declaration>& transactio
 
 // Only a worker whose clients never wait for a terminal is sure to use up a batch promptly.
 Meter::Meter(const RunPlan& plan, Resources& resources, const Breakdown::Names& names,
-             std::function<void()> on_change)
+             std::function<void(RunStage)> on_change)
     : plan_(plan),
       names_(names),
       resources_(resources),
@@ -59,7 +59,8 @@ bool Meter::enter(RunStage stage, Instant time) {
 }
 
 void Meter::end(RunStage stage, Instant time) {
-  if (enter(static_cast<RunStage>(raw(stage) + 1), time)) on_change_();
+  const auto next = static_cast<RunStage>(raw(stage) + 1);
+  if (enter(next, time)) on_change_(next);
 }
 
 // A timed stage ends with the first attempt that ends after its deadline.

@@ -34,7 +34,7 @@ class Meter {
 
   // `on_change` is called by the worker that ends a stage.
   Meter(const RunPlan& plan, Resources& resources, const Breakdown::Names& names,
-        std::function<void()> on_change);
+        std::function<void(RunStage entered)> on_change);
 
   // Returns whether the attempt belongs to the measured part.
   bool count(WorkerId worker, const Attempt& attempt);
@@ -89,7 +89,7 @@ class Meter {
   const RunPlan& plan_;
   Breakdown::Names names_;
   Resources& resources_;
-  std::function<void()> on_change_;
+  std::function<void(RunStage)> on_change_;
   std::uint64_t largest_batch_;
   std::vector<Tally> tallies_;
   std::atomic<RunStage> stage_ = RunStage::Warmup;  // publishes the stage's start and deadline

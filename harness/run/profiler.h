@@ -74,7 +74,7 @@ class ProfiledTransaction final : public Transaction {
   void await_predecessors(Instant deadline) override {
     timed([&](Transaction& inner) { inner.await_predecessors(deadline); });
   }
-  CommitOrder order() override { return timed(&Transaction::order); }
+  SerialPlace order() override { return timed(&Transaction::order); }
   void install() override { timed(&Transaction::install); }
   void release() override { timed(&Transaction::release); }
   void abort() override { timed(&Transaction::abort); }

@@ -8,6 +8,7 @@
 #include <system_error>
 
 #include "harness/config/resolve.h"
+#include "harness/config/simulated_machine.h"
 #include "harness/probes/memory_gauge.h"
 #include "harness/probes/system_memory.h"
 #include "harness/probes/worker_counters.h"
@@ -15,6 +16,7 @@
 #include "harness/run/audit.h"
 #include "harness/run/driver.h"
 #include "harness/run/machine.h"
+#include "harness/run/manycore_module.h"
 #include "harness/verify/verifier.h"
 #include "runtime/base/setting_specs.h"
 #include "runtime/history/snapshot.h"
@@ -119,7 +121,7 @@ Measurement execute_run(const Catalog& catalog, const Settings& settings, const 
   Breakdown::Names names{workload.classes()};
   if (const auto* techniques = capability<TechniqueReport>(substrate.protocol()))
     names.techniques = techniques->technique_names();
-  Meter meter(plan, machine.resources(), names, [&] { machine.engine().request_samples(); });
+  Meter meter(plan, machine.resources(), names, [&](RunStage stage) { machine.enter(stage); });
   WorkerCounters counters([&] { return meter.stage(); }, plan.workers);
   machine.engine().set_probe(counters);
   const auto profiler =
@@ -144,7 +146,7 @@ Measurement execute_run(const Catalog& catalog, const Settings& settings, const 
   if (profiler) profiler->describe(database, measurement.metrics);
   measurement.inputs = workload.inputs();
   measurement.warnings = workload.warnings();
-  machine.describe(measurement);
+  machine.describe(database, measurement);
   jobs->describe(measurement);
   if (measurement.metrics.completed == 0) {
     measurement.warnings.emplace_back("no transaction completed in the measured time");
@@ -164,6 +166,8 @@ Measurement execute_run(const Catalog& catalog, const Settings& settings, const 
 
 Measurement measure(const Catalog& catalog, const Settings& settings, Seed seed,
                     const RunControl& control) try {
+  if (!kObserved && is_simulated(settings))
+    return prepare_manycore().measure(catalog.extensions.get(), settings, seed, control);
   const bool recorded = setting_is(settings, "verify", "full");
   RecordingBudget budget(recording_limit(settings));
   const auto workload = catalog.workload(settings.text("workload.name")).create(settings);

@@ -171,7 +171,9 @@ SweepPlan plan_sweep(const Catalog& catalog, const Experiment& experiment, const
       return has_effect(catalog, point.settings, axis.key);
     };
     if (std::ranges::any_of(plan.points, affected)) continue;
-    plan.warnings.push_back(about(axis, "ignored by the chosen protocols and workload"));
+    plan.warnings.push_back(about(axis, axis.key.starts_with("manycore.")
+                                            ? "ignored unless engine is \"manycore\""
+                                            : "ignored by the chosen protocols and workload"));
   }
   std::set<std::string> said;
   for (SweepPoint& point : plan.points) {

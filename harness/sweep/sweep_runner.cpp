@@ -11,9 +11,11 @@
 
 #include "harness/config/resolve.h"
 #include "harness/config/run_plan.h"
+#include "harness/config/simulated_machine.h"
 #include "harness/probes/environment.h"
 #include "harness/report/statistics.h"
 #include "harness/run/audit.h"
+#include "harness/run/manycore_module.h"
 #include "harness/run/run.h"
 #include "runtime/base/parallel.h"
 #include "runtime/base/setting_specs.h"
@@ -42,7 +44,8 @@ class SweepRunner {
     for (const Trial& trial : trials) {
       const SweepPoint& point = plan_.points[trial.point];
       if (needs_companion(point) && !states_[trial.point].companion) companions.insert(trial.point);
-      (setting_is(point.settings, "engine", "virtual") ? untimed : timed).push_back(trial);
+      if (is_simulated(point.settings)) prepare_manycore();
+      (is_deterministic(point.settings) ? untimed : timed).push_back(trial);
     }
     control_.planned(trials.size() + companions.size());
     for (const Trial& trial : timed) run_trial(trial, Company::Alone);

@@ -11,12 +11,12 @@
 namespace locklab {
 namespace {
 
-bool same_shape(const Snapshot& a, const Snapshot& b) {
+bool same_shape(const DataState& a, const DataState& b) {
   return std::equal(a.begin(), a.end(), b.begin(), b.end(),
                     [](const auto& x, const auto& y) { return x.size() == y.size(); });
 }
 
-bool holds_record(const Snapshot& snapshot, RecordId record) {
+bool holds_record(const DataState& snapshot, RecordId record) {
   return raw(record.table) < snapshot.size() &&
          raw(record.key) < snapshot[raw(record.table)].size();
 }

@@ -15,7 +15,7 @@
 
 namespace locklab {
 
-// Numbers the transactions from 0 by CommitOrder, then client, then program order. The number is
+// Numbers the transactions from 0 by SerialPlace, then client, then program order. The number is
 // the transaction's node in every graph. The history must outlive this view of it.
 class Commits {
  public:
@@ -84,7 +84,7 @@ class Commits {
 
  private:
   struct Entry {
-    CommitOrder order;
+    SerialPlace order;
     ClientId client;
     std::uint32_t position;  // among the client's commits
     std::uint64_t first_event;

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <atomic>
+#include <source_location>
 
 #include "locklab/locks.h"
 #include "locklab/protocol.h"
@@ -28,38 +29,50 @@ struct TableSize {
 // both, and the lock manager the second: leave those alone if you use either.
 enum class WhichWord : std::uint8_t { First, Second };
 
+enum class WordAccess : std::uint8_t { Load, Store, Replace, Add };
+
 // Sees each access to a ControlWord beforehand. locklab implements this.
 class WordObserver {
  public:
   virtual ~WordObserver() = default;
-  virtual void before_access(const std::atomic<Word>& word) = 0;
+  virtual void before_access(const std::atomic<Word>& word, WordAccess access,
+                             const std::source_location& place) = 0;
 };
 
-// Refers to one such word, for the length of the run. Only the client that asked for it may use it.
-// Unlike Client::store(), it wakes nobody: see Toolkit::wake_waiters().
+// Refers to an atomic word, for the length of the run. Only the client that asked for it may use
+// it. The conformance suite switches clients at each access, and the manycore engine charges for
+// it. Unlike Client::store(), it wakes nobody: see Toolkit::wake_waiters().
 class ControlWord {
+  using Place = std::source_location;
+
  public:
   ControlWord(std::atomic<Word>& word, WordObserver* observer)
       : word_(&word), observer_(observer) {}
 
-  [[nodiscard]] Word load(std::memory_order order = std::memory_order_seq_cst) const {
-    return observed().load(order);
+  [[nodiscard]] Word load(std::memory_order order = std::memory_order_seq_cst,
+                          Place place = Place::current()) const {
+    return observed(WordAccess::Load, place).load(order);
   }
-  void store(Word value, std::memory_order order = std::memory_order_seq_cst) const {
-    observed().store(value, order);
+  void store(Word value, std::memory_order order = std::memory_order_seq_cst,
+             Place place = Place::current()) const {
+    observed(WordAccess::Store, place).store(value, order);
   }
   // Stores `desired` if the word is `expected`, and says whether it did.
-  [[nodiscard]] bool replace(Word expected, Word desired) const {
-    return observed().compare_exchange_strong(expected, desired);
+  [[nodiscard]] bool replace(Word expected, Word desired, Place place = Place::current()) const {
+    return observed(WordAccess::Replace, place).compare_exchange_strong(expected, desired);
+  }
+  // Returns the value before the addition.
+  [[nodiscard]] Word fetch_add(Word amount, Place place = Place::current()) const {
+    return observed(WordAccess::Add, place).fetch_add(amount);
   }
 
   // The same for all clients, so it can stand for the record.
   [[nodiscard]] const std::atomic<Word>* address() const { return word_; }
 
  private:
-  [[nodiscard]] std::atomic<Word>& observed() const {
+  [[nodiscard]] std::atomic<Word>& observed(WordAccess access, Place place) const {
     if (observer_ != nullptr) [[unlikely]]
-      observer_->before_access(*word_);
+      observer_->before_access(*word_, access, place);
     return *word_;
   }
 
@@ -96,6 +109,8 @@ class Toolkit : public Client {
     const WordLayout& table = layouts_[raw(record.table)];
     return {table.first[raw(record.key) * table.stride + raw(which)], observer_};
   }
+  // The same for a word of the protocol's own, such as a counter. It must last as long as the run.
+  [[nodiscard]] ControlWord word(std::atomic<Word>& own) const { return {own, observer_}; }
 
   // ---- Waiting. Both waits count as a block if they have to wait. They return Ok once ready() has
   // been true, or Timeout, or the cause for which another transaction has aborted this one.

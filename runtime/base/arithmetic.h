@@ -4,6 +4,8 @@
 #include <bit>
 #include <cstddef>
 
+#include "runtime/base/memory_observer.h"
+
 namespace locklab {
 
 constexpr std::size_t divide_up(std::size_t amount, std::size_t unit) {
@@ -12,7 +14,10 @@ constexpr std::size_t divide_up(std::size_t amount, std::size_t unit) {
 
 // Gives 28 well-mixed bits.
 inline std::size_t hash_address(const void* address) {
-  return std::bit_cast<std::uintptr_t>(address) * 0x9E3779B97F4A7C15U >> 36U;
+  MemoryObserver* const observer = Observation::current();
+  const std::uintptr_t number =
+      observer == nullptr ? std::bit_cast<std::uintptr_t>(address) : observer->number_of(address);
+  return number * 0x9E3779B97F4A7C15U >> 36U;
 }
 
 }  // namespace locklab

@@ -3,11 +3,12 @@
 
 #include <cstddef>
 
-#include "locklab/types.h"
+#include "runtime/base/memory_observer.h"
 
 namespace locklab {
 
 inline void prefetch_line(const void* address) {
+  if (MemoryObserver* observer = Observation::current()) observer->prefetch(address);
   __builtin_prefetch(address);
   asm volatile("");  // GCC counts a prefetch as no effect, and would delete the code around it
 }

@@ -1,9 +1,10 @@
-// Atomics and latches for protocol code. In the test build LOCKLAB_EXPLORE_RACES, every operation
-// here is a point at which the virtual engine may switch clients.
+// Atomics and latches for protocol code. A MemoryObserver sees every operation here.
 #pragma once
 
 #include <atomic>
 #include <thread>
+
+#include "runtime/base/memory_observer.h"
 
 #ifdef __clang__
 #define LOCKLAB_THREAD_SAFETY(attribute) __attribute__((attribute))
@@ -14,14 +15,6 @@
 #define LOCKLAB_REQUIRES(latch) LOCKLAB_THREAD_SAFETY(requires_capability(latch))
 
 namespace locklab {
-
-#ifdef LOCKLAB_EXPLORE_RACES
-void race_point();  // may switch to another client
-bool spin_point();  // does switch, and returns true, if races are being explored on this thread
-#else
-inline void race_point() {}
-inline bool spin_point() { return false; }
-#endif
 
 // Keeps earlier stores before later loads. ThreadSanitizer does not model fences, so they serve
 // only to order wake-ups, never to publish data.
@@ -35,14 +28,32 @@ inline void cpu_relax() {
 #endif
 }
 
+// Keeps a reading of the clock before later loads, which a processor might otherwise start early.
+inline void instruction_fence() {
+#if defined(__x86_64__)
+  asm volatile("lfence" ::: "memory");
+#elif defined(__aarch64__)
+  asm volatile("isb" ::: "memory");
+#else
+  full_fence();
+#endif
+}
+
+// One turn of a spin loop. Returns how many pauses it stands for, which is at most `most`.
+inline unsigned spin_once(unsigned most) {
+  MemoryObserver* const observer = Observation::current();
+  if (const unsigned pauses = observer == nullptr ? 0 : observer->spin(most)) return pauses;
+  cpu_relax();
+  return 1;
+}
+
 // Waits for another thread to leave a section in which it never parks. That thread may have been
 // preempted, so a long wait gives up the processor.
 class Spinner {
  public:
   void pause() {
-    if (spin_point()) return;
-    if (++spins_ < kSpinsBeforeYield) {
-      cpu_relax();
+    if (kObserved || ++spins_ < kSpinsBeforeYield) {
+      spin_once(kSpinsBeforeYield);
     } else {
       std::this_thread::yield();
     }
@@ -57,45 +68,56 @@ class Spinner {
 template <class T>
 class Atomic {
  public:
-  Atomic() = default;
-  explicit Atomic(T value) : value_(value) {}
+  Atomic() : Atomic(T{}) {}
+  explicit Atomic(T value) : value_(value) {
+    if (MemoryObserver* observer = Observation::current()) observer->create(this);
+  }
 
-  T load(std::memory_order order = std::memory_order_seq_cst) const {
-    race_point();
+  T load(std::memory_order order = std::memory_order_seq_cst,
+         SourcePlace place = SourcePlace::current()) const {
+    observe(this, Access::Load, place);
     return value_.load(order);
   }
-  void store(T value, std::memory_order order = std::memory_order_seq_cst) {
-    race_point();
+  void store(T value, std::memory_order order = std::memory_order_seq_cst,
+             SourcePlace place = SourcePlace::current()) {
+    observe(this, Access::Store, place);
     value_.store(value, order);
   }
-  T exchange(T value, std::memory_order order = std::memory_order_seq_cst) {
-    race_point();
+  T exchange(T value, std::memory_order order = std::memory_order_seq_cst,
+             SourcePlace place = SourcePlace::current()) {
+    observe(this, Access::Replace, place);
     return value_.exchange(value, order);
   }
-  T fetch_add(T amount, std::memory_order order = std::memory_order_seq_cst) {
-    race_point();
+  T fetch_add(T amount, std::memory_order order = std::memory_order_seq_cst,
+              SourcePlace place = SourcePlace::current()) {
+    observe(this, Access::Add, place);
     return value_.fetch_add(amount, order);
   }
   // Stores `desired` if the value is `expected`. A failure orders nothing.
-  bool replace(T expected, T desired, std::memory_order order = std::memory_order_seq_cst) {
-    race_point();
+  bool replace(T expected, T desired, std::memory_order order = std::memory_order_seq_cst,
+               SourcePlace place = SourcePlace::current()) {
+    observe(this, Access::Replace, place);
     return value_.compare_exchange_strong(expected, desired, order, std::memory_order_relaxed);
   }
   // Stores `least` unless the value is that large already.
-  void raise_to(T least) {
-    for (T seen = load(); seen < least && !replace(seen, least);) seen = load();
+  void raise_to(T least, SourcePlace place = SourcePlace::current()) {
+    for (T seen = load(); seen < least && !replace(seen, least, std::memory_order_seq_cst, place);)
+      seen = load();
   }
 
  private:
-  std::atomic<T> value_{};
+  friend class Latch;
+  std::atomic<T> value_;
 };
 
 // A spin lock for short sections. A client never parks while it holds one.
 class LOCKLAB_THREAD_SAFETY(capability("latch")) Latch {
  public:
-  void lock() LOCKLAB_THREAD_SAFETY(acquire_capability()) {
-    Spinner spinner;
-    while (held_.exchange(true, std::memory_order_acquire)) {
+  void lock(SourcePlace place = SourcePlace::current())
+      LOCKLAB_THREAD_SAFETY(acquire_capability()) {
+    for (Spinner spinner;;) {
+      observe(&held_, Access::Latch, place);
+      if (!held_.value_.exchange(true, std::memory_order_acquire)) return;
       while (held_.load(std::memory_order_relaxed)) spinner.pause();
     }
   }
@@ -109,9 +131,10 @@ class LOCKLAB_THREAD_SAFETY(capability("latch")) Latch {
 
 class LOCKLAB_THREAD_SAFETY(scoped_lockable) LatchGuard {
  public:
-  explicit LatchGuard(Latch& latch) LOCKLAB_THREAD_SAFETY(acquire_capability(latch))
+  explicit LatchGuard(Latch& latch, SourcePlace place = SourcePlace::current())
+      LOCKLAB_THREAD_SAFETY(acquire_capability(latch))
       : latch_(latch) {
-    latch_.lock();
+    latch_.lock(place);
   }
   ~LatchGuard() LOCKLAB_THREAD_SAFETY(release_capability()) { latch_.unlock(); }
   LatchGuard(const LatchGuard&) = delete;

@@ -1,4 +1,4 @@
-// Runs fibers, on real threads or in virtual time.
+// Runs fibers: on real threads, in virtual time, or on simulated cores.
 //
 // Thread safety: use an engine from the thread that made it. Destroying it unwinds the fibers that
 // have not finished.
@@ -31,7 +31,7 @@ enum class Supervision : std::uint8_t { Continue, Halt };
 
 enum class RunEnd : std::uint8_t {
   Finished,  // every fiber returned
-  Stuck,     // no fiber can ever run again; only the virtual engine can tell
+  Stuck,     // no fiber can ever run again; the threads engine cannot tell
   Halted,    // by the supervisor
 };
 
@@ -77,12 +77,12 @@ class Engine {
 std::unique_ptr<Engine> make_thread_engine(const std::vector<unsigned>& cpus, double time_scale);
 
 struct VirtualOptions {
-  // Runnable fibers go in a random order instead of first come, first served; and in the build
-  // LOCKLAB_EXPLORE_RACES they are also switched at atomic operations.
+  // Runnable fibers go in a random order instead of first come, first served; and in the observed
+  // copy of the runtime they are also switched at atomic operations.
   std::optional<Seed> shuffle;
   std::shared_ptr<StackPool> stacks = std::make_shared<StackPool>();
-  // If set, the build LOCKLAB_EXPLORE_RACES has the running fiber call it before each atomic
-  // operation. A test can stop the fiber there.
+  // If set, the observed copy has the running fiber call it before each atomic operation. A
+  // test can stop the fiber there.
   std::function<void(Fiber&)> at_race_point;
 };
 

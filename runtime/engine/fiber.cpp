@@ -2,7 +2,6 @@
 
 #include <utility>
 
-#include "runtime/base/sync.h"
 #include "runtime/engine/worker.h"
 
 namespace locklab {
@@ -17,10 +16,9 @@ Instant Fiber::now() const { return worker_.now(); }
 
 bool Fiber::runs_in_random_order() const { return worker_.shuffles(); }
 
-Tick Fiber::tick() {
-  race_point();
-  return worker_.tick();
-}
+Tick Fiber::tick() { return worker_.tick(); }
+
+ClockTicket Fiber::take_ticket() { return worker_.take_ticket(); }
 
 void Fiber::suspend(Pause reason) {
   if (pauses_ == nullptr) return context_.suspend();

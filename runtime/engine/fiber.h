@@ -24,6 +24,11 @@ class Worker;
 // A reading of the engine's finest clock. It never runs backwards, on any worker.
 enum class Tick : std::uint64_t {};
 
+// Orders moments across workers without a shared counter. If what a fiber did after taking a ticket
+// is seen by another before it takes one, or what it read then is overwritten by another before it
+// takes one, the other's is larger.
+enum class ClockTicket : std::uint64_t {};
+
 // Why a fiber is not running.
 enum class Pause : std::uint8_t {
   Blocked,  // on another fiber
@@ -40,6 +45,7 @@ class alignas(kCacheLine) Fiber {
 
   [[nodiscard]] Instant now() const;
   Tick tick();
+  ClockTicket take_ticket();
 
   void sleep_until(Instant deadline);
   void sleep_for(Duration duration) { sleep_until(now() + duration); }

@@ -66,6 +66,16 @@ class ThreadWorker final : public Worker {
     return Tick{static_cast<std::uint64_t>((RealClock::now() - clock_.start).count())};
   }
 
+  // The fences keep the reading between the accesses around it. The wait for the next tick ensures
+  // that nobody who follows can read the same time, however coarse the clock is.
+  ClockTicket take_ticket() override {
+    full_fence();
+    const Tick taken = tick();
+    while (tick() == taken) cpu_relax();
+    instruction_fence();
+    return ClockTicket{raw(taken)};
+  }
+
   // Every fiber brings a node for the inbox, so that posting allocates nothing.
   Fiber& add_fiber(StackPool& stacks, Fiber::Body body) {
     inbox_.reserve_unsafe(1);

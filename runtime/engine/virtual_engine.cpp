@@ -1,3 +1,4 @@
+#include <bit>
 #include <chrono>
 #include <stdexcept>
 #include <utility>
@@ -22,13 +23,13 @@ class VirtualWorker final : public Worker {
   }
 
   [[nodiscard]] Instant now() const override { return now_; }
-  Tick tick() override { return Tick{++ticks_}; }
+  Tick tick() override { return Tick{count(ticks_)}; }
+  ClockTicket take_ticket() override { return ClockTicket{count(tickets_)}; }
   [[nodiscard]] bool shuffles() const override { return shuffle_.has_value(); }
   void post(Fiber& fiber) override { receive(fiber); }
 
   RunEnd run(const Engine::Supervisor& supervisor) {
-    auto next_supervision = std::chrono::steady_clock::now() + kSupervisionPeriod;
-    for (std::uint64_t switches = 1; unfinished() > 0; ++switches) {
+    for (SupervisionTimer timer; unfinished() > 0;) {
       if (runnable() == 0) {
         if (next_timer() == kNever) return RunEnd::Stuck;
         if (next_timer() > kEndOfTime) throw std::length_error("virtual time has passed 200 years");
@@ -36,10 +37,7 @@ class VirtualWorker final : public Worker {
         fire_timers(now_);
       }
       run_fiber(shuffle_ ? shuffle_->below(runnable()) : 0);
-      if (switches % 1024 == 0 && std::chrono::steady_clock::now() >= next_supervision) {
-        if (supervisor() == Supervision::Halt) return RunEnd::Halted;
-        next_supervision = std::chrono::steady_clock::now() + kSupervisionPeriod;
-      }
+      if (timer.is_due() && supervisor() == Supervision::Halt) return RunEnd::Halted;
     }
     return RunEnd::Finished;
   }
@@ -54,33 +52,39 @@ class VirtualWorker final : public Worker {
   }
 
  private:
-  static constexpr std::chrono::milliseconds kSupervisionPeriod{20};
-
-  // Far enough below the limit of an Instant that no setting can carry a timer past that.
-  static constexpr Instant kEndOfTime{std::chrono::years(200)};
+  std::uint64_t count(std::uint64_t& counter) {
+    if (kObserved) switch_fibers(Switch::Perhaps);
+    return ++counter;
+  }
 
   Instant now_{};
   std::uint64_t ticks_ = 0;
+  std::uint64_t tickets_ = 0;
   std::function<void(Fiber&)> at_race_point_;
   std::optional<Random> shuffle_;
   std::uint64_t switch_odds_ = 0;
 };
 
-#ifdef LOCKLAB_EXPLORE_RACES
-// An atomic has no other way to reach its engine. Only the test build has this variable.
-// NOLINTNEXTLINE(*-avoid-non-const-global-variables)
-thread_local VirtualWorker* exploring_worker = nullptr;
-
-class Exploration {
+// Lets the worker switch clients at each use of shared memory.
+class RaceExplorer final : public MemoryObserver {
  public:
-  explicit Exploration(VirtualWorker& worker) { exploring_worker = &worker; }
-  ~Exploration() { exploring_worker = nullptr; }
+  explicit RaceExplorer(VirtualWorker& worker) : worker_(worker) {}
+
+  void access(const void* /*word*/, Access /*access*/, SourcePlace /*place*/) override {
+    worker_.switch_fibers(Switch::Perhaps);
+  }
+  void copy(std::span<const Word> /*from*/, std::span<const Word> /*to*/) override {
+    worker_.switch_fibers(Switch::Perhaps);
+  }
+  unsigned spin(unsigned most) override { return worker_.switch_fibers(Switch::Now) ? most : 0; }
+  [[nodiscard]] bool tears_copies() const override { return true; }
+  std::uintptr_t number_of(const void* word) override {
+    return std::bit_cast<std::uintptr_t>(word);
+  }
+
+ private:
+  VirtualWorker& worker_;
 };
-#else
-struct Exploration {
-  explicit Exploration(VirtualWorker& /*worker*/) {}
-};
-#endif
 
 class VirtualEngine final : public Engine {
  public:
@@ -91,7 +95,8 @@ class VirtualEngine final : public Engine {
     return worker_.spawn(*stacks_, std::move(body));
   }
   RunEnd run(const Supervisor& supervisor) override {
-    const Exploration exploration(worker_);
+    RaceExplorer explorer(worker_);
+    const Observation observation(explorer);
     tell_probe(&WorkerProbe::attach, {});
     request_samples();
     const RunEnd end = worker_.run(supervisor);
@@ -107,16 +112,6 @@ class VirtualEngine final : public Engine {
 };
 
 }  // namespace
-
-#ifdef LOCKLAB_EXPLORE_RACES
-void race_point() {
-  if (exploring_worker != nullptr) exploring_worker->switch_fibers(Switch::Perhaps);
-}
-
-bool spin_point() {
-  return exploring_worker != nullptr && exploring_worker->switch_fibers(Switch::Now);
-}
-#endif
 
 std::unique_ptr<Engine> make_virtual_engine(const VirtualOptions& options) {
   return std::make_unique<VirtualEngine>(options);

@@ -61,4 +61,9 @@ void Worker::run_fiber(std::size_t position) {
   if (fiber.context_.finished()) --unfinished_;
 }
 
+void Worker::preempt() {
+  run_queue_.push_front(running_);
+  running_->context_.suspend();
+}
+
 }  // namespace locklab

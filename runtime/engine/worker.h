@@ -4,6 +4,7 @@
 #pragma once
 
 #include <boost/circular_buffer.hpp>
+#include <chrono>
 #include <memory>
 #include <vector>
 
@@ -11,6 +12,25 @@
 #include "runtime/engine/fiber.h"
 
 namespace locklab {
+
+// Far enough below the limit of an Instant that no setting can carry a timer past that.
+inline constexpr Instant kEndOfTime{std::chrono::years(200)};
+
+// Tells an engine that runs on the supervisor's own thread when to call it.
+class SupervisionTimer {
+ public:
+  // Call it after each turn of a fiber.
+  bool is_due() {
+    if (++turns_ % 1024 != 0 || std::chrono::steady_clock::now() < next_) return false;
+    next_ = std::chrono::steady_clock::now() + kPeriod;
+    return true;
+  }
+
+ private:
+  static constexpr std::chrono::milliseconds kPeriod{20};
+  std::uint64_t turns_ = 0;
+  std::chrono::steady_clock::time_point next_ = std::chrono::steady_clock::now() + kPeriod;
+};
 
 class alignas(kCacheLine) Worker {
  public:
@@ -21,6 +41,7 @@ class alignas(kCacheLine) Worker {
 
   [[nodiscard]] virtual Instant now() const = 0;
   virtual Tick tick() = 0;
+  virtual ClockTicket take_ticket() = 0;
   [[nodiscard]] virtual bool shuffles() const { return false; }
   // Has this worker's thread call receive(fiber) soon. A fiber is never posted twice at once.
   virtual void post(Fiber& fiber) = 0;
@@ -37,6 +58,8 @@ class alignas(kCacheLine) Worker {
   void fire_timers(Instant time);
   // Takes the fiber at this position of the run queue, and runs it until it waits.
   void run_fiber(std::size_t position);
+  // Stops the running fiber where it is, and puts it first in the run queue.
+  void preempt();
 
   [[nodiscard]] Instant next_timer() const {
     return timers_.empty() ? kNever : timers_.begin()->first;

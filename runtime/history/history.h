@@ -7,6 +7,7 @@
 
 #include "locklab/types.h"
 #include "runtime/history/log.h"
+#include "runtime/history/serial_place.h"
 #include "runtime/objects/object_type.h"
 #include "runtime/storage/index.h"
 
@@ -64,7 +65,7 @@ struct Membership {
 struct CommittedTransaction {
   std::uint64_t first_event = 0;  // into the client's events
   std::uint32_t event_count = 0;
-  CommitOrder order{};
+  SerialPlace order{};
   Instant began;      // of the attempt that committed
   Instant completed;  // when the client learnt of the commit
   Instant durable;    // when its log record was flushed; zero if it has none
@@ -123,7 +124,7 @@ struct RecordState {
 };
 
 // The state of every record, by table and then by key.
-using Snapshot = std::vector<std::vector<RecordState>>;
+using DataState = std::vector<std::vector<RecordState>>;
 
 // The whole states of a table of typed objects, one after another.
 struct ObjectTable {
@@ -140,9 +141,9 @@ struct IndexedRows {
 };
 
 struct History {
-  Snapshot initial;
+  DataState initial;
   std::vector<ClientHistory> clients;  // by ClientId
-  Snapshot final;
+  DataState final;
   std::map<TableId, ObjectTable> objects;
   std::map<TableId, IndexedRows> indexes;
   bool logged = false;  // whether the run had a log

@@ -8,11 +8,5 @@ locklab_library(locklab_keyed
   SOURCES keyed/keyed_locker.cpp keyed/locks.cpp
   PUBLIC locklab_locking Threads::Threads)
 
-# Another project may link these into a shared library.
-foreach(part locklab_locking locklab_keyed)
-  set_target_properties(${part} PROPERTIES POSITION_INDEPENDENT_CODE ON)
-  target_compile_options(${part} PRIVATE -fno-semantic-interposition)
-endforeach()
-
 locklab_public_archive(locks locklab-locks PARTS locking keyed)
 target_link_libraries(locklab_locks_archive PUBLIC Threads::Threads)

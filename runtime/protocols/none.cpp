@@ -33,7 +33,7 @@ class UncontrolledTransaction final : public Transaction {
   RangeGuard& ranges() override { return unguarded_; }
 
   Status decide() override { return Status::Ok; }
-  CommitOrder order() override { return commits_.next(); }
+  SerialPlace order() override { return commits_.next(client_); }
   void release() override {}
 
   void abort() override {
@@ -49,7 +49,7 @@ class UncontrolledTransaction final : public Transaction {
     Image before;
   };
 
-  CommitCounter& commits_;
+  CommitTickets& commits_;
   RecordAccess access_;
   RangeGuard unguarded_;
   Arena arena_;

@@ -101,7 +101,7 @@ class TimestampTransaction final : public Transaction {
   RangeGuard& ranges() override { return marks_; }
 
   Status decide() override { return Status::Ok; }
-  CommitOrder order() override { return CommitOrder{raw(timestamp_)}; }
+  SerialPlace order() override { return CommitOrder{raw(timestamp_)}; }
   void release() override {
     undo_.keep();
     for (const Claim& claim : claims_) {

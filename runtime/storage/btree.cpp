@@ -15,11 +15,23 @@ namespace locklab {
 template <class T>
 class Racing {
  public:
-  [[nodiscard]] T get() const { return value_.load(std::memory_order_acquire); }
-  void set(T value) { value_.store(value, std::memory_order_release); }
+  [[nodiscard]] T get() const {
+    observe(line(), Access::Load, SourcePlace::current());
+    return value_.load(std::memory_order_acquire);
+  }
+  void set(T value) {
+    observe(line(), Access::Store, SourcePlace::current());
+    value_.store(value, std::memory_order_release);
+  }
 
  private:
-  Atomic<T> value_;
+  // A node begins on a cache line, so an observer can be told which values share one.
+  [[nodiscard]] const void* line() const {
+    return reinterpret_cast<const std::byte*>(this) -
+           std::bit_cast<std::uintptr_t>(this) % kCacheLine;
+  }
+
+  std::atomic<T> value_{};
 };
 
 // In a leaf a value is a slot. In an inner node it is a child, and its key is the largest that the

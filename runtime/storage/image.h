@@ -18,10 +18,11 @@ inline Version version_of(ConstImage image) { return Version{image.front()}; }
 inline Image payload_of(Image image) { return image.subspan(1); }
 inline ConstImage payload_of(ConstImage image) { return image.subspan(1); }
 
-// The first payload word says whether a row is present, and is read without any lock when ghosts are
-// collected. So it is stored whole, as it is by any memcpy on x86. REQUIRES: the two are equally long.
+// The first payload word says whether a row is present, and is read without any lock when ghosts
+// are collected. So it is stored whole, as it is by any memcpy on x86. REQUIRES: the two are
+// equally long.
 inline void copy_image(ConstImage from, Image to) {
-  race_point();
+  if (MemoryObserver* observer = Observation::current()) observer->copy(from, to);
 #if !defined(__x86_64__) || defined(LOCKLAB_TSAN)
   if (from.size() >= 2) {
     to[0] = from[0];
@@ -37,17 +38,22 @@ inline void copy_image(ConstImage from, Image to) {
 // A reader that gets any word of a write also sees all that the writer did before it, which is
 // what lets it check a version afterwards without a fence.
 inline void copy_racing(ConstImage from, Image to) {
-#if defined(__x86_64__) && !defined(LOCKLAB_TSAN) && !defined(LOCKLAB_EXPLORE_RACES)
-  // Here every load acquires and every store releases, so only the compiler needs holding back.
-  std::atomic_signal_fence(std::memory_order_seq_cst);
-  copy_image(from, to);
-  std::atomic_signal_fence(std::memory_order_seq_cst);
-#else
-  for (std::size_t index = 0; index < from.size(); ++index) {
-    race_point();
-    __atomic_store_n(&to[index], __atomic_load_n(&from[index], __ATOMIC_ACQUIRE), __ATOMIC_RELEASE);
+  MemoryObserver* const observer = Observation::current();
+  const bool torn = observer != nullptr && observer->tears_copies();
+#if defined(__x86_64__) && !defined(LOCKLAB_TSAN)
+  if (!torn) {
+    // Here every load acquires and every store releases, so only the compiler needs holding back.
+    std::atomic_signal_fence(std::memory_order_seq_cst);
+    copy_image(from, to);
+    std::atomic_signal_fence(std::memory_order_seq_cst);
+    return;
   }
 #endif
+  if (observer != nullptr && !torn) observer->copy(from, to);
+  for (std::size_t index = 0; index < from.size(); ++index) {
+    if (torn) observer->copy(from.subspan(index, 1), to.subspan(index, 1));
+    __atomic_store_n(&to[index], __atomic_load_n(&from[index], __ATOMIC_ACQUIRE), __ATOMIC_RELEASE);
+  }
 }
 
 }  // namespace locklab

@@ -1,6 +1,7 @@
 #include "runtime/storage/table.h"
 
 #include <algorithm>
+#include <bit>
 #include <stdexcept>
 #include <utility>
 
@@ -91,6 +92,16 @@ Table::Table(TableId id, TableSpec spec, const Epochs* epochs)
   } else {
     growth_->index = std::make_unique<HashIndex>(spec_.records);
   }
+}
+
+std::optional<Table::Part> Table::part_at(const void* address) const {
+  const std::size_t word =
+      (std::bit_cast<std::uintptr_t>(address) - std::bit_cast<std::uintptr_t>(memory_.get())) /
+      sizeof(Word);
+  if (word >= reserved_bytes_ / sizeof(Word)) return std::nullopt;
+  const auto in_pages = static_cast<std::size_t>(controls_ - memory_.get());
+  if (word < in_pages) return Part{Part::Kind::Page, word / page_stride(page_words_)};
+  return Part{Part::Kind::Record, (word - in_pages) / control_stride_};
 }
 
 BTree& Table::tree() const { return static_cast<BTree&>(index()); }

@@ -89,6 +89,14 @@ class Table {
     return {reinterpret_cast<const std::byte*>(memory_.get()), reserved_bytes_};
   }
 
+  struct Part {
+    enum class Kind : std::uint8_t { Record, Page };
+    Kind kind;
+    std::size_t number;  // its slot, or its place among the pages
+  };
+  // What lies at this address, if it is in the table's memory.
+  [[nodiscard]] std::optional<Part> part_at(const void* address) const;
+
   // The members down to set_aside() are for a table with an index.
   [[nodiscard]] Index& index() const { return *growth_->index; }
   // REQUIRES: ordered().

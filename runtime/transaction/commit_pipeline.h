@@ -19,7 +19,7 @@ namespace locklab {
 
 struct CommitOutcome {
   Status status{};  // unless it is Ok, the caller must abort the transaction
-  CommitOrder order{};
+  SerialPlace order{};
   Instant durable{};  // when the log let it be answered
 };
 

@@ -13,24 +13,19 @@ class Resources;
 struct History;
 struct LockManager;
 
-// Hands out the commit order of recorded runs. Other runs never touch its cache line.
-class CommitCounter {
+// Orders the commits of a recorded run by when they happen. Other runs need no order.
+class CommitTickets {
  public:
   enum class Use : std::uint8_t { Off, On };
-  explicit CommitCounter(Use use) : use_(use) {}
+  explicit CommitTickets(Use use) : use_(use) {}
 
-  CommitOrder next() { return use_ == Use::On ? CommitOrder{count_.fetch_add(1)} : CommitOrder{}; }
+  [[nodiscard]] CommitOrder next(const Client& client) const {
+    return use_ == Use::On ? CommitOrder{raw(client.fiber().take_ticket())} : CommitOrder{};
+  }
 
  private:
   Use use_;
-  alignas(kCacheLine) Atomic<std::uint64_t> count_;
 };
-
-// Commits of one logical time are serialized in the order in which they really happened.
-inline CommitOrder order_at(Word logical_time, CommitOrder ticket) {
-  constexpr unsigned kTicketBits = 30;
-  return CommitOrder{logical_time << kTicketBits | (raw(ticket) & ((Word{1} << kTicketBits) - 1))};
-}
 
 // Everything that a context refers to outlives the protocol.
 struct ProtocolContext {
@@ -38,7 +33,7 @@ struct ProtocolContext {
   const Database& database;
   Resources& resources;
   LockManager& short_page_locks;
-  CommitCounter& commits;
+  CommitTickets& commits;
   std::size_t clients = 0;
   Seed seed{};
   History* history = nullptr;  // for RecordAccess alone; null if the run is not recorded

@@ -42,6 +42,7 @@ void Session::pay_for_search(const Table& table) {
 }
 
 void Session::begin(const Declaration& declaration) {
+  observe_work();
   forget_attempt();
   if (entries_) entries_->begin();
   if (history_ != nullptr) {

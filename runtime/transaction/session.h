@@ -132,6 +132,7 @@ class Session {
   [[nodiscard, gnu::always_inline]] Row locate(RecordId record) const {
     const Row row = database_.row(record);
     prefetch_line(&row.image.back());
+    observe_work();
     return row;
   }
 

@@ -18,7 +18,7 @@ class Substrate {
             Resources& resources, std::size_t clients, Seed seed, History* history)
       : settings_(with_defaults(std::move(settings), info)),
         short_page_locks_(clients, {.deadlocks = DeadlockPolicy::Impossible}),
-        commits_(history == nullptr ? CommitCounter::Use::Off : CommitCounter::Use::On),
+        commits_(history == nullptr ? CommitTickets::Use::Off : CommitTickets::Use::On),
         context_{settings_, database, resources, short_page_locks_,
                  commits_,  clients,  seed,      history},
         protocol_(info.create(context_)) {}
@@ -45,7 +45,7 @@ class Substrate {
 
   Settings settings_;
   LockManager short_page_locks_;
-  CommitCounter commits_;
+  CommitTickets commits_;
   ProtocolContext context_;
   std::unique_ptr<Protocol> protocol_;
   Servers* servers_ = capability<Servers>(*protocol_);

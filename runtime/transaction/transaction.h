@@ -10,6 +10,7 @@
 #include "locklab/status.h"
 #include "runtime/base/arena.h"
 #include "runtime/engine/client.h"
+#include "runtime/history/serial_place.h"
 #include "runtime/objects/object_type.h"
 #include "runtime/transaction/range_guard.h"
 
@@ -38,7 +39,7 @@ struct Call {
 
   // The protocol fills in the rest.
   Value result = 0;
-  CommitOrder executed{};  // if it ran in place: a ticket from the CommitCounter
+  CommitOrder executed{};  // if it ran in place: a ticket from the CommitTickets
   Image before;            // if it ran as a read, or a read and a write: the images
   Image after;
 
@@ -90,7 +91,7 @@ class alignas(kCacheLine) Transaction {
   // Blocks while it is pseudo-committed, but not past the deadline.
   virtual void await_predecessors(Instant /*deadline*/) {}
   // Gives its place in the serial order, and blocks until it has one.
-  virtual CommitOrder order() = 0;
+  virtual SerialPlace order() = 0;
   // Carries out the writes that the protocol deferred. Others may use each once it is installed.
   virtual void install() {}
   // Gives up all that the transaction still holds.

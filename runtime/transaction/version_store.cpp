@@ -33,7 +33,7 @@ RecordVersion& VersionWriter::prepare(const Row& row, ConstImage image, Timestam
   if (table >= spare_.size()) spare_.resize(table + 1);
   if (spare_[table].empty()) {
     store_.allocated.fetch_add(1, std::memory_order_relaxed);
-    RecordVersion& made = memory_.make<RecordVersion>();
+    auto& made = memory_.make<RecordVersion>();
     made.image = {memory_.words(image.size()), image.size()};
     made.writer = client_.id();
     spare_[table].push_back(&made);

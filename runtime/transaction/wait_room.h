@@ -20,9 +20,9 @@ namespace locklab {
 // is over. One on this worker needs the client to park, so a client that shares it asks only once.
 template <class Condition>
 bool becomes_ready_soon(const Client& client, const Condition& ready) {
-  for (int spins = client.fiber().shares_worker() ? 0 : 200; spins > 0; --spins) {
+  for (unsigned spins = client.fiber().shares_worker() ? 0 : 200; spins > 0;
+       spins -= spin_once(spins)) {
     if (ready()) return true;
-    cpu_relax();
   }
   return ready();
 }

@@ -76,7 +76,8 @@ TEST_CASE("a run on declared tables is held to their conflict order, and says so
   const auto reverse_commits = [&](History history) {
     for (ClientHistory& client : history.clients) {
       for (std::size_t index = 0; index < client.transactions.size(); ++index) {
-        client.transactions[index].order = CommitOrder{~raw(client.transactions[index].order)};
+        client.transactions[index].order =
+            CommitOrder{~raw(client.transactions[index].order.order)};
       }
     }
     backwards = verify(history, Criterion::Serializable);

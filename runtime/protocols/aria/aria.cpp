@@ -54,7 +54,7 @@ class AriaTransaction final : public Transaction {
     if (writes_.all().empty()) return Status::Ok;
     return reserved ? check_reservations() : Status::Validation;
   }
-  CommitOrder order() override { return commits_.next(); }
+  SerialPlace order() override { return commits_.next(client_); }
   void install() override {
     for (const WriteSet::Write& write : writes_.all()) write.install(access_);
   }
@@ -95,7 +95,7 @@ class AriaTransaction final : public Transaction {
   }
 
   Batches& batches_;
-  CommitCounter& commits_;
+  CommitTickets& commits_;
   bool reordering_;
   RecordAccess access_;
   std::vector<Control*> reads_;

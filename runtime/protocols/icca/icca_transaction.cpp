@@ -223,7 +223,7 @@ bool IccaTransaction::certify() {
   }
   const bool acyclic = add_collected_edges();
   if (acyclic) {
-    order_ = commits_.next();
+    order_ = commits_.next(client_);
     for (std::size_t index = 0; index < written_.size(); ++index) {
       Flag& flag = *written_[index];
       flag.kind = FlagKind::Commit;

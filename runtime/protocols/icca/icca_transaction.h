@@ -27,7 +27,7 @@ class IccaTransaction final : public Transaction {
   Status write(const Row& row, ConstImage in) override;
   RangeGuard& ranges() override { return gaps_; }
   Status decide() override;
-  CommitOrder order() override { return order_; }
+  SerialPlace order() override { return order_; }
   void install() override;
   void release() override;
   void abort() override;
@@ -53,7 +53,7 @@ class IccaTransaction final : public Transaction {
   void discard(Footprint& footprint);
 
   SerializationGraph& graph_;
-  CommitCounter& commits_;
+  CommitTickets& commits_;
   std::unique_ptr<Mapping> mapping_;
   WaitFor wait_for_;
   WaitLimit timeout_;

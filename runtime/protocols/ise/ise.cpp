@@ -113,7 +113,7 @@ class IseTransaction final : public Transaction, public Cooperation {
       const Mode mode = call.type().mutates(call.operation) ? kWrite : kRead;
       if (const Status status = lock(call.row, mode, &claim); status != Status::Ok) return status;
       const auto run = [&](Image image) {
-        call.executed = commits_.next();
+        call.executed = commits_.next(client_);
         return call.result = call.type().apply(payload_of(image), call.operation);
       };
       mode == kWrite ? change(call.row, locker_.latest(), run) : observe(call.row, run);
@@ -136,12 +136,12 @@ class IseTransaction final : public Transaction, public Cooperation {
 
   void await_predecessors(Instant deadline) override { locker_.await_predecessors(deadline); }
 
-  CommitOrder order() override {
+  SerialPlace order() override {
     if (group_) group_->retire(client_, rank_);
     membership_ = group_ ? Membership{group_->id(), group_->size()} : Membership{};
     if (!concludes()) return group_->order();
     locker_.await_predecessors();
-    return order_ = commits_.next();
+    return order_ = commits_.next(client_);
   }
 
   void release() override {
@@ -223,7 +223,7 @@ class IseTransaction final : public Transaction, public Cooperation {
   }
 
   IseProtocol& protocol_;
-  CommitCounter& commits_;
+  CommitTickets& commits_;
   DefaultMethods defaults_;
   Party party_;
   Locker locker_;

@@ -115,7 +115,7 @@ Value LockingTransaction::perform(const LockRequest& request, State state) {
 Status LockingTransaction::execute(Call& call, LockRequest& request) {
   const auto run = [&](Image image) {
     call.result = perform(request, payload_of(image));
-    call.executed = commits_.next();
+    call.executed = commits_.next(client_);
   };
   if (!call.type().mutates(call.operation)) {
     return access_.inspect(call.row,
@@ -150,9 +150,9 @@ Status LockingTransaction::apply(std::span<Call> calls) {
   return Status::Ok;
 }
 
-CommitOrder LockingTransaction::order() {
+SerialPlace LockingTransaction::order() {
   if (layered()) locker_.await_predecessors();
-  return commits_.next();
+  return commits_.next(client_);
 }
 
 void LockingTransaction::release() {

@@ -25,7 +25,7 @@ class LockingTransaction : public Transaction {
     return layered() && locker_.has_predecessor();
   }
   void await_predecessors(Instant deadline) override { locker_.await_predecessors(deadline); }
-  CommitOrder order() override;
+  SerialPlace order() override;
   void release() override;
   void abort() override;
   [[nodiscard]] WaitState wait_state() const override;
@@ -87,7 +87,7 @@ class LockingTransaction : public Transaction {
   Status execute(Call& call, LockRequest& request);
   void release_locks() { tables_ ? tables_->release_all() : locker_.release_all(); }
 
-  CommitCounter& commits_;
+  CommitTickets& commits_;
   LockingDesign design_;
   Criterion isolation_;
   // Whether others may touch a record that this transaction has locked. It is then read, changed

@@ -93,7 +93,7 @@ class CicadaTransaction final : public Transaction {
     if (intent_ == Intent::ReadOnly) return Status::Ok;
     return install_pending() ? validate_reads() : Status::LateWrite;
   }
-  CommitOrder order() override {
+  SerialPlace order() override {
     return CommitOrder{2 * raw(timestamp_) + (intent_ == Intent::ReadOnly ? 1 : 0)};
   }
   void install() override {

@@ -95,7 +95,7 @@ class HekatonTransaction final : public Transaction {
     const bool valid = std::ranges::all_of(reads_, unchanged) && scans_.rescan(unchanged);
     return valid ? confirm_reads() : Status::Validation;
   }
-  CommitOrder order() override { return order_at(place_, commits_.next()); }
+  SerialPlace order() override { return {CommitOrder{place_}, commits_.next(client_)}; }
   void install() override { versions_.commit(); }
   void release() override { versions_.end(); }
   void abort() override {
@@ -155,7 +155,7 @@ class HekatonTransaction final : public Transaction {
   }
 
   HekatonShared& shared_;
-  CommitCounter& commits_;
+  CommitTickets& commits_;
   RecordAccess access_;
   VersionWriter versions_;
   std::vector<Row> reads_;

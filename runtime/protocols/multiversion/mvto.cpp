@@ -37,7 +37,7 @@ class MvtoTransaction final : public Transaction {
   RangeGuard& ranges() override { return marks_; }
 
   Status decide() override { return Status::Ok; }
-  CommitOrder order() override { return CommitOrder{raw(versions_.timestamp())}; }
+  SerialPlace order() override { return CommitOrder{raw(versions_.timestamp())}; }
   void install() override { versions_.commit(); }
   void release() override { versions_.end(); }
   void abort() override {

@@ -97,7 +97,7 @@ bool OptimisticTransaction::read_absent(const Row& row) {
 Status OptimisticTransaction::decide() {
   if (const Status status = lock_writes(); status != Status::Ok) return status;
   ranges().rescan([this](const Row& row) { return read_absent(row); });
-  if (const std::optional<Validated> validated = validate(commits_.next())) {
+  if (const std::optional<Validated> validated = validate(commits_.next(client_))) {
     validated_ = *validated;
     return Status::Ok;
   }

@@ -23,7 +23,7 @@ class OptimisticTransaction : public Transaction {
   Status read(const Row& row, Image out) override;
   Status write(const Row& row, ConstImage in) override;
   Status decide() final;
-  CommitOrder order() final { return validated_.order; }
+  SerialPlace order() final { return validated_.order; }
   void install() final;
   ScanSet& ranges() override = 0;
   void release() override {}
@@ -40,7 +40,7 @@ class OptimisticTransaction : public Transaction {
   using Write = WriteSet::Write;
   struct Validated {
     Word stamp;  // of the records written
-    CommitOrder order;
+    SerialPlace order;
   };
 
   // Unless it returns Ok, it leaves none locked.
@@ -68,7 +68,7 @@ class OptimisticTransaction : public Transaction {
   void wake_latecomers();
 
   WaitRoom& room_;
-  CommitCounter& commits_;
+  CommitTickets& commits_;
   RecordAccess access_;
   std::vector<Read> reads_;
   WriteSet writes_;

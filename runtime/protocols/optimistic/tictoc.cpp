@@ -83,7 +83,7 @@ class TicTocTransaction final : public OptimisticTransaction {
       raise_stamp(scan.gap.upper.entry().gap, stamp_for(written_at(scan.seen), time));
       if (!scan.unsplit()) return std::nullopt;
     }
-    return Validated{stamp_for(time, time), order_at(time, ticket)};
+    return Validated{stamp_for(time, time), {CommitOrder{time}, ticket}};
   }
 
  private:

@@ -31,7 +31,7 @@ class ListTransaction final : public Transaction, public Subtransactions {
   Status apply(std::span<Call> calls) override;
   RangeGuard& ranges() override { return marks_; }
   Status decide() override { return self_->try_commit() ? Status::Ok : self_->doom(); }
-  CommitOrder order() override { return CommitOrder{raw(self_->tree->timestamp)}; }
+  SerialPlace order() override { return CommitOrder{raw(self_->tree->timestamp)}; }
   void install() override;
   void release() override;
   void abort() override;

@@ -88,7 +88,7 @@ class DistributedTransaction final : public LockingTransaction {
 
   // Once cleared, all that it depends on has ended at the sites. The base class may still wait for
   // their coordinators to hear of that, so that undo images are given up in order.
-  CommitOrder order() override {
+  SerialPlace order() override {
     coordinator_.await_clearance();
     return LockingTransaction::order();
   }

@@ -40,7 +40,7 @@ class SnapshotTransaction : public Transaction {
   Status write(const Row& row, ConstImage in) override;
   RangeGuard& ranges() override { return unguarded_; }
   Status decide() override;
-  CommitOrder order() final { return order_; }
+  SerialPlace order() final { return order_; }
   void install() final;
   void release() final;
   void abort() final;

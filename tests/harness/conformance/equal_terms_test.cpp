@@ -37,7 +37,7 @@ class Cheater final : public Transaction {
   }
   RangeGuard& ranges() override { return unguarded_; }
   Status decide() override { return Status::Ok; }
-  CommitOrder order() override { return {}; }
+  SerialPlace order() override { return {}; }
   void release() override {}
   void abort() override {}
 

@@ -26,7 +26,7 @@ class NotingTransaction final : public Transaction {
   [[nodiscard]] bool pseudo_committed() const override {
     return decision_ == Decision::PseudoCommit;
   }
-  CommitOrder order() override {
+  SerialPlace order() override {
     note("order");
     return CommitOrder{7};
   }

@@ -43,7 +43,7 @@ class GapsUnguarded final : public Transaction {
   Status write(const Row& row, ConstImage in) override { return inner_->write(row, in); }
   RangeGuard& ranges() override { return unguarded_; }
   Status decide() override { return inner_->decide(); }
-  CommitOrder order() override { return inner_->order(); }
+  SerialPlace order() override { return inner_->order(); }
   void install() override { inner_->install(); }
   void release() override { inner_->release(); }
   void abort() override { inner_->abort(); }

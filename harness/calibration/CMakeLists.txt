@@ -1,0 +1,1 @@
+locklab_library(locklab_calibration SOURCES host_costs.cpp PUBLIC locklab_run)

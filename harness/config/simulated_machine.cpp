@@ -1,0 +1,87 @@
+#include "harness/config/simulated_machine.h"
+
+#include <fmt/format.h>
+
+#include <array>
+
+#include "runtime/base/arithmetic.h"
+#include "runtime/base/setting_specs.h"
+#include "runtime/engine/manycore/coherence.h"
+
+namespace locklab {
+namespace {
+
+struct CostSetting {
+  const char* key;
+  Duration manycore::Costs::* member;
+  std::int64_t nanoseconds;  // docs/manycore.md says where these come from
+  const char* description;
+};
+
+constexpr auto kCostSettings = std::to_array<CostSetting>({
+    {"manycore.hit_time", &manycore::Costs::hit, 1,
+     "A load or store of a cache line that the core holds."},
+    {"manycore.atomic_time", &manycore::Costs::atomic, 5,
+     "A read-modify-write of a line that the core holds."},
+    {"manycore.memory_time", &manycore::Costs::memory, 100, "Fetching a line that no core holds."},
+    {"manycore.transfer_time", &manycore::Costs::transfer, 51,
+     "Fetching a line from another core of the same socket."},
+    {"manycore.remote_time", &manycore::Costs::remote, 108,
+     "Fetching a line from a core of another socket."},
+    {"manycore.pause_time", &manycore::Costs::pause, 25, "One turn of a spin loop."},
+    {"manycore.wake_time", &manycore::Costs::wake, 400,
+     "From waking a client on another core until it can run."},
+    {"manycore.operation_time", &manycore::Costs::operation, 30,
+     "All other work of a record operation, or of beginning a transaction."},
+});
+
+constexpr std::int64_t kCoresOfBundledSocket = 32;
+
+}  // namespace
+
+std::vector<SettingSpec> simulated_machine_settings() {
+  std::vector<SettingSpec> specs{
+      choice_spec("manycore.machine", {"one-socket", "multi-socket"},
+                  "The simulated machine: all cores on one socket, or 32 on each."),
+      count_spec("manycore.cores_per_socket", {}, 1, kMostSimulatedCores,
+                 "Simulated cores on each socket. Default: as on manycore.machine."),
+      count_spec("manycore.cache_size", 1280, 1, 65536, "KiB of each simulated core's own cache.")};
+  for (const CostSetting& cost : kCostSettings)
+    specs.push_back({cost.key,
+                     SettingType::Time,
+                     Duration(cost.nanoseconds),
+                     cost.description,
+                     {},
+                     1e-9,
+                     1e-3});
+  return specs;
+}
+
+void complete_simulated_machine(Settings& settings) {
+  settings.set_defaults(simulated_machine_settings());
+  settings.set_if_absent("manycore.cores_per_socket",
+                         setting_is(settings, "manycore.machine", "one-socket")
+                             ? std::int64_t{kMostSimulatedCores}
+                             : kCoresOfBundledSocket);
+  const std::size_t cores = settings.count("threads");
+  if (cores > kMostSimulatedCores)
+    throw BadSetting("threads", fmt::format("the manycore engine simulates at most {} cores",
+                                            kMostSimulatedCores));
+  const std::size_t sockets = divide_up(cores, settings.count("manycore.cores_per_socket"));
+  if (sockets > manycore::Coherence::kMostSockets) {
+    throw BadSetting("manycore.cores_per_socket",
+                     fmt::format("{} cores would need {} sockets, and there can be at most {}",
+                                 cores, sockets, manycore::Coherence::kMostSockets));
+  }
+}
+
+manycore::Costs simulated_costs(const Settings& settings) {
+  manycore::Costs costs{.cores_per_socket = settings.count("manycore.cores_per_socket"),
+                        .cache_lines = settings.count("manycore.cache_size") * 1024 / kCacheLine};
+  for (const CostSetting& cost : kCostSettings) costs.*cost.member = settings.time(cost.key);
+  return costs;
+}
+
+bool is_simulated(const Settings& settings) { return setting_is(settings, "engine", "manycore"); }
+
+}  // namespace locklab

@@ -1,0 +1,17 @@
+// The entry to the observed copy of the runtime.
+#include "harness/extension/adapters.h"
+#include "harness/probes/environment.h"
+#include "harness/run/manycore_module.h"
+
+namespace locklab {
+
+extern "C" [[gnu::visibility("default")]] const ManycoreModule locklab_manycore_module{
+    .commit = [] { return build_facts().commit; },
+    .measure =
+        [](const ext::Extensions* extensions, const Settings& settings, Seed seed,
+           const RunControl& control) {
+          return measure(extensions == nullptr ? Catalog::builtin() : catalog_with(*extensions),
+                         settings, seed, control);
+        }};
+
+}  // namespace locklab

@@ -1,0 +1,81 @@
+// What the runtime tells of its use of shared memory, in the *observed* copy of it.
+//
+// The runtime is compiled twice. In the copy that has LOCKLAB_OBSERVED defined, an engine can watch
+// every atomic operation and record copy, and switch clients there: the manycore engine charges for
+// them, and tests explore races. In the ordinary copy all of this compiles to nothing.
+#pragma once
+
+#include <cstdint>
+#include <source_location>
+#include <span>
+
+#include "locklab/types.h"
+
+namespace locklab {
+
+enum class Access : std::uint8_t { Load, Store, Replace, Add, Latch };
+
+#ifdef LOCKLAB_OBSERVED
+inline constexpr bool kObserved = true;
+using SourcePlace = std::source_location;
+#else
+inline constexpr bool kObserved = false;
+struct SourcePlace {
+  SourcePlace() = default;
+  explicit SourcePlace(const std::source_location& /*unused*/) {}
+  static constexpr SourcePlace current() { return {}; }
+};
+#endif
+
+// Each call comes just before the event, on the thread that runs the engine.
+class MemoryObserver {
+ public:
+  virtual ~MemoryObserver() = default;
+
+  virtual void access(const void* word, Access access, SourcePlace place) = 0;
+  virtual void copy(std::span<const Word> from, std::span<const Word> to) = 0;
+  // The caller waits for a change of the word that it accessed last. Returns how many pauses of a
+  // spin loop have passed, from 1 to `most`, or 0 if the caller must really pause.
+  virtual unsigned spin(unsigned most) = 0;
+
+  virtual void create(const void* /*word*/) {}
+  virtual void prefetch(const void* /*address*/) {}
+  // A transaction begins, or asks for a record.
+  virtual void work() {}
+  // Whether a racing copy is to be reported word by word, so that it can be torn.
+  [[nodiscard]] virtual bool tears_copies() const { return false; }
+  // Stands for the word's address in a hash. It is the same in every run.
+  virtual std::uintptr_t number_of(const void* word) = 0;
+};
+
+#ifdef LOCKLAB_OBSERVED
+// Makes an observer this thread's, for as long as it lives.
+class Observation {
+ public:
+  explicit Observation(MemoryObserver& observer) { current() = &observer; }
+  ~Observation() { current() = nullptr; }
+  Observation(const Observation&) = delete;
+  Observation& operator=(const Observation&) = delete;
+
+  // An atomic has no other way to reach its engine.
+  static MemoryObserver*& current() {
+    thread_local MemoryObserver* observer = nullptr;  // NOLINT(*-avoid-non-const-global-variables)
+    return observer;
+  }
+};
+#else
+struct Observation {
+  explicit Observation(MemoryObserver& /*observer*/) {}
+  [[gnu::always_inline]] static MemoryObserver* current() { return nullptr; }
+};
+#endif
+
+[[gnu::always_inline]] inline void observe(const void* word, Access access, SourcePlace place) {
+  if (MemoryObserver* observer = Observation::current()) observer->access(word, access, place);
+}
+
+[[gnu::always_inline]] inline void observe_work() {
+  if (MemoryObserver* observer = Observation::current()) observer->work();
+}
+
+}  // namespace locklab

@@ -1,0 +1,122 @@
+#include "runtime/engine/manycore/cores.h"
+
+#include <algorithm>
+#include <chrono>
+#include <exception>
+#include <stdexcept>
+#include <utility>
+
+namespace locklab::manycore {
+
+Tick Core::tick() { return Tick{++all_.ticks_}; }
+
+// The waker pays for writing to this core's inbox.
+void Core::post(Fiber& fiber) {
+  Core& waker = *all_.running_;
+  const Instant arrives = waker.clock_ + all_.costs_.wake;
+  inbox_.push_back({arrives, &fiber});
+  if (!stalled_ && arrives < due_) all_.book(*this, arrives);
+  const std::size_t socket_size = all_.costs_.cores_per_socket;
+  const bool near = raw(waker.id_) / socket_size == raw(id_) / socket_size;
+  waker.stall_for(near ? all_.costs_.transfer : all_.costs_.remote);
+}
+
+void Core::stall_until(Instant time) {
+  if (all_.agenda_.empty() || time < all_.agenda_.top().time) {
+    clock_ = time;
+    return;
+  }
+  stalled_ = true;
+  all_.book(*this, time);
+  preempt();
+}
+
+void Core::interrupt(Core& other) { all_.book(other, clock_); }
+
+void Core::take_turn(Instant time) {
+  clock_ = time;
+  due_ = kNever;
+  if (!std::exchange(stalled_, false)) {
+    for (; !inbox_.empty() && inbox_.front().arrives <= clock_; inbox_.pop_front())
+      receive(*inbox_.front().fiber);
+    fire_timers(clock_);
+  }
+  const std::size_t before = unfinished();
+  if (runnable() > 0) run_fiber(0);
+  all_.unfinished_ -= before - unfinished();
+  if (!stalled_ && next_turn() != kNever) all_.book(*this, next_turn());
+}
+
+// A switch of fibers takes time, so that one which only yields cannot stop the clocks.
+Instant Core::next_turn() const {
+  if (runnable() > 0) return clock_ + all_.costs_.hit;
+  return std::max(clock_, std::min(next_timer(), inbox_.empty() ? kNever : inbox_.front().arrives));
+}
+
+Cores::Cores(const Costs& costs, std::size_t count) : costs_(costs) {
+  for (std::size_t index = 0; index < count; ++index)
+    book(cores_.emplace_back(*this, static_cast<WorkerId>(index)), Instant{});
+}
+
+Fiber& Cores::spawn(WorkerId core, Fiber::Body body) {
+  ++unfinished_;
+  return cores_.at(raw(core)).spawn(stacks_, std::move(body));
+}
+
+void Cores::book(Core& core, Instant time) {
+  core.due_ = time;
+  core.booking_ = ++bookings_;
+  agenda_.push({time, core.booking_, &core});
+}
+
+// Returns false if no core has anything left to do.
+bool Cores::run_earliest() {
+  if (agenda_.empty()) return false;
+  const Booking next = agenda_.top();
+  agenda_.pop();
+  if (next.number != next.core->booking_ || (stopping_ && !next.core->stalled_)) return true;
+  if (next.time > kEndOfTime) throw std::length_error("simulated time has passed 200 years");
+  running_ = next.core;
+  next.core->take_turn(next.time);
+  running_ = nullptr;
+  return true;
+}
+
+RunEnd Cores::run_until_end(const Engine::Supervisor& supervisor) {
+  SupervisionTimer timer;
+  while (unfinished_ > 0) {
+    if (!run_earliest()) return RunEnd::Stuck;
+    if (timer.is_due() && supervisor() == Supervision::Halt) return RunEnd::Halted;
+  }
+  return RunEnd::Finished;
+}
+
+// Lets each stalled fiber go on until it next waits, as a thread would. It then holds no latch, and
+// can be examined and unwound. Only the first failure is of interest, and that has been dealt with.
+void Cores::finish_turns() {
+  stopping_ = true;
+  while (!agenda_.empty()) {
+    running_ = nullptr;
+    try {
+      run_earliest();
+    } catch (const std::exception&) {
+      continue;
+    }
+  }
+  running_ = nullptr;
+}
+
+RunEnd Cores::run(const Engine::Supervisor& supervisor) {
+  RunEnd end{};
+  std::exception_ptr failure;
+  try {
+    end = run_until_end(supervisor);
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  finish_turns();
+  if (failure) std::rethrow_exception(failure);
+  return end;
+}
+
+}  // namespace locklab::manycore
