@@ -29,8 +29,7 @@ class NoRangeGuard final : public RangeGuard {
   explicit NoRangeGuard(const VersionStore& versions) : versions_(versions) {}
 
   Occupancy occupancy_of(const Row& row) override {
-    return versions_.allocated.load() != 0 ? occupancy_of_versioned(row)
-                                           : RangeGuard::occupancy_of(row);
+    return versions_.used.load() ? occupancy_of_versioned(row) : RangeGuard::occupancy_of(row);
   }
 
  private:
@@ -49,7 +48,7 @@ class AdaptedProtocol final : public Protocol {
   std::unique_ptr<Transaction> attach(Client& client) override;
   [[nodiscard]] std::map<std::string, double> statistics() const override {
     std::map<std::string, double> figures = inner->statistics();
-    if (parts.versions.allocated.load() != 0) figures.merge(parts.versions.statistics());
+    if (parts.versions.used.load()) figures.merge(parts.versions.statistics());
     return figures;
   }
   [[nodiscard]] bool record_at_rest(const Control& control) const override {

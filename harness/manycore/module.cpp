@@ -1,7 +1,7 @@
 // The entry to the observed copy of the runtime.
 #include "harness/extension/adapters.h"
 #include "harness/probes/environment.h"
-#include "harness/run/manycore_module.h"
+#include "harness/sweep/manycore_module.h"
 
 namespace locklab {
 

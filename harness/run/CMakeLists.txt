@@ -1,7 +1,5 @@
 locklab_library(locklab_run
   SOURCES arrivals.cpp audit.cpp backoff.cpp breakdown.cpp contended_lines.cpp driver.cpp
-          latencies.cpp machine.cpp manycore_module.cpp meter.cpp pace.cpp profiler.cpp run.cpp
-          terminals.cpp
+          latencies.cpp machine.cpp meter.cpp pace.cpp profiler.cpp run.cpp terminals.cpp
   PUBLIC locklab_config locklab_probes
-  PRIVATE locklab_verify ${CMAKE_DL_LIBS})
-target_link_directories(locklab_run INTERFACE ${locklab_module_folder})
+  PRIVATE locklab_verify)

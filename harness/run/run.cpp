@@ -16,7 +16,6 @@
 #include "harness/run/audit.h"
 #include "harness/run/driver.h"
 #include "harness/run/machine.h"
-#include "harness/run/manycore_module.h"
 #include "harness/verify/verifier.h"
 #include "runtime/base/setting_specs.h"
 #include "runtime/history/snapshot.h"
@@ -167,7 +166,7 @@ Measurement execute_run(const Catalog& catalog, const Settings& settings, const 
 Measurement measure(const Catalog& catalog, const Settings& settings, Seed seed,
                     const RunControl& control) try {
   if (!kObserved && is_simulated(settings))
-    return prepare_manycore().measure(catalog.extensions.get(), settings, seed, control);
+    throw std::logic_error("only the observed copy of the runtime can simulate cores");
   const bool recorded = setting_is(settings, "verify", "full");
   RecordingBudget budget(recording_limit(settings));
   const auto workload = catalog.workload(settings.text("workload.name")).create(settings);

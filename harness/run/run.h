@@ -35,7 +35,7 @@ class RunInterrupted : public std::runtime_error {
 
 // The run is recorded and checked if "verify" is "full". Otherwise its verification is Off,
 // unless a read returned damaged data, which fails any run.
-// REQUIRES: `settings` came from resolve().
+// REQUIRES: `settings` came from resolve(). A run on simulated cores goes through ManycoreModule.
 Measurement measure(const Catalog& catalog, const Settings& settings, Seed seed,
                     const RunControl& control = {});
 

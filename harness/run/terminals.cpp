@@ -1,7 +1,10 @@
 #include "harness/run/terminals.h"
 
+#include <algorithm>
 #include <deque>
 #include <vector>
+
+#include "runtime/base/arithmetic.h"
 
 namespace locklab {
 namespace {
@@ -59,13 +62,23 @@ class DedicatedTerminals final : public JobSource {
   std::vector<std::unique_ptr<Job>> jobs_;
 };
 
-// Terminals think, submit to one FIFO ready queue, and wait for their answer.
+// The queueing model has one ready queue. Where steps take no emulated time, its latch would limit
+// the workers, so they are given several, with equal shares of the terminals and clients. A worker
+// has one to itself if there are clients enough for all, and otherwise two workers share one.
+std::size_t ready_queues_of(const RunPlan& plan) {
+  if (plan.step_time() != Duration::zero()) return 1;
+  const std::size_t workers_of_queue = plan.terminals <= plan.clients ? 1 : 2;
+  return divide_up(std::min({plan.threads, plan.clients, plan.terminals}), workers_of_queue);
+}
+
+// Terminals think, submit to a FIFO ready queue, and wait for their answer.
 class QueuedTerminals final : public JobSource {
  public:
   QueuedTerminals(const RunPlan& plan, const Workload& workload, Seed seed, Engine& engine)
-      : plan_(plan), handed_over_(plan.clients) {
+      : plan_(plan), handed_over_(plan.clients), queues_(ready_queues_of(plan)) {
     for (std::size_t index = 0; index < plan.terminals; ++index) {
       Terminal& terminal = terminals_.emplace_back(job_of_terminal(index, workload, seed));
+      terminal.queue = &queues_[index % queues_.size()];
       const Random thinking(seed, Stream::Thinking, index);
       terminal.fiber = &engine.spawn(
           plan.worker_of_terminal(index),
@@ -76,14 +89,15 @@ class QueuedTerminals final : public JobSource {
   Job* take(Client& client) override {
     Atomic<Job*>& handed_over = handed_over_[raw(client.id())];
     {
-      const LatchGuard guard(latch_);
+      ReadyQueue& queue = queues_[raw(client.id()) % queues_.size()];
+      const LatchGuard guard(queue.latch);
       if (closed_.load()) return nullptr;
-      if (!ready_.empty()) {
-        Job* job = ready_.front();
-        ready_.pop_front();
+      if (!queue.jobs.empty()) {
+        Job* job = queue.jobs.front();
+        queue.jobs.pop_front();
         return job;
       }
-      idle_.push_back(&client);
+      queue.idle.push_back(&client);
     }
     client.wait([&] { return handed_over.load() != nullptr || closed_.load(); });
     return handed_over.exchange(nullptr);
@@ -99,9 +113,11 @@ class QueuedTerminals final : public JobSource {
   }
 
   void close(Client& client) override {
-    const LatchGuard guard(latch_);
     if (closed_.exchange(true)) return;
-    for (const Client* idle : idle_) client.wake(*idle);
+    for (ReadyQueue& queue : queues_) {
+      const LatchGuard guard(queue.latch);
+      for (const Client* idle : queue.idle) client.wake(*idle);
+    }
     for (const Terminal& terminal : terminals_) client.fiber().wake(*terminal.fiber);
   }
 
@@ -120,9 +136,16 @@ class QueuedTerminals final : public JobSource {
   }
 
  private:
+  struct alignas(kCacheLine) ReadyQueue {
+    Latch latch;
+    std::deque<Job*> jobs LOCKLAB_GUARDED_BY(latch);
+    std::deque<Client*> idle LOCKLAB_GUARDED_BY(latch);
+  };
+
   struct Terminal : Job {
     explicit Terminal(Job job) : Job(std::move(job)) {}
     Fiber* fiber = nullptr;
+    ReadyQueue* queue = nullptr;
     bool open = false;  // it has submitted, and has had no answer
     Atomic<bool> answered;
   };
@@ -143,10 +166,11 @@ class QueuedTerminals final : public JobSource {
   void submit(Fiber& submitter, Job& job) {
     Client* taker = nullptr;
     {
-      const LatchGuard guard(latch_);
-      if (idle_.empty()) return ready_.push_back(&job);
-      taker = idle_.front();
-      idle_.pop_front();
+      ReadyQueue& queue = *static_cast<Terminal&>(job).queue;
+      const LatchGuard guard(queue.latch);
+      if (queue.idle.empty()) return queue.jobs.push_back(&job);
+      taker = queue.idle.front();
+      queue.idle.pop_front();
     }
     handed_over_[raw(taker->id())].store(&job);
     submitter.wake(taker->fiber());
@@ -156,9 +180,7 @@ class QueuedTerminals final : public JobSource {
   std::deque<Terminal> terminals_;
   std::vector<Atomic<Job*>> handed_over_;  // by client
   Atomic<bool> closed_;
-  Latch latch_;
-  std::deque<Job*> ready_ LOCKLAB_GUARDED_BY(latch_);
-  std::deque<Client*> idle_ LOCKLAB_GUARDED_BY(latch_);
+  std::vector<ReadyQueue> queues_;
 };
 
 }  // namespace

@@ -15,8 +15,8 @@
 #include "harness/probes/environment.h"
 #include "harness/report/statistics.h"
 #include "harness/run/audit.h"
-#include "harness/run/manycore_module.h"
 #include "harness/run/run.h"
+#include "harness/sweep/manycore_module.h"
 #include "runtime/base/parallel.h"
 #include "runtime/base/setting_specs.h"
 
@@ -178,7 +178,10 @@ class SweepRunner {
                              .loading = about_run(control_.loading),
                              .recorded = about_run(control_.recorded),
                              .company = company};
-    Measurement measurement = measure(catalog_, settings, seed, control);
+    Measurement measurement =
+        is_simulated(settings)
+            ? prepare_manycore().measure(catalog_.extensions.get(), settings, seed, control)
+            : measure(catalog_, settings, seed, control);
     control.progress(1);
     return measurement;
   } catch (const RunInterrupted&) {

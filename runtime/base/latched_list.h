@@ -76,6 +76,17 @@ class LatchedList {
 
   // The rest REQUIRE that the node is in the list.
   void remove(Node& node) { link_to(node) = node.next; }
+  // Removes those before the node that satisfy the predicate, which is asked once about each.
+  template <class Predicate>
+  void remove_before(const Node& node, const Predicate& unwanted) {
+    for (Node** link = &head_; *link != &node;) {
+      if (unwanted(**link)) {
+        *link = (*link)->next;
+      } else {
+        link = &(*link)->next;
+      }
+    }
+  }
   // Removes the node and all after it, which stay linked to each other. Returns the node.
   Node* cut_at(Node& node) { return std::exchange(link_to(node), nullptr); }
   void move_to_back(Node& node) {

@@ -129,22 +129,25 @@ BTree::BTree(const Epochs& epochs, std::size_t fanout) : epochs_(epochs), fanout
 }
 
 BTree::Node& BTree::take_node() {
-  constexpr std::size_t kSmallestBlock = 4;
-  constexpr std::size_t kLargestBlock = 2048;
+  if (has_retired_.load(std::memory_order_relaxed)) {
+    const LatchGuard guard(nodes_latch_);
+    if (!retired_.empty() && epochs_.has_passed(retired_.front().epoch)) {
+      Node& node = *retired_.front().node;
+      retired_.pop_front();
+      if (retired_.empty()) has_retired_.store(false, std::memory_order_relaxed);
+      return node;
+    }
+  }
   constexpr std::size_t kNodeWords = sizeof(Node) / sizeof(Word);
-  const LatchGuard guard(nodes_latch_);
-  if (!retired_.empty() && epochs_.has_passed(retired_.front().epoch)) {
-    Node& node = *retired_.front().node;
-    retired_.pop_front();
-    return node;
+  const std::size_t number = nodes_made_.fetch_add(1, std::memory_order_relaxed) + kSmallestBlock;
+  const std::size_t block_size = std::bit_floor(number);
+  Atomic<Word*>& block = block_starts_.at(std::countr_zero(block_size / kSmallestBlock));
+  if (block.load(std::memory_order_acquire) == nullptr) {
+    const LatchGuard guard(nodes_latch_);
+    if (block.load() == nullptr)
+      block.store(blocks_.emplace_back(allocate_zeroed(block_size * kNodeWords)).get());
   }
-  if (unused_in_block_ == 0) {
-    unused_in_block_ = std::clamp(nodes_made_, kSmallestBlock, kLargestBlock);
-    next_unused_ = blocks_.emplace_back(allocate_zeroed(unused_in_block_ * kNodeWords)).get();
-  }
-  --unused_in_block_;
-  ++nodes_made_;
-  return *new (std::exchange(next_unused_, next_unused_ + kNodeWords)) Node;
+  return *new (block.load(std::memory_order_acquire) + (number - block_size) * kNodeWords) Node;
 }
 
 // A new node with the entries from this place on.
@@ -319,6 +322,7 @@ void BTree::retire(Node& node) {
   full_fence();
   const LatchGuard guard(nodes_latch_);
   retired_.push_back({epochs_.now(), &node});
+  if (retired_.size() == 1) has_retired_.store(true, std::memory_order_relaxed);
 }
 
 // It stops before the leaf, which is the one node that is unlikely to be in a cache.
@@ -338,11 +342,6 @@ std::vector<IndexEntry> BTree::entries() const {
   std::vector<IndexEntry> all;
   root_->append_entries(all);
   return all;
-}
-
-std::size_t BTree::nodes() const {
-  const LatchGuard guard(nodes_latch_);
-  return nodes_made_;
 }
 
 }  // namespace locklab

@@ -14,6 +14,7 @@
 //    are never merged, so each holds at least one key, and may hold no more.
 #pragma once
 
+#include <array>
 #include <deque>
 #include <span>
 
@@ -66,7 +67,7 @@ class BTree final : public Index {
   void prefetch(IndexKey key) const;
 
   // How many it has ever had at once.
-  [[nodiscard]] std::size_t nodes() const;
+  [[nodiscard]] std::size_t nodes() const { return nodes_made_.load(); }
 
  private:
   struct Visit;
@@ -89,12 +90,14 @@ class BTree final : public Index {
   std::size_t fanout_;
   Node* root_ = nullptr;  // it stays the root: the tree grows beneath it
 
-  // Nodes are cut from blocks that double in size, so that a large tree lies on huge pages.
-  alignas(kCacheLine) mutable Latch nodes_latch_;
+  // Nodes are cut from blocks that double in size, so that a large tree lies on huge pages. A tree
+  // that only grows takes the latch only to add a block.
+  static constexpr std::size_t kSmallestBlock = 4;
+  std::array<Atomic<Word*>, 32> block_starts_;
+  Atomic<bool> has_retired_;
+  alignas(kCacheLine) Atomic<std::size_t> nodes_made_;
+  alignas(kCacheLine) Latch nodes_latch_;
   std::vector<Memory> blocks_ LOCKLAB_GUARDED_BY(nodes_latch_);
-  std::size_t nodes_made_ LOCKLAB_GUARDED_BY(nodes_latch_) = 0;
-  std::size_t unused_in_block_ LOCKLAB_GUARDED_BY(nodes_latch_) = 0;
-  Word* next_unused_ LOCKLAB_GUARDED_BY(nodes_latch_) = nullptr;
   std::deque<Retired> retired_ LOCKLAB_GUARDED_BY(nodes_latch_);
 };
 

@@ -4,13 +4,13 @@
 
 namespace locklab {
 
-EntryKeeper::EntryKeeper(const Database& database, RangeGuard& guard, ClientId client)
+EntryKeeper::EntryKeeper(const Database& database, RangeGuard& guard, const Client& client)
     : database_(database),
       guard_(&guard),
       epochs_(*database.epochs()),
       participant_(epochs_.join()),
       tables_(database.tables().size()),
-      ends_(raw(client)) {}
+      client_(client) {}
 
 // It ends only on seeing the entry bear an epoch that was still current afterwards. So whoever saw
 // the entry unwatched had entered by that epoch.
@@ -105,14 +105,23 @@ Status EntryKeeper::open_ordered(const Table& table, IndexKey key, Row& row) {
   }
 }
 
-// A survey reads every client's line, so it is made rare enough to cost a few reads a transaction.
+// A survey reads every client's line, and takes the epoch's line from every core. So where clients
+// have cores of their own, each of them ends several transactions between two surveys.
+bool EntryKeeper::is_time_to_survey() {
+  const std::size_t clients = epochs_.participants();
+  const bool shared = client_.fiber().shares_worker();
+  const std::size_t rounds = shared ? 1 : std::max<std::size_t>(4, clients / 4);
+  const std::size_t period = std::max<std::size_t>(8, shared ? clients / 4 : clients * rounds);
+  return (++ends_ + raw(client_.id()) * rounds) % period == 0;
+}
+
 void EntryKeeper::end(Ending ending) {
   for (const RecordId record : ending == Ending::Committed ? erased_ : added_)
     renew(database_.row(record), Unwatched::Watch);
   added_.clear();
   erased_.clear();
   if (!watched_.empty() || !removed_.empty()) {
-    if (++ends_ % std::max<std::size_t>(8, epochs_.participants() / 4) == 0) epochs_.survey();
+    if (is_time_to_survey()) epochs_.survey();
     collect();
   }
   participant_.leave();

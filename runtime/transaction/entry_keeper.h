@@ -13,6 +13,7 @@
 #include <deque>
 #include <vector>
 
+#include "runtime/engine/client.h"
 #include "runtime/storage/btree.h"
 #include "runtime/transaction/range_guard.h"
 
@@ -23,7 +24,7 @@ class EntryKeeper {
   enum class Ending : std::uint8_t { Committed, Aborted };
 
   // REQUIRES: the database has epochs.
-  EntryKeeper(const Database& database, RangeGuard& guard, ClientId client);
+  EntryKeeper(const Database& database, RangeGuard& guard, const Client& client);
 
   [[nodiscard]] RangeGuard& guard() const { return *guard_; }
   void call_through(RangeGuard& wrapper) { guard_ = &wrapper; }
@@ -68,6 +69,7 @@ class EntryKeeper {
   bool try_finish_with(const Row& row);
   bool try_remove(const Row& ghost, const Row& upper, Epoch watched);
   bool try_unlink(const Row& ghost, Epoch watched);
+  bool is_time_to_survey();
   void free_slot(RecordId record);
 
   const Database& database_;
@@ -81,7 +83,8 @@ class EntryKeeper {
   std::vector<RecordId> erased_;
   std::deque<Waiting> watched_;
   std::deque<Waiting> removed_;
-  std::size_t ends_;  // of its transactions, counted from the client's number to spread the surveys
+  const Client& client_;
+  std::size_t ends_ = 0;  // of its transactions that left something to collect
 };
 
 }  // namespace locklab

@@ -22,7 +22,7 @@ Session::Session(const Database& database, Resources& resources, Client& client,
       cooperation_(capability<Cooperation>(transaction)),
       pipeline_(client, log) {
   if (database.epochs() != nullptr)
-    entries_ = std::make_unique<EntryKeeper>(database, transaction.ranges(), client.id());
+    entries_ = std::make_unique<EntryKeeper>(database, transaction.ranges(), client);
 }
 
 void Session::call_through(Transaction& wrapper) {

@@ -9,6 +9,10 @@
 //    and draws again if it is too low. All four steps are sequentially consistent, so the survey
 //    sees the client or the client sees the floor, whenever the processor reads its clock.
 // 3. So every transaction below the horizon has ended, and none will begin there.
+// 4. Clients form *groups*, each with its own floor and its own copy of the horizon. A routine
+// survey
+//    reads its own group's announcements, and what the other groups found in theirs. So no line
+//    that is often written has more than about the square root of the clients as readers.
 #pragma once
 
 #include <algorithm>
@@ -53,21 +57,37 @@ class Timestamps {
   void list_live(const Client& client, LiveTimestamps& live);
 
  private:
+  static constexpr std::size_t kRoundsBetweenSurveys = 4;
+
   struct alignas(kCacheLine) Announcement {
     Atomic<Timestamp> live{Timestamp::Never};
     Timestamp previous{};
+    Timestamp horizon{};  // that its last routine survey found
     std::size_t ends_until_survey = 1;
   };
 
+  struct alignas(kCacheLine) Group {
+    Atomic<Timestamp> floor;
+    Atomic<Timestamp> horizon;
+    alignas(kCacheLine) Atomic<Timestamp> oldest;  // none of its clients is or will be below this
+  };
+
   [[nodiscard]] Timestamp present(const Client& client) const;
-  Timestamp raise_floor(const Client& client);
+  [[nodiscard]] std::size_t group_of(const Client& client) const {
+    return raw(client.id()) >> group_bits_;
+  }
+  [[nodiscard]] std::size_t group_size() const {
+    return std::min(announcements_.size(), std::size_t{1} << group_bits_);
+  }
+  [[nodiscard]] std::size_t survey_period(const Client& client) const;
+  Timestamp survey_group(std::size_t group, Timestamp now);
+  Timestamp survey_routinely(const Client& client);
 
   std::vector<Announcement> announcements_;
   const Atomic<Word>* counter_;
   unsigned client_bits_;
-  std::size_t survey_period_;
-  alignas(kCacheLine) Atomic<Timestamp> horizon_;
-  Atomic<Timestamp> floor_;
+  unsigned group_bits_;
+  std::vector<Group> groups_;
 };
 
 }  // namespace locklab

@@ -32,7 +32,7 @@ RecordVersion& VersionWriter::prepare(const Row& row, ConstImage image, Timestam
   const std::size_t table = raw(row.table->id());
   if (table >= spare_.size()) spare_.resize(table + 1);
   if (spare_[table].empty()) {
-    store_.allocated.fetch_add(1, std::memory_order_relaxed);
+    if (store_.allocated[raw(client_.id())]++ == 0 && !store_.used.load()) store_.used.store(true);
     auto& made = memory_.make<RecordVersion>();
     made.image = {memory_.words(image.size()), image.size()};
     made.writer = client_.id();

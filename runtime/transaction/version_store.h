@@ -13,6 +13,7 @@
 #pragma once
 
 #include <deque>
+#include <numeric>
 #include <vector>
 
 #include "runtime/storage/version_chain.h"
@@ -27,15 +28,18 @@ namespace locklab {
 struct VersionStore {
   // The counter is as for Timestamps.
   explicit VersionStore(std::size_t clients, const Atomic<Word>* counter = nullptr)
-      : timestamps(clients, counter), room(clients) {}
+      : timestamps(clients, counter), room(clients), allocated(clients) {}
 
   Timestamps timestamps;
   WaitRoom room;
-  // How many versions have been allocated. They are used again, so this is the most that were kept.
-  alignas(kCacheLine) Atomic<std::size_t> allocated;
+  // How many versions each client has allocated. They are used again, so that is the most it kept.
+  std::vector<std::size_t> allocated;
+  Atomic<bool> used;  // some client has allocated one
 
+  // REQUIRES: no client is running.
   [[nodiscard]] std::map<std::string, double> statistics() const {
-    return {{"most_versions", static_cast<double>(allocated.load())}};
+    return {
+        {"most_versions", static_cast<double>(std::reduce(allocated.begin(), allocated.end()))}};
   }
 };
 

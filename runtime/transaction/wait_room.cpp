@@ -2,20 +2,20 @@
 
 namespace locklab {
 
-WaitRoom::Sleeper::Sleeper(Bucket& its_bucket, const Client& its_client,
+WaitRoom::Sleeper::Sleeper(Bucket& its_bucket, Word mark, const Client& its_client,
                            const Atomic<Word>& its_word)
     : bucket(its_bucket), client(its_client), word(its_word) {
   const LatchGuard guard(bucket.latch);
   previous = std::exchange(bucket.last, this);
   (previous == nullptr ? bucket.first : previous->next) = this;
-  bucket.occupied.store(true);
+  bucket.marks.store(bucket.marks.load(std::memory_order_relaxed) | mark);
 }
 
 WaitRoom::Sleeper::~Sleeper() {
   const LatchGuard guard(bucket.latch);
   (previous == nullptr ? bucket.first : previous->next) = next;
   (next == nullptr ? bucket.last : next->previous) = previous;
-  bucket.occupied.store(bucket.first != nullptr, std::memory_order_release);
+  if (bucket.first == nullptr) bucket.marks.store(0, std::memory_order_release);
 }
 
 void WaitRoom::wake_sleepers(Bucket& bucket, Client& waker, const Atomic<Word>& word) {

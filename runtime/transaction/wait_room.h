@@ -1,9 +1,10 @@
 // Where clients sleep until a word changes, for protocols whose records have no queue of waiters.
 //
-// Thread-safe. Words are hashed to buckets, so only clients that wait for the same word, or for two
-// that happen to share a bucket, meet at a latch. Nobody writes here unless someone has to sleep.
+// Thread-safe. A word is hashed to a bucket, and to one of its 64 marks. A waker takes the bucket's
+// latch only if that mark is set. Nobody writes here unless someone has to sleep, and the buckets
+// are few, so they stay in every core's cache.
 //
-// No wake-up is missed: a sleeper marks its bucket and then looks at its word, and a waker changes
+// No wake-up is missed: a sleeper sets its mark and then looks at its word, and a waker changes
 // the word and then looks at the mark. REQUIRES: a latch or a fence orders the waker's two steps.
 #pragma once
 
@@ -29,7 +30,7 @@ bool becomes_ready_soon(const Client& client, const Condition& ready) {
 
 class WaitRoom {
  public:
-  explicit WaitRoom(std::size_t clients) : buckets_(std::bit_ceil(2 * clients)) {}
+  explicit WaitRoom(std::size_t clients) : buckets_(std::bit_ceil(1 + clients / 8)) {}
 
   // Counts a block, and parks the client until ready(), which only a change of `word` makes true.
   // As in Waiter::wait(), a deadline may follow.
@@ -43,19 +44,21 @@ class WaitRoom {
   template <class Condition, class... Deadline>
   auto sleep(Client& client, const Atomic<Word>& word, const Condition& ready,
              Deadline... deadline) {
-    Sleeper sleeper(bucket_of(word), client, word);
+    const std::size_t hash = hash_address(&word);
+    Sleeper sleeper(bucket_of(hash), mark_of(hash), client, word);
     return client.wait(ready, deadline...);
   }
 
   void notify(Client& waker, const Atomic<Word>& word) {
-    if (Bucket& bucket = bucket_of(word); bucket.occupied.load())
+    const std::size_t hash = hash_address(&word);
+    if (Bucket& bucket = bucket_of(hash); (bucket.marks.load() & mark_of(hash)) != 0)
       wake_sleepers(bucket, waker, word);
   }
 
  private:
   struct Sleeper;
   struct alignas(kCacheLine) Bucket {
-    Atomic<bool> occupied;
+    Atomic<Word> marks;  // of all that have slept here since it was last empty
     Latch latch;
     Sleeper* first LOCKLAB_GUARDED_BY(latch) = nullptr;  // in order of arrival
     Sleeper* last LOCKLAB_GUARDED_BY(latch) = nullptr;
@@ -63,7 +66,7 @@ class WaitRoom {
 
   // Holds a client's place for as long as it waits.
   struct Sleeper {
-    Sleeper(Bucket& its_bucket, const Client& its_client, const Atomic<Word>& its_word);
+    Sleeper(Bucket& its_bucket, Word mark, const Client& its_client, const Atomic<Word>& its_word);
     ~Sleeper();
     Sleeper(const Sleeper&) = delete;
     Sleeper& operator=(const Sleeper&) = delete;
@@ -75,7 +78,8 @@ class WaitRoom {
     Sleeper* next = nullptr;
   };
 
-  Bucket& bucket_of(const Atomic<Word>& word) { return buckets_[hash_address(&word) & mask_]; }
+  Bucket& bucket_of(std::size_t hash) { return buckets_[hash / 64 & mask_]; }
+  static Word mark_of(std::size_t hash) { return Word{1} << hash % 64; }
   static void wake_sleepers(Bucket& bucket, Client& waker, const Atomic<Word>& word);
 
   std::vector<Bucket> buckets_;

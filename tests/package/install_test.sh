@@ -10,6 +10,9 @@ PATH=$PWD/prefix/bin:$PATH
 ! grep -rlF -e "$1" -e "$2" prefix/lib*/cmake prefix/lib*/*/cmake 2>/dev/null | grep . ||
   fail "the package refers to the checkout"
 expect_status 0 locklab run quickstart --engine virtual --transactions 100 --mpl 10
+expect_status 0 locklab run --engine manycore --threads 4 --transactions 100 --out simulated
+expect_in "$(cat simulated/report.html)" 'simulated throughput'
+expect_status 0 locklab rerun simulated --out again
 expect_in "$(cat prefix/share/man/man1/locklab.1)" '.SS compare'
 
 completions() {
@@ -34,6 +37,18 @@ expect_in "$(cat compared/summary.csv)" $'\nordered,transfers,virtual,32,3,passe
 expect_in "$(cat compared/report.html)" '</span>ordered</td>'
 expect_status 0 mylab/build/mylab run --protocol ordered --transactions 100 --json
 expect_in "$output" '"bytes_allocated":"jemalloc"'
+
+expect_status 0 mylab/build/mylab run --protocol my-silo --engine manycore --threads 8 \
+  --transactions 500 --json
+expect_in "$output" '"source":"optimistic.cpp:'
+if (($(nproc) > 1)); then
+  locklab calibrate >machine.toml
+  expect_status 0 locklab run machine.toml --threads 2 --transactions 100 --json
+  expect_in "$output" '"simulated":true'
+fi
+mv prefix/lib*/locklab gone
+expect_status 3 locklab run --engine manycore
+expect_in "$output" 'cannot load the manycore engine'
 
 # The lock manager alone is found without any of the testbed's libraries.
 cp -r prefix/share/doc/locklab/examples/{locks,lock-managers} .

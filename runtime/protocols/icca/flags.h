@@ -45,8 +45,10 @@ struct Flag {
   Image copy;               // the private workspace; empty if it has read no data
   FlagKind kind{};
   FlagState state{};
-  std::uint32_t writes = 0;   // how many it stands for
-  Client* sleeper = nullptr;  // to be woken when the list changes
+  bool superseded = false;        // a later commit flag has taken it off the list
+  bool stands_for_reads = false;  // it has superseded read flags
+  std::uint32_t writes = 0;       // how many it stands for
+  Client* sleeper = nullptr;      // to be woken when the list changes
   Flag* next = nullptr;
 };
 
@@ -54,8 +56,6 @@ using FlagList = LatchedList<Flag>;
 
 // A transaction's node and flags. They outlive its commit while anything live precedes it.
 struct Footprint : SerializationGraph::Node {
-  using Node::Node;
-
   // The owner may change them between requests. They decide who waits, and how early a write-write
   // edge is added, but never whether a conflict gets its edge: read-write edges ignore them, and
   // every commit follows the commit flags that it finds. A sleeper has an edge from each flag that
@@ -65,7 +65,6 @@ struct Footprint : SerializationGraph::Node {
 
   Arena arena;
   Flag* flags = nullptr;  // the latest
-  Atomic<bool> in_use;
 
   // Others add inherited flags, when they split a gap that it has read: see GapFlags.
   bool has_read_gap = false;
@@ -119,7 +118,9 @@ inline Precedence precedence(FlagKind kind, Techniques own, const Flag& other) {
     case FlagKind::Commit:
       break;
   }
-  return kind != FlagKind::PreWrite || own.write_write == Technique::Lock ? OtherFirst : Unrelated;
+  const bool follows_now =
+      kind != FlagKind::PreWrite || own.write_write == Technique::Lock || other.stands_for_reads;
+  return follows_now ? OtherFirst : Unrelated;
 }
 
 }  // namespace locklab::icca

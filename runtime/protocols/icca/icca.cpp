@@ -84,7 +84,7 @@ class Icca final : public Protocol, public TechniqueReport {
 
  private:
   const ProtocolContext& context_;
-  icca::SerializationGraph graph_;
+  icca::SerializationGraph graph_{context_.clients};
   std::vector<const icca::IccaTransaction*> transactions_;  // by client
   std::unique_ptr<icca::Tuner> tuner_;                      // null unless the mapping is adaptive
 };

@@ -32,13 +32,8 @@ IccaTransaction::IccaTransaction(const ProtocolContext& context, SerializationGr
       gaps_([this](const Row& upper) { return read_gap(upper); }) {}
 
 void IccaTransaction::begin(const Declaration& declaration) {
-  const auto spare = std::find_if(footprints_.begin(), footprints_.end(), [](const auto& old) {
-    return !old->in_use.load(std::memory_order_acquire);
-  });
-  self_ = spare != footprints_.end()
-              ? spare->get()
-              : footprints_.emplace_back(std::make_unique<Footprint>(client_.id())).get();
-  self_->in_use.store(true, std::memory_order_relaxed);
+  self_ = &footprints_.take();
+  graph_.enrol(*self_, client_.id());
   self_->techniques.store(mapping_->choose(declaration), std::memory_order_relaxed);
   self_->arena.reset();
   self_->flags = nullptr;
@@ -165,7 +160,7 @@ void IccaTransaction::collect_edges(const FlagList& list, FlagKind kind) {
 
 bool IccaTransaction::add_collected_edges() {
   if (earlier_.empty() && later_.empty()) return true;
-  const bool acyclic = graph_.order(*self_, earlier_, later_, last_cycle_);
+  const bool acyclic = SerializationGraph::order(*self_, earlier_, later_, last_cycle_);
   earlier_.clear();
   later_.clear();
   return acyclic;
@@ -212,8 +207,23 @@ void IccaTransaction::install() {
     for (std::uint32_t paid = 0; paid < flag->writes; ++paid) {
       access_.write(flag->row, [&](Image image) { copy_image(flag->copy, image); });
     }
-    mark(*flag, FlagState::Done);
+    finish_install(*flag);
   }
+}
+
+// The finished flags before a commit flag all belong to its predecessors. Whoever would follow one
+// of them follows it too, so they can go, and a list stays short however long a reader lives.
+void IccaTransaction::finish_install(Flag& commit) {
+  FlagList list(*commit.list);
+  commit.state = FlagState::Done;
+  list.remove_before(commit, [&](Flag& earlier) {
+    const bool read = earlier.state == FlagState::Released;
+    earlier.superseded =
+        read || (earlier.kind == FlagKind::Commit && earlier.state == FlagState::Done);
+    commit.stands_for_reads |= read || earlier.stands_for_reads;
+    return earlier.superseded;
+  });
+  wake_sleepers(list);
 }
 
 // Turns all the pre-writes into commit flags at once, or none of them.
@@ -242,7 +252,7 @@ void IccaTransaction::release() {
     self_->for_each_flag([this](Flag& flag) {
       if (flag.kind == FlagKind::Read) mark(flag, FlagState::Released);
     });
-    if (graph_.retain(*self_)) return;
+    if (SerializationGraph::retain(*self_)) return;
   }
   discard(*self_);
 }
@@ -260,18 +270,19 @@ void IccaTransaction::discard(Footprint& footprint) {
     leaving.for_each_flag([this](Flag& flag) {
       if (FlagList::try_leave_alone(*flag.list, flag)) return;
       FlagList list(*flag.list);
+      if (flag.superseded) return;
       list.remove(flag);
       wake_sleepers(list);
     });
     leaving.forget_inherited();
-    graph_.remove(leaving, freed_);
-    leaving.in_use.store(false, std::memory_order_release);
+    SerializationGraph::remove(leaving, freed_);
+    LendingPool<Footprint>::give_back(leaving);
   }
 }
 
 WaitState IccaTransaction::wait_state() const {
   WaitState state{.cycle = last_cycle_};
-  if (self_ != nullptr) state.follows = graph_.active_predecessors(*self_);
+  if (self_ != nullptr) state.follows = SerializationGraph::active_predecessors(*self_);
   if (waiting_ != nullptr) {
     std::vector<Node*> blockers;
     collect_blockers(FlagList(*waiting_->list), *waiting_, blockers);

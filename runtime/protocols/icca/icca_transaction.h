@@ -11,6 +11,7 @@
 #include <memory>
 #include <vector>
 
+#include "runtime/base/lending_pool.h"
 #include "runtime/protocols/icca/gap_flags.h"
 #include "runtime/protocols/icca/mapping.h"
 #include "runtime/transaction/record_access.h"
@@ -47,6 +48,7 @@ class IccaTransaction final : public Transaction {
   void collect_edges(const FlagList& list, FlagKind kind);
   bool add_collected_edges();
   bool certify();
+  void finish_install(Flag& commit);
   void await_data(Flag& flag);
   void mark(Flag& flag, FlagState state);
   void wake_sleepers(const FlagList& list);
@@ -60,7 +62,7 @@ class IccaTransaction final : public Transaction {
   RecordAccess access_;
   GapFlags gaps_;
 
-  std::vector<std::unique_ptr<Footprint>> footprints_;
+  LendingPool<Footprint> footprints_;
   Footprint* self_ = nullptr;
   CommitOrder order_{};
   const Flag* waiting_ = nullptr;

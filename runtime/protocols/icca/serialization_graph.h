@@ -1,11 +1,13 @@
 // ICCA's one graph of waits and conflicts, kept acyclic.
 //
-// Thread safety: all members may be called from any client. The graph's latch is taken after any
-// record latches, and only by transactions that have met another.
+// Thread safety: all members may be called from any client. The graph's latches are taken after any
+// record latches, in ascending order, and only by transactions that have met another.
 //
 // 1. An edge is added under the latch of a record on which both ends have a flag.
 // 2. A committed node gains no predecessor. Once it has none it can be in no cycle, and goes.
 // 3. A node goes after its flags have gone, so no edge is added to a node that has gone.
+// 4. Each node is in a *region*, whose latch guards it, and starts in its client's. Nodes that an
+//    edge joins are in one region, so a search needs one latch, and unrelated conflicts share none.
 #pragma once
 
 #include <cstdint>
@@ -18,10 +20,11 @@
 namespace locklab::icca {
 
 class SerializationGraph {
+  struct Region;
+
  public:
   class Node {
    public:
-    explicit Node(ClientId client) : client_(client) {}
     [[nodiscard]] ClientId client() const { return client_; }
     // Whether it has ever had an edge. A false is final if no record latch could change it.
     [[nodiscard]] bool linked() const { return linked_.load(std::memory_order_acquire); }
@@ -30,38 +33,55 @@ class SerializationGraph {
     friend class SerializationGraph;
     enum class State : std::uint8_t { Active, Retained, Leaving };
 
-    ClientId client_;
+    ClientId client_{};
     Atomic<bool> linked_;
+    Atomic<Region*> region_;  // changed only under the latch of the region that it leaves
     State state_ = State::Active;
     std::uint64_t search_ = 0;
     Node* reached_from_ = nullptr;
     std::vector<Node*> predecessors_;
     std::vector<Node*> successors_;
+    std::vector<Region*> latched_;  // its client's scratch space
   };
+
+  explicit SerializationGraph(std::size_t clients) : regions_(clients) {}
+
+  // Comes before each use of a node.
+  void enrol(Node& node, ClientId client) {
+    node.client_ = client;
+    node.region_.store(&regions_[raw(client)], std::memory_order_relaxed);
+  }
 
   // Puts `self` after some nodes and before others. If that closes a cycle, it returns false and
   // the cycle's clients, each of which follows the next; `self` must then abort.
-  bool order(Node& self, std::span<Node* const> earlier, std::span<Node* const> later,
-             std::vector<ClientId>& cycle);
+  static bool order(Node& self, std::span<Node* const> earlier, std::span<Node* const> later,
+                    std::vector<ClientId>& cycle);
 
   // For a node that has committed and installed its writes. If this returns true, remove() will
   // hand the node to whoever removes its last predecessor; otherwise the caller removes it.
-  bool retain(Node& node);
+  static bool retain(Node& node);
 
   // Appends the retained nodes that it was the last predecessor of. REQUIRES: its flags are gone.
-  void remove(Node& node, std::vector<Node*>& freed);
+  static void remove(Node& node, std::vector<Node*>& freed);
 
-  [[nodiscard]] std::vector<ClientId> active_predecessors(const Node& node) const;
+  // These two REQUIRE that no client is running.
+  [[nodiscard]] static std::vector<ClientId> active_predecessors(const Node& node);
   [[nodiscard]] bool empty() const;
 
  private:
-  void add_edge(Node& from, Node& to) LOCKLAB_REQUIRES(latch_);
-  Node* last_of_cycle_through(Node& self) LOCKLAB_REQUIRES(latch_);
+  struct alignas(kCacheLine) Region {
+    Latch latch;
+    std::ptrdiff_t links_made = 0;  // nodes linked here, less those unlinked here
+    std::uint64_t searches = 0;
+    std::vector<Node*> frontier;
+  };
+  class Hold;
 
-  alignas(kCacheLine) mutable Latch latch_;  // also guards the nodes' states and edges
-  std::size_t linked_nodes_ LOCKLAB_GUARDED_BY(latch_) = 0;
-  std::uint64_t searches_ LOCKLAB_GUARDED_BY(latch_) = 0;
-  std::vector<Node*> frontier_ LOCKLAB_GUARDED_BY(latch_);
+  static void move_component(Node& start, Region& region);
+  static void add_edge(Node& from, Node& to, Region& region);
+  static Node* last_of_cycle_through(Node& self, Region& region);
+
+  std::vector<Region> regions_;
 };
 
 }  // namespace locklab::icca

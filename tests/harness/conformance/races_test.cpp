@@ -91,14 +91,14 @@ TEST_CASE("no dependent misses its wake-up while many watch many") {
   }
 }
 
-TEST_CASE("no timestamp is ever live below the horizon") {
+TEST_CASE("no timestamp is ever live below the horizon, which idle clients do not hold back") {
   const auto stacks = std::make_shared<StackPool>();
   for (std::uint64_t seed = 0; seed < 100; ++seed) {
     const auto engine = make_virtual_engine({Seed{seed}, stacks});
-    Timestamps timestamps(2);
+    Timestamps timestamps(50);
     Timestamp horizon{};
     bool passed_a_live_one = false;
-    for (const ClientId id : {ClientId{0}, ClientId{1}}) {
+    for (const ClientId id : {ClientId{0}, ClientId{1}, ClientId{17}}) {
       engine->spawn({}, [&, id](Fiber& fiber) {
         const Client client(id, fiber, Seed{});
         for (int round = 0; round < 100; ++round) {

@@ -189,6 +189,7 @@ TEST_CASE("a twin of a built-in protocol has exactly its figures in virtual time
       {{"workload.name", "ycsb"},
        {"workload.ycsb_mix", "E"},
        {"workload.records", 10},
+       {"resources.commit_delay", 5ms},
        {"workload.property.requestdistribution", "latest"},
        {"workload.property.maxscanlength", "10"},
        {"workload.property.insertproportion", "0.4"}},

@@ -33,7 +33,7 @@ TEST_CASE("each policy gives the windows that it says") {
         Catalog::builtin(),
         {{"clients.mpl", 20}, {"clients.backoff", 1ms}, {"clients.backoff_policy", policy}}));
     Resources resources;
-    const Meter meter(plan, resources, {}, [] {});
+    const Meter meter(plan, resources, {}, [](RunStage /*entered*/) {});
     return Backoff(plan, meter).window(restarts);
   };
   CHECK(window("fixed", 30) == 1ms);

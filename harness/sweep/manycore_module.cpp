@@ -1,4 +1,4 @@
-#include "harness/run/manycore_module.h"
+#include "harness/sweep/manycore_module.h"
 
 #include <dlfcn.h>
 #include <fcntl.h>

@@ -1,0 +1,11 @@
+# Both need the observed copy of the runtime, which the sanitizers' builds leave out.
+locklab_test(simulator_test
+  SOURCES ${PROJECT_SOURCE_DIR}/tests/runtime/engine/manycore_test.cpp
+  LIBRARIES locklab_simulator
+  LABELS slow)
+
+locklab_test(module_test
+  SOURCES module_test.cpp
+  LIBRARIES locklab_extension locklab_sweep locklab_report
+  LABELS slow)
+add_dependencies(module_test locklab_manycore)
