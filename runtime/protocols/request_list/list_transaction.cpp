@@ -89,7 +89,12 @@ bool ListTransaction::observe(Request& observer) {
   Requests list(observer.row);
   observer.become(RequestState::Blocked);
   list.insert_in_order(observer);
-  return list.try_answer(observer);
+  if (!list.try_answer(observer)) return false;
+  if (list.own_request_before(observer) != nullptr) {
+    list.remove(observer);
+    self_->observers = observer.earlier;
+  }
+  return true;
 }
 
 Status ListTransaction::await_answer(Request& observer) {
@@ -119,6 +124,7 @@ Status ListTransaction::write(const Row& row, ConstImage in) {
 
 Status ListTransaction::admit(Request& mutator) {
   if (const Status doom = self_->doom(); doom != Status::Ok) return doom;
+  Request* latest = &mutator;
   if (!Requests::try_join_empty(mutator.row.control->first, mutator)) {
     Requests list(mutator.row);
     list.insert_in_order(mutator);
@@ -127,8 +133,14 @@ Status ListTransaction::admit(Request& mutator) {
       list.remove(mutator);
       return fail_tree(Status::LateWrite);
     }
+    if (const Request* own = list.own_request_before(mutator); own != nullptr && own->mutates()) {
+      const std::size_t words = mutator.row.image.size();
+      copy_image({mutator.image, words}, {own->image, words});
+      list.remove(mutator);
+      latest = self_->mutators;
+    }
   }
-  self_->mutators = &mutator;
+  self_->mutators = latest;
   access_.charge_write(mutator.row);
   return Status::Ok;
 }

@@ -45,7 +45,7 @@ class ListTransaction final : public Transaction, public Subtransactions {
 
  private:
   Request& make_request(const Row& row, RequestState state, Request* earlier);
-  static bool observe(Request& observer);
+  bool observe(Request& observer);
   Status await_answer(Request& observer);
   Status admit(Request& mutator);
   bool displace(const Request& mutator);

@@ -42,6 +42,13 @@ void Requests::insert_in_order(Request& request) {
   insert(request, [&](const Request& other) { return precedes(request, other); });
 }
 
+const Request* Requests::own_request_before(const Request& request) const {
+  const Request* const previous =
+      find([&](const Request& other) { return other.next == &request; });
+  const bool own = previous != nullptr && previous->origin == request.origin;
+  return own && previous->number == nullptr && request.number == nullptr ? previous : nullptr;
+}
+
 const Request* Requests::last_mutator_before(const Request& observer) const {
   const Request* last = nullptr;
   for (const Request* request = &*begin(); request != &observer; request = request->next) {

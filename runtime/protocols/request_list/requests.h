@@ -63,6 +63,9 @@ class Requests : public LatchedList<Request> {
   explicit Requests(const Row& row) : LatchedList(row.control->first) {}
 
   void insert_in_order(Request& request);
+  // The plain read or write of the same subtransaction that stands directly before this one, or
+  // null. Nothing can come between the two any more, so the earlier can often stand for both.
+  [[nodiscard]] const Request* own_request_before(const Request& request) const;
   // REQUIRES: the observer is listed and blocked.
   bool try_answer(Request& observer) const;
   // The object retries its blocked observers itself.

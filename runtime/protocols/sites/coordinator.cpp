@@ -9,6 +9,7 @@ namespace locklab::sites {
 void Coordinator::begin(TransactionRef transaction) {
   transaction_ = transaction;
   objects_.clear();
+  visited_.clear();
   cd_set_.clear();
 }
 
@@ -16,7 +17,7 @@ void Coordinator::visit(const Row& row) {
   const RecordId id = row.id();
   auto& objects = objects_[static_cast<Address>((raw(id.table) + raw(id.key)) % network_.sites())];
   Atomic<Word>* const object = &row.control->first;
-  if (std::find(objects.begin(), objects.end(), object) == objects.end()) objects.push_back(object);
+  if (visited_.insert(id).second) objects.push_back(object);
 }
 
 Coordinator::Decision Coordinator::decide() {

@@ -56,6 +56,7 @@ class Coordinator {
   CommitCounts& counts_;
   TransactionRef transaction_;
   std::map<Address, std::vector<Atomic<Word>*>> objects_;  // by site visited
+  std::set<RecordId> visited_;
   std::vector<Address> cd_set_;
 };
 
