@@ -15,7 +15,7 @@ struct RecordsMix {
       : table(table_of(settings, "records")),
         classes(settings.names_in("class")),
         phases(phase_mixes_of(settings)),
-        prefetch(settings.flag("workload.prefetch") ? Prefetch::On : Prefetch::Off) {
+        prefetch(prefetch_distance_of(settings)) {
     for (const PhaseMix& phase : phases) keys.emplace_back(table.records, phase.theta);
   }
 
@@ -23,7 +23,18 @@ struct RecordsMix {
   std::vector<std::string> classes;
   std::vector<PhaseMix> phases;
   std::vector<Zipf> keys;  // by phase
-  Prefetch prefetch;
+  PrefetchDistance prefetch;
+};
+
+// As Random::chance(), with the arithmetic on the probability done once.
+class Chance {
+ public:
+  explicit Chance(double probability)
+      : threshold_(static_cast<std::uint64_t>(std::ceil(probability * 0x1p53))) {}
+  bool comes_up(Random& random) const { return random.bits() >> 11U < threshold_; }
+
+ private:
+  std::uint64_t threshold_;
 };
 
 class RecordsProgram final : public Program {
@@ -38,29 +49,26 @@ class RecordsProgram final : public Program {
     phase_ = &mix_.phases[raw(phase)];
     keys_ = &mix_.keys[raw(phase)];
   }
-  [[nodiscard]] ClassId drawn_class() const override { return class_; }
+  [[nodiscard]] ClassId drawn_class() const override { return current_.id; }
 
+  // Unless the mix can change, it draws one transaction ahead. That takes the same numbers from the
+  // stream in the same order.
   Intent draw(Random& stream) override {
-    Random random = stream;  // a copy stays in a register
-    class_ = phase_->weights.draw(random);
-    const ClassShape& shape = phase_->shapes[raw(class_)];
-    const Zipf& keys = *keys_;
-    steps_.resize(shape.lengths.draw(random));
-    bool writes = false;
-    for (Step& step : steps_) {
-      step.record.key = static_cast<Key>(keys.draw(random));
-      step.writes = random.chance(shape.write_probability);
-      writes |= step.writes;
-    }
-    stream = random;
-    return writes ? Intent::Update : Intent::ReadOnly;
+    std::shift_left(steps_.data(), steps_.data() + drawn_,
+                    static_cast<std::ptrdiff_t>(current_.length));
+    drawn_ = prefetched_ = next_.length;
+    current_ = drawn_ == 0 ? append_transaction(stream) : next_;
+    if (mix_.phases.size() == 1) next_ = append_transaction(stream);
+    return current_.intent;
   }
 
   Status run(Session& session) override {
-    return run_steps<Step>(session, steps_, mix_.prefetch, [&](const Step& step) {
-      return step.writes ? write_sealed(session, step.record, buffer_)
-                         : read_sealed(session, step.record, buffer_);
-    });
+    const Image buffer = buffer_;
+    return run_steps<Step>(session, {steps_.data(), drawn_}, current_.length, prefetched_,
+                           mix_.prefetch, [&](const Step& step) __attribute__((always_inline)) {
+                             return step.writes ? write_sealed(session, step.record, buffer)
+                                                : read_sealed(session, step.record, buffer);
+                           });
   }
 
  private:
@@ -68,12 +76,40 @@ class RecordsProgram final : public Program {
     RecordId record;
     bool writes = false;
   };
+  struct Drawn {
+    ClassId id{};
+    Intent intent{};
+    std::size_t length = 0;
+  };
+
+  Drawn append_transaction(Random& stream) {
+    Random random = stream;  // a copy stays in a register
+    const ClassId id = phase_->weights.draw(random);
+    const ClassShape& shape = phase_->shapes[raw(id)];
+    const std::size_t length = shape.lengths.draw(random);
+    const Chance write(shape.write_probability);
+    drawn_ += length;
+    if (steps_.size() < drawn_) steps_.resize(drawn_);
+    bool writes = false;
+    keys_->with_sampler([&](const auto& draw_key) {
+      for (Step& step : std::span(steps_).subspan(drawn_ - length, length)) {
+        step.record.key = static_cast<Key>(draw_key(random));
+        step.writes = write.comes_up(random);
+        writes |= step.writes;
+      }
+    });
+    stream = random;
+    return {id, writes ? Intent::Update : Intent::ReadOnly, length};
+  }
 
   const RecordsMix& mix_;
   const PhaseMix* phase_;
   const Zipf* keys_;
-  ClassId class_{};
-  std::vector<Step> steps_;
+  Drawn current_;
+  Drawn next_;
+  std::size_t drawn_ = 0;  // steps
+  std::size_t prefetched_ = 0;
+  std::vector<Step> steps_;  // the current transaction's, and then the next one's
   std::vector<Word> buffer_;
 };
 
@@ -98,8 +134,9 @@ class Records final : public Workload {
 
 WorkloadInfo records_workload() {
   std::vector<SettingSpec> settings{
-      records_setting(),    record_size_setting(),       pages_setting(), min_length_setting(),
-      max_length_setting(), write_probability_setting(), theta_setting(), prefetch_setting()};
+      records_setting(),    record_size_setting(), pages_setting(),
+      min_length_setting(), max_length_setting(),  write_probability_setting(),
+      theta_setting(),      prefetch_setting(),    prefetch_distance_setting()};
   for (const SettingSpec& spec : class_mix_settings()) settings.push_back(spec);
   return {.name = "records",
           .summary = "Reads and blind writes of keys drawn independently, as in the papers.",

@@ -184,6 +184,10 @@ class SmallBank final : public Workload {
       const RecordId checking{kChecking, customer_};
       session.prefetch(savings);
       session.prefetch(checking);
+      if (kind_ == Kind::SendPayment || kind_ == Kind::Amalgamate) {
+        session.prefetch({kAccounts, payee_});
+        session.prefetch({kChecking, payee_});
+      }
       Steps steps(bank_, session);
       steps.look_up(customer_);
       switch (kind_) {

@@ -2,6 +2,7 @@
 // whole testbed beside it. Run them interleaved, and compare their commits_per_second.
 #include <benchmark/benchmark.h>
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 
@@ -17,30 +18,32 @@ constexpr std::int64_t kPeerRecords = 1 << 20;
 constexpr std::int64_t kPeerRecordBytes = 100;
 constexpr std::int64_t kPeerOperations = 16;
 
-// One atomic lock, a copy and a release for each record.
+// One atomic lock, a copy and a release for each record. It draws a transaction ahead, so that it
+// can prefetch at any distance up to a transaction's length.
 void bare_loop(benchmark::State& state) {
-  const bool prefetch = state.range(0) != 0;
+  const auto distance = static_cast<std::size_t>(state.range(0));
   const Table table({}, {.records = kPeerRecords, .payload_bytes = kPeerRecordBytes});
   for (std::uint32_t key = 0; key < kPeerRecords; ++key) table.row(Key{key}).image.front() = key;
   std::vector<Word> buffer(table.spec().image_words());
-  std::array<Key, kPeerOperations> keys{};
+  std::array<Key, 2 * kPeerOperations> keys{};
+  const auto current = std::span(keys).first<kPeerOperations>();
+  const auto next = std::span(keys).last<kPeerOperations>();
   Random random(Seed{1});
   for ([[maybe_unused]] const auto iteration : state) {
-    for (Key& key : keys) {
-      key = static_cast<Key>(random.below(kPeerRecords));
-      if (prefetch) table.prefetch(key);
-    }
-    for (const Key key : keys) {
-      const Row row = table.row(key);
+    std::ranges::copy(next, current.begin());
+    for (Key& key : next) key = static_cast<Key>(random.below(kPeerRecords));
+    for (std::size_t index = 0; index < current.size(); ++index) {
+      if (distance > 0) table.prefetch(keys[index + distance]);
+      const Row row = table.row(current[index]);
       row.control->first.exchange(1, std::memory_order_acquire);
       random.bits() % 2 == 0 ? copy_image(row.image, buffer) : copy_image(buffer, row.image);
     }
-    for (const Key key : keys) table.row(key).control->first.store(0, std::memory_order_release);
+    for (const Key key : current) table.row(key).control->first.store(0, std::memory_order_release);
   }
   state.counters["commits_per_second"] = {static_cast<double>(state.iterations()),
                                           benchmark::Counter::kIsRate};
 }
-BENCHMARK(bare_loop)->ArgName("prefetch")->Arg(0)->Arg(1)->UseRealTime();
+BENCHMARK(bare_loop)->ArgName("distance")->Arg(0)->Arg(4)->Arg(8)->Arg(16)->UseRealTime();
 
 void whole_testbed_2pl(benchmark::State& state, const char* granularity) {
   const Catalog catalog = Catalog::builtin();

@@ -115,7 +115,7 @@ void AdaptedClient::wake_latecomers() {
 template <class Sleep>
 Status AdaptedClient::block(const std::function<bool()>& ready, const Sleep& sleep) {
   finish_wake_ups();
-  if (becomes_ready_soon(client_, ready)) return Status::Ok;
+  if (client_.becomes_ready_soon(ready)) return Status::Ok;
   Status status = Status::Ok;
   const auto is_over = [&] { return ready() || (!aborting_ && (status = fate()) != Status::Ok); };
   client_.count_block();

@@ -104,6 +104,7 @@ struct Metrics {
   std::optional<double> disk_utilisation;
   std::optional<double> timer_lateness;  // time overslept per time slept; only with real timers
   std::optional<double> time_scale;      // that the run really had; only with real timers
+  std::optional<std::uint64_t> prefetch_distance;  // that it really had; only at native speed
   std::optional<double> cpu_lost;  // the share of its time for which a worker was kept off its CPU
   std::optional<Unfinished> unfinished;
   std::optional<double> accounted;      // Little's law: the share of the terminals' time that ended

@@ -66,6 +66,7 @@ constexpr auto fields_of(const Metrics* /*tag*/) {
       Field{"utilisation_ratio", &M::utilisation_ratio, Optional, Audit, "busy over demand", Share},
       Field{"cpu_lost", &M::cpu_lost, Optional, Audit, "CPU lost", Share},
       Field{"time_scale", &M::time_scale, Optional},
+      Field{"prefetch_distance", &M::prefetch_distance, IfSet},
       Field{"service_time", &M::service_time, Optional, Work, "service", Time},
       Field{"wasted_service_time", &M::wasted_service_time, Optional, Work, "wasted service", Time},
       Field{"commits_per_flush", &M::commits_per_flush, Optional, Work, "commits a flush"},

@@ -32,8 +32,9 @@ void drop_torn_line(std::string& bytes, const std::string& name, StoredResults& 
 // A new setting has the default that keeps to what was done before. Results of an earlier model may
 // lack any of a protocol's settings. Those listed here came without a change of model.
 void add_later_settings(const Catalog& catalog, Result& result) {
-  constexpr std::array kLaterKeys{"verify_level", "locks.isolation", "workload.layout",
-                                  "tictoc.no_wait", "tictoc.early_abort"};
+  constexpr std::array kLaterKeys{"verify_level",       "locks.isolation",
+                                  "workload.layout",    "tictoc.no_wait",
+                                  "tictoc.early_abort", "workload.prefetch_distance"};
   Settings& config = result.config;
   const auto add_from = [&](const std::vector<SettingSpec>& specs) {
     for (const char* key : kLaterKeys) {

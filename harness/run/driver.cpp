@@ -69,7 +69,7 @@ void Driver::run_client(ClientSlot& slot) {
     if (slot.profiled) slot.profiled->open_attempt();
     const Status outcome = attempt(slot, *job);
     if (slot.profiled) slot.profiled->close_attempt(outcome);
-    slot.client.fiber().yield();
+    slot.client.fiber().offer_turn();
   }
   slot.pool.shut_down(slot.client);
   parts_.jobs.close(slot.client);

@@ -9,6 +9,7 @@
 #include <set>
 #include <utility>
 
+#include "harness/calibration/prefetch_distance.h"
 #include "harness/config/resolve.h"
 #include "harness/config/run_plan.h"
 #include "harness/config/simulated_machine.h"
@@ -19,12 +20,19 @@
 #include "harness/sweep/manycore_module.h"
 #include "runtime/base/parallel.h"
 #include "runtime/base/setting_specs.h"
+#include "workloads/common/table_settings.h"
+#include "workloads/workload.h"
 
 namespace locklab {
 namespace {
 
 bool needs_companion(const SweepPoint& point) {
   return setting_is(point.settings, "verify", "companion");
+}
+
+bool prefetches_for_real(const Settings& settings) {
+  return settings.has("workload.prefetch_distance") && settings.flag("workload.prefetch") &&
+         runs_at_native_speed(settings);
 }
 
 class SweepRunner {
@@ -107,17 +115,20 @@ class SweepRunner {
     const SweepPoint& point = plan_.points[trial.point];
     PointState& state = states_[trial.point];
     const auto base_seed = static_cast<Seed>(point.settings.integer("seed"));
+    const Settings settings = tuned(point.settings);
     if (needs_companion(point)) {
       const std::scoped_lock lock(state.vouching);
       if (!state.companion) {
-        state.companion = execute(start(trial, RunPurpose::Companion), companion_of(point.settings),
-                                  base_seed, company)
-                              .verification;
+        state.companion =
+            execute(start(trial, RunPurpose::Companion), companion_of(settings), base_seed, company)
+                .verification;
       }
     }
     const Run run = start(trial, RunPurpose::Measure);
     const Seed seed = repetition_seed(base_seed, trial.repetition);
-    Measurement measurement = execute_in_time(run, point.settings, seed, company);
+    Measurement measurement = execute_in_time(run, settings, seed, company);
+    if (prefetches_for_real(settings))
+      measurement.metrics.prefetch_distance = raw(prefetch_distance_of(settings));
     if (state.companion) {
       measurement.verification = with_companion(measurement.verification, *state.companion);
     }
@@ -132,6 +143,27 @@ class SweepRunner {
                             .measurement = std::move(measurement),
                             .environment = environment_,
                             .sweep = plan_.part});
+  }
+
+  // A result keeps "auto" among its settings, so that it can be resumed or merged on another
+  // machine. Only runs at native speed are tuned, and those are made one at a time.
+  Settings tuned(Settings settings) {
+    const std::string key = "workload.prefetch_distance";
+    if (!prefetches_for_real(settings) || !setting_is(settings, key, "auto") ||
+        fits_in_cache(settings))
+      return settings;
+    if (!prefetch_distance_) prefetch_distance_ = measure_prefetch_distance();
+    settings.set(key, static_cast<std::int64_t>(*prefetch_distance_));
+    return settings;
+  }
+
+  // Within a megabyte there are next to no misses to hide.
+  [[nodiscard]] bool fits_in_cache(const Settings& settings) const {
+    std::size_t bytes = 0;
+    for (const TableSpec& table :
+         catalog_.workload(settings.text("workload.name")).create(settings)->schema())
+      bytes += table.memory_bytes();
+    return bytes <= std::size_t{1} << 20U;
   }
 
   Run start(const Trial& trial, RunPurpose purpose) {
@@ -200,6 +232,7 @@ class SweepRunner {
   const SweepControl& control_;
   const std::map<std::string, std::string> environment_ = describe_environment();
   const std::vector<std::string> warnings_ = build_warnings(build_facts());
+  std::optional<std::size_t> prefetch_distance_;
 
   std::mutex mutex_;  // guards the rest and the control; taken after a point's `vouching`
   std::vector<PointState> states_;

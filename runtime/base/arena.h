@@ -16,8 +16,15 @@ namespace locklab {
 class Arena {
  public:
   Word* words(std::size_t count) {
-    if (static_cast<std::size_t>(end_ - next_) < count) open_block(count);
-    return std::exchange(next_, next_ + count);
+    if (!has_room(count)) [[unlikely]]
+      open_block(count);
+    return words_in_room(count);
+  }
+  // REQUIRES: has_room(count).
+  Word* words_in_room(std::size_t count) { return std::exchange(next_, next_ + count); }
+  // Whether this many words can be had without opening a block.
+  [[nodiscard]] bool has_room(std::size_t count) const {
+    return static_cast<std::size_t>(end_ - next_) >= count;
   }
 
   template <class T, class... Arguments>
@@ -27,8 +34,10 @@ class Arena {
   }
 
   void reset() {
-    opened_ = 0;
-    next_ = end_ = nullptr;
+    if (opened_ == 0) return;
+    opened_ = 1;
+    next_ = blocks_.front().data();
+    end_ = next_ + blocks_.front().size();
   }
 
  private:

@@ -35,6 +35,7 @@ class alignas(kCacheLine) Client final : public Waiter {
   [[nodiscard]] Instant now() const override { return fiber_.now(); }
   Wake park_until(Instant deadline) override { return fiber_.park_until(deadline); }
   void wake(const Waiter& other) override { fiber_.wake(static_cast<const Client&>(other).fiber_); }
+  [[nodiscard]] bool can_spin() const override { return fiber_.can_spin(); }
   void prefetch() const override { fiber_.prefetch(); }
 
   [[nodiscard]] Fiber& fiber() const { return fiber_; }

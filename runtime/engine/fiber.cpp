@@ -7,12 +7,16 @@
 namespace locklab {
 
 Fiber::Fiber(Worker& worker, StackPool& stacks, std::size_t number, Body body)
-    : worker_(worker), context_(stacks, number, [this, run = std::move(body)] { run(*this); }) {
+    : worker_(worker),
+      halting_(worker.halting()),
+      context_(stacks, number, [this, run = std::move(body)] { run(*this); }) {
   Timers one{{kNever, this}};
   spare_timer_ = one.extract(one.begin());
 }
 
 Instant Fiber::now() const { return worker_.now(); }
+
+bool Fiber::can_spin() const { return !shares_worker_ && worker_.times_spinning(); }
 
 bool Fiber::runs_in_random_order() const { return worker_.shuffles(); }
 
@@ -44,6 +48,10 @@ Wake Fiber::park_until(Instant deadline, Pause reason) {
 void Fiber::yield() {
   worker_.make_runnable(*this, Wake::Woken);
   suspend(Pause::Turn);
+}
+
+void Fiber::offer_turn() {
+  if (shares_worker_ || worker_.needs_turn()) yield();
 }
 
 void Fiber::wake(Fiber& other) {

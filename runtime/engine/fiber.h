@@ -52,6 +52,12 @@ class alignas(kCacheLine) Fiber {
   Wake park_until(Instant deadline, Pause reason = Pause::Blocked);
   void park(Pause reason = Pause::Blocked) { park_until(kNever, reason); }
   void yield();
+  // As yield(), unless the worker has nothing else to do.
+  void offer_turn();
+  // Yields if the run is being halted, so that a long transaction cannot keep it going.
+  void heed_halt() {
+    if (halting_.load(std::memory_order_relaxed)) yield();
+  }
 
   void wake(Fiber& other);
   // Anyone may call this, to fetch what waking the fiber will read.
@@ -60,6 +66,8 @@ class alignas(kCacheLine) Fiber {
   void expire(Fiber& other);
 
   [[nodiscard]] bool shares_worker() const { return shares_worker_; }
+  // As Waiter::can_spin().
+  [[nodiscard]] bool can_spin() const;
   // True where a test explores interleavings, so that a yield() may reveal a race.
   [[nodiscard]] bool runs_in_random_order() const;
   // From now on, adds the length of each pause to `pauses`.
@@ -73,6 +81,7 @@ class alignas(kCacheLine) Fiber {
   void suspend(Pause reason);
 
   Worker& worker_;
+  const std::atomic<bool>& halting_;
   Pauses* pauses_ = nullptr;
   Context context_;
   State state_ = State::Runnable;

@@ -73,6 +73,11 @@ class Resources {
 
   [[nodiscard]] const ResourceModel& model() const { return model_; }
 
+  // Whether the client's steps neither cost anything nor let another client run.
+  [[nodiscard]] bool are_free_for(const Client& client) const {
+    return !emulated_ && !(take_turns_ && client.fiber().shares_worker());
+  }
+
   // A step above the leaf level needs a CPU; a leaf step needs a CPU and then a disk.
   void compute(Client& client) {
     if (emulated_) use_cpu(client);
@@ -83,6 +88,8 @@ class Resources {
     } else if (take_turns_ && client.fiber().shares_worker()) {
       // Otherwise the clients of one worker would run one after another and never conflict.
       client.fiber().yield();
+    } else {
+      client.fiber().heed_halt();
     }
   }
 

@@ -87,8 +87,13 @@ class ThreadWorker final : public Worker {
     ring();
   }
 
+  [[nodiscard]] bool times_spinning() const override {
+    return clock_.time_scale == 1 && !processor_.shared();
+  }
+  [[nodiscard]] bool needs_turn() const override { return rung() || processor_.shared(); }
+
   void halt() {
-    halted_.store(true);
+    halting().store(true);
     ring();
   }
 
@@ -103,7 +108,7 @@ class ThreadWorker final : public Worker {
     while (unfinished() > 0) {
       if (const auto rings = rings_.load(); rings != rings_heard_) {
         rings_heard_ = rings;
-        if (halted_.load()) return;
+        if (halting().load()) return;
         if (sample_wanted_.load() && sample_wanted_.exchange(false)) sample();
         inbox_.consume_all([this](Fiber* fiber) { receive(*fiber); });
       }
@@ -186,7 +191,6 @@ class ThreadWorker final : public Worker {
 
   alignas(kCacheLine) std::atomic<std::uint64_t> rings_ = 0;
   FutexWord asleep_ = kAwake;
-  std::atomic<bool> halted_ = false;
   std::atomic<bool> sample_wanted_ = false;
   boost::lockfree::queue<Fiber*> inbox_{1};
 };

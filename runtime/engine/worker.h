@@ -43,6 +43,10 @@ class alignas(kCacheLine) Worker {
   virtual Tick tick() = 0;
   virtual ClockTicket take_ticket() = 0;
   [[nodiscard]] virtual bool shuffles() const { return false; }
+  // Whether its clock runs at native speed while a fiber spins, on a processor of its own.
+  [[nodiscard]] virtual bool times_spinning() const { return false; }
+  // Whether a fiber that has the worker to itself must still give it a turn.
+  [[nodiscard]] virtual bool needs_turn() const { return true; }
   // Has this worker's thread call receive(fiber) soon. A fiber is never posted twice at once.
   virtual void post(Fiber& fiber) = 0;
 
@@ -51,6 +55,8 @@ class alignas(kCacheLine) Worker {
   void make_runnable(Fiber& fiber, Wake reason);
   void deliver_wake(Fiber& fiber);
 
+  // Any thread may set it.
+  std::atomic<bool>& halting() { return halting_; }
   [[nodiscard]] const Oversleep& oversleep() const { return oversleep_; }
 
  protected:
@@ -75,6 +81,7 @@ class alignas(kCacheLine) Worker {
   std::size_t unfinished_ = 0;
   Fiber* running_ = nullptr;
   Oversleep oversleep_;
+  std::atomic<bool> halting_ = false;
 };
 
 }  // namespace locklab

@@ -34,7 +34,28 @@ Status Locker::request_contended(LockRequest& request, const WaitLimit& timeout)
     owner_.work.store(requests_.size(), std::memory_order_relaxed);
   const Patience patience =
       timeout && *timeout <= Duration::zero() ? Patience::None : Patience::Limited;
-  return request_through_queue(request, patience, timeout);
+  if (patience == Patience::None || !may_spin())
+    return request_through_queue(request, patience, timeout);
+
+  // A holder on another core is often gone sooner than a request could be queued, drawn in the
+  // graph and woken. So a blocked request first watches the word for a moment, as a mutex would.
+  const Mode wanted = request.mode;
+  if (request_through_queue(request, Patience::None, timeout) == Status::Ok) return Status::Ok;
+  Atomic<Word>& queue = *request.queue;
+  const bool converts = request.converts != nullptr;
+  const auto is_free = [&] { return queue.load(std::memory_order_relaxed) == 0; };
+  LockRequest& again = requests_.prepare(queue, *request.rule, wanted, request.detail);
+  if (converts || !owner_.waiter.becomes_ready_soon(is_free) || !LockQueue::try_join_empty(again))
+    return request_through_queue(again, patience, timeout);
+  owner_.waiter.count_block();
+  requests_.push();
+  return Status::Ok;
+}
+
+// A policy that decides by age, or never waits, must do so at once.
+bool Locker::may_spin() const {
+  return policy_.deadlocks != DeadlockPolicy::NoWait && !policy_.goes_by_age() &&
+         owner_.waiter.can_spin();
 }
 
 // The seal keeps any search from choosing it as a victim.

@@ -40,6 +40,16 @@ class alignas(kCacheLine) Locker {
                                         const LockDetail* detail = nullptr) {
     return request(queue, rule, mode, detail, policy_.timeout);
   }
+  // The usual case of acquire(), in which nobody else wants the object. Otherwise it does nothing,
+  // and returns false.
+  [[gnu::always_inline]] bool try_acquire_alone(Atomic<Word>& queue, const ConflictRule& rule,
+                                                Mode mode) {
+    if ((preemptible_ && graph_.doomed(self())) || !requests_.has_spare()) return false;
+    LockRequest& request = requests_.prepare_spare(queue, rule, mode, nullptr);
+    if (!LockQueue::try_join_empty(request)) return false;
+    requests_.push(request);
+    return true;
+  }
   // As acquire(), with a timeout of its own. With zero it is a try-lock, which gives Conflict.
   Status acquire_within(const WaitLimit& timeout, Atomic<Word>& queue, const ConflictRule& rule,
                         Mode mode) {
@@ -144,6 +154,7 @@ class alignas(kCacheLine) Locker {
 
   Status request_contended(LockRequest& request, const WaitLimit& timeout);
   Status request_through_queue(LockRequest& request, Patience patience, const WaitLimit& timeout);
+  [[nodiscard]] bool may_spin() const;
   bool is_covered(const LockQueue& queue, LockRequest& request);
   void relate_to_own_requests(const LockQueue& queue, LockRequest& request) const;
   Status await_grant(Patience patience, const WaitLimit& timeout);

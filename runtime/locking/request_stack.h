@@ -18,10 +18,16 @@ class RequestStack {
   RequestStack(const RequestStack&) = delete;
   RequestStack& operator=(const RequestStack&) = delete;
 
+  [[nodiscard]] bool has_spare() const { return top_->later != nullptr; }
   // Fills in the first spare request, which push() then makes the top.
   [[gnu::always_inline]] LockRequest& prepare(Atomic<Word>& queue, const ConflictRule& rule,
                                               Mode mode, const LockDetail* detail) {
-    if (top_->later == nullptr) grow();
+    if (!has_spare()) grow();
+    return prepare_spare(queue, rule, mode, detail);
+  }
+  // REQUIRES: has_spare().
+  [[gnu::always_inline]] LockRequest& prepare_spare(Atomic<Word>& queue, const ConflictRule& rule,
+                                                    Mode mode, const LockDetail* detail) {
     LockRequest& request = *top_->later;
     request.queue = &queue;
     request.rule = &rule;
@@ -32,8 +38,9 @@ class RequestStack {
     request.state = LockState::Granted;
     return request;
   }
-  void push() {
-    top_ = top_->later;
+  void push() { push(*top_->later); }
+  void push(LockRequest& prepared) {
+    top_ = &prepared;
     ++size_;
   }
   [[nodiscard]] std::size_t size() const { return size_; }
@@ -46,7 +53,8 @@ class RequestStack {
   // Calls visit(request) from the top down, and then empties the stack.
   template <class Visitor>
   void drain(const Visitor& visit) {
-    for (; top_ != &bottom_; top_ = top_->earlier) visit(*top_);
+    for (LockRequest* held = std::exchange(top_, &bottom_); held != &bottom_; held = held->earlier)
+      visit(*held);
     size_ = 0;
     if (indexed_ != &bottom_) forget_index();
   }

@@ -14,6 +14,7 @@
 #include <utility>
 
 #include "locklab/types.h"
+#include "runtime/base/sync.h"
 
 namespace locklab {
 
@@ -31,6 +32,8 @@ class Waiter {
   virtual Wake park_until(Instant deadline) = 0;
   // REQUIRES: the other waiter is of the same kind.
   virtual void wake(const Waiter& other) = 0;
+  // Whether it is worth spinning: it has a processor to itself, and its clock runs meanwhile.
+  [[nodiscard]] virtual bool can_spin() const { return false; }
   // A hint that it will soon be woken.
   virtual void prefetch() const {}
 
@@ -51,6 +54,20 @@ class Waiter {
   template <class Condition>
   void wait(const Condition& ready) {
     while (!ready()) park_until(kNever);
+  }
+
+  // Returns whether ready() became true within about the time of a short transaction on another
+  // core. One that cannot spin asks only once. A pause takes 10 to 200 cycles, so the clock sets
+  // the limit.
+  template <class Condition>
+  bool becomes_ready_soon(const Condition& ready) const {
+    constexpr Duration kPatience = std::chrono::microseconds(2);
+    if (ready()) return true;
+    if (!can_spin()) return false;
+    for (const Instant deadline = now() + kPatience; now() < deadline; spin_once(16)) {
+      if (ready()) return true;
+    }
+    return ready();
   }
 
   // Counts a request that could not be granted at once, for the blocking ratio.

@@ -18,10 +18,26 @@ inline Version version_of(ConstImage image) { return Version{image.front()}; }
 inline Image payload_of(Image image) { return image.subspan(1); }
 inline ConstImage payload_of(ConstImage image) { return image.subspan(1); }
 
+// Calls visit(offset, size) for two pieces that cover this many words, and may overlap. Their size
+// is a constant, so a short record is copied or filled with no loop and no call. Returns false,
+// having done nothing, for any other length.
+template <class Visitor>
+[[gnu::always_inline]] inline bool visit_in_two_pieces(std::size_t words, const Visitor& visit) {
+  const auto cover = [&](auto size) __attribute__((always_inline)) {
+    if (words - size > size) return false;
+    visit(std::size_t{0}, size);
+    visit(words - size, size);
+    return true;
+  };
+  return cover(std::integral_constant<std::size_t, 8>{}) ||
+         cover(std::integral_constant<std::size_t, 4>{}) ||
+         cover(std::integral_constant<std::size_t, 2>{});
+}
+
 // The first payload word says whether a row is present, and is read without any lock when ghosts
 // are collected. So it is stored whole, as it is by any memcpy on x86. REQUIRES: the two are
 // equally long.
-inline void copy_image(ConstImage from, Image to) {
+[[gnu::always_inline]] inline void copy_image(ConstImage from, Image to) {
   if (MemoryObserver* observer = Observation::current()) observer->copy(from, to);
 #if !defined(__x86_64__) || defined(LOCKLAB_TSAN)
   if (from.size() >= 2) {
@@ -31,13 +47,17 @@ inline void copy_image(ConstImage from, Image to) {
     to = to.subspan(2);
   }
 #endif
-  std::memcpy(to.data(), from.data(), from.size_bytes());
+  const auto copy = [source = from.data(), target = to.data()](std::size_t offset, auto words)
+                        __attribute__((always_inline)) {
+                          std::memcpy(target + offset, source + offset, words * sizeof(Word));
+                        };
+  if (!visit_in_two_pieces(from.size(), copy)) copy(0, from.size());
 }
 
 // For words that another thread may be writing, or reading, at this moment. The copy may be torn.
 // A reader that gets any word of a write also sees all that the writer did before it, which is
 // what lets it check a version afterwards without a fence.
-inline void copy_racing(ConstImage from, Image to) {
+[[gnu::always_inline]] inline void copy_racing(ConstImage from, Image to) {
   MemoryObserver* const observer = Observation::current();
   const bool torn = observer != nullptr && observer->tears_copies();
 #if defined(__x86_64__) && !defined(LOCKLAB_TSAN)

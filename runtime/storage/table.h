@@ -72,7 +72,8 @@ struct SlotRun {
   std::size_t count = 0;
 };
 
-class Table {
+// Its size is a power of two, so that finding one by its id takes no multiplication.
+class alignas(256) Table {
  public:
   static constexpr std::size_t kSlotBatch = 64;
 
@@ -126,7 +127,9 @@ class Table {
   // REQUIRES: key < slots().
   [[nodiscard, gnu::always_inline]] Row row(Key key) const {
     Word* control = controls_ + raw(key) * control_stride_;
-    Word* image = paged() ? image_in_page(key) : control + control_words_;
+    Word* image = control + control_words_;
+    if (paged()) [[unlikely]]
+      image = image_in_page(key);
     return {this, key, reinterpret_cast<Control*>(control), {image, image_words_}};
   }
 
@@ -139,13 +142,13 @@ class Table {
   void prefetch(Key key) const {
     const Word* control = controls_ + raw(key) * control_stride_;
     prefetch_line(control);
-    if (control_stride_ > kLineWords) prefetch_line(control + kLineWords);
+    prefetch_line(control + second_line_);
   }
 
   static constexpr std::size_t kLineWords = kCacheLine / sizeof(Word);
 
  private:
-  [[nodiscard]] Word* image_in_page(Key key) const;
+  [[nodiscard, gnu::pure]] Word* image_in_page(Key key) const;
   [[nodiscard]] SlotRun take_unused(std::size_t count) const;
 
   struct Growth {
@@ -162,6 +165,7 @@ class Table {
   std::size_t page_words_;
   std::size_t control_words_;
   std::size_t control_stride_;
+  std::size_t second_line_ = control_stride_ > kLineWords ? kLineWords : 0;  // 0 if it has none
   std::size_t reserved_bytes_;
   Memory memory_;
   Word* controls_;

@@ -1,6 +1,18 @@
 #include "runtime/transaction/record_access.h"
 
+#include <algorithm>
+
 namespace locklab {
+
+namespace {
+
+// A run can be halted between long copies. A million short ones are over soon enough.
+bool needs_long_copies(const Table& table) {
+  constexpr std::size_t kLongRecordWords = 1024;
+  return table.paged() || table.spec().image_words() > kLongRecordWords;
+}
+
+}  // namespace
 
 RecordAccess::RecordAccess(const ProtocolContext& context, Client& client,
                            const PageLocking& locking)
@@ -9,6 +21,7 @@ RecordAccess::RecordAccess(const ProtocolContext& context, Client& client,
       locking_(locking),
       locker_(locking.manager == nullptr ? locking.transaction
                                          : &operation_locks_.emplace(*locking.manager, client)),
+      has_long_copies_(std::ranges::any_of(context.database.tables(), needs_long_copies)),
       log_(context.history == nullptr ? nullptr
                                       : &context.history->clients[raw(client.id())].page_events) {}
 

@@ -53,6 +53,13 @@ class RecordAccess {
     RecordAccess& access_;
   };
 
+  // Whether an operation on any record is nothing but its callback: there are no pages or very long
+  // records, and nothing to pay. A protocol may then touch a row's image itself. It holds for the
+  // whole run.
+  [[nodiscard]] bool is_direct() const {
+    return !has_long_copies_ && resources_.are_free_for(client_);
+  }
+
   // Calls look(Image), which must not change it. Follow it with pay().
   template <class Look>
   [[gnu::always_inline]] Status inspect(const Row& row, const Look& look) {
@@ -150,6 +157,7 @@ class RecordAccess {
   PageLocking locking_;
   std::optional<Locker> operation_locks_;
   Locker* locker_;  // null when pages are not locked
+  bool has_long_copies_;
   bool retaining_ = false;
   RecordId record_;
   Page page_;

@@ -14,28 +14,28 @@ void redo(const Change& change, Image image) {
   claim.type->replay(payload_of(image), claim.operation, change.result);
 }
 
-void undo(const Change& change, Image image) {
-  if (change.request == nullptr) return copy_image(change.before, image);
+void undo(Change& change, Image image) {
+  if (change.request == nullptr) return copy_image(change.before(), image);
   const LockQueue latched(*change.request->queue);
   change.request->attachment = nullptr;
   // Its own later changes have been undone already.
   if (!latched.may_have_holders_besides(*change.request->owner))
-    return copy_image(change.before, image);
+    return copy_image(change.before(), image);
   for (const LockRequest* later = change.request->next; later != nullptr; later = later->next) {
-    const Change* above = change_of(*later);
+    Change* above = change_of(*later);
     if (above == nullptr) continue;
-    copy_image(change.before, above->before);
+    copy_image(change.before(), above->before());
     if (later->detail == nullptr) return;  // a blind write hides all that lies under it
-    redo(*above, change.before);
+    redo(*above, change.before());
   }
-  copy_image(change.before, image);
+  copy_image(change.before(), image);
 }
 
 }  // namespace
 
 void UndoLog::roll_back(RecordAccess& access) {
   for (; latest_ != nullptr; latest_ = latest_->earlier) {
-    access.repair(latest_->row, [&](Image image) { undo(*latest_, image); });
+    access.repair(latest_->row(), [&](Image image) { undo(*latest_, image); });
   }
   has_operations_ = false;
 }
@@ -51,7 +51,7 @@ void UndoLog::keep_operations() {
     request.attachment = nullptr;
     if (!latched.may_have_holders_besides(*request.owner)) continue;
     for (const LockRequest* under = request.previous; under != nullptr; under = under->previous) {
-      if (const Change* below = change_of(*under)) redo(*change, below->before);
+      if (Change* below = change_of(*under)) redo(*change, below->before());
     }
   }
   has_operations_ = false;

@@ -20,27 +20,43 @@ namespace locklab {
 
 class UndoLog {
  public:
+  // Its image from before follows it in memory.
   struct Change : LockAttachment {
-    Row row;
-    Image before;
-    LockRequest* request = nullptr;  // null where no other change can lie on it
-    Change* earlier = nullptr;
+    Change(const Row& its_row, LockRequest* its_request, Change* its_earlier)
+        : table(its_row.table), key(its_row.key), request(its_request), earlier(its_earlier) {}
+
+    const Table* table;
+    Key key;
+    LockRequest* request;  // null where no other change can lie on it
+    Change* earlier;
     Value result = 0;  // of a typed operation
+
+    [[nodiscard]] Row row() const { return table->row(key); }
+    [[nodiscard]] Image before() { return {reinterpret_cast<Word*>(this + 1), row().image.size()}; }
   };
+
+  // Whether save() can do without a new block.
+  static bool has_room(const Arena& arena, ConstImage image) {
+    return arena.has_room(kChangeWords + image.size());
+  }
 
   // Call it just before the change. REQUIRES: the request's queue is latched, if there is one.
   // Writes that share a request follow each other directly, so the first one's image serves for
   // all.
-  Change& save(Arena& arena, const Row& row, ConstImage image, LockRequest* request) {
+  [[gnu::always_inline]] Change& save(Arena& arena, const Row& row, ConstImage image,
+                                      LockRequest* request) {
     if (request != nullptr && request->attachment != nullptr)
       return static_cast<Change&>(*request->attachment);
-    latest_ = &arena.make<Change>(LockAttachment{}, row,
-                                  Image(arena.words(image.size()), image.size()), request, latest_);
-    copy_image(image, latest_->before);
+    save_at(arena.words(kChangeWords + image.size()), row, image, request);
     if (request == nullptr) return *latest_;
     request->attachment = latest_;
     has_operations_ |= request->detail != nullptr;
     return *latest_;
+  }
+
+  // The same where no other change can lie on this one. REQUIRES: has_room().
+  [[gnu::always_inline]] void save_in_room(Arena& arena, const Row& row, ConstImage image) {
+    save_at(arena.words_in_room(kChangeWords + image.size()), row, image, nullptr);
   }
 
   // Both empty the log. REQUIRES: the transaction has not ended in the graph; for keep(), its
@@ -52,6 +68,13 @@ class UndoLog {
   }
 
  private:
+  static constexpr std::size_t kChangeWords = sizeof(Change) / sizeof(Word);
+
+  [[gnu::always_inline]] void save_at(Word* place, const Row& row, ConstImage image,
+                                      LockRequest* request) {
+    latest_ = new (place) Change(row, request, latest_);
+    copy_image(image, {place + kChangeWords, image.size()});
+  }
   void keep_operations();
 
   Change* latest_ = nullptr;

@@ -17,17 +17,6 @@
 
 namespace locklab {
 
-// Returns whether ready() became true within about a microsecond, in which a commit on another core
-// is over. One on this worker needs the client to park, so a client that shares it asks only once.
-template <class Condition>
-bool becomes_ready_soon(const Client& client, const Condition& ready) {
-  for (unsigned spins = client.fiber().shares_worker() ? 0 : 200; spins > 0;
-       spins -= spin_once(spins)) {
-    if (ready()) return true;
-  }
-  return ready();
-}
-
 class WaitRoom {
  public:
   explicit WaitRoom(std::size_t clients) : buckets_(std::bit_ceil(1 + clients / 8)) {}

@@ -20,6 +20,7 @@ class WriteSet {
     Key key;
     std::uint32_t count;  // how many writes it stands for
     Word* value;
+    Image target;  // the record's own image
 
     [[nodiscard]] RecordId id() const { return {table->id(), key}; }
     [[nodiscard]] Control& control() const { return *reinterpret_cast<Control*>(stamp); }
@@ -27,30 +28,33 @@ class WriteSet {
 
     // Stores it in its record, and pays for each write that it stands for.
     void install(RecordAccess& access) const {
-      const Row target = row();
+      const Row written = row();
       for (std::uint32_t paid = 0; paid < count; ++paid)
-        access.write(target, [&](Image image) { copy_racing({value, image.size()}, image); });
+        access.write(written, [&](Image image) { copy_racing({value, image.size()}, image); });
     }
   };
 
   [[nodiscard]] std::span<Write> all() { return writes_; }
 
+  // A no is certain, and quicker than find().
+  [[nodiscard]] bool may_have(const Atomic<Word>* stamp) const {
+    return cells_[hash_address(stamp) & mask_].generation == generation_;
+  }
   // Null if the record has not been written.
   Write* find(const Atomic<Word>* stamp) {
     const Cell& cell = cell_for(stamp);
     return cell.generation == generation_ ? &writes_[cell.index] : nullptr;
   }
-  void put(const Row& row, ConstImage image) {
-    if (writes_.size() * kCellsPerWrite == cells_.size()) index_in(2 * cells_.size());
+  [[gnu::always_inline]] void put(const Row& row, ConstImage image) {
+    if (writes_.size() == room_) [[unlikely]]
+      grow();
     Cell& cell = cell_for(&row.control->first);
-    if (cell.generation != generation_) {
-      cell = {generation_, static_cast<std::uint32_t>(writes_.size())};
-      writes_.emplace_back(&row.control->first, 0, row.table, row.key, 0,
-                           values_.words(image.size()));
-    }
-    Write& write = writes_[cell.index];
-    ++write.count;
-    copy_image(image, {write.value, image.size()});
+    if (cell.generation == generation_) [[unlikely]]
+      return replace(writes_[cell.index], image);
+    cell = {generation_, static_cast<std::uint32_t>(writes_.size())};
+    Word* const value = values_.words(image.size());
+    writes_.emplace_back(&row.control->first, 0, row.table, row.key, 1, value, row.image);
+    copy_image(image, {value, image.size()});
   }
   // Reads the transaction's own write, at the cost of any read. Returns false if there is none.
   bool read_own(const Row& row, Image out, RecordAccess& access) {
@@ -63,7 +67,7 @@ class WriteSet {
   void sort_by_record() {
     std::sort(writes_.begin(), writes_.end(),
               [](const Write& a, const Write& b) { return a.id() < b.id(); });
-    index_in(cells_.size());
+    reindex();
   }
   void clear() {
     values_.reset();
@@ -81,7 +85,7 @@ class WriteSet {
 
   Cell& cell_for(const Atomic<Word>* stamp) {
     for (std::size_t probe = hash_address(stamp);; ++probe) {
-      Cell& cell = cells_[probe & (cells_.size() - 1)];
+      Cell& cell = cells_[probe & mask_];
       if (cell.generation != generation_ || writes_[cell.index].stamp == stamp) return cell;
     }
   }
@@ -90,8 +94,17 @@ class WriteSet {
     std::fill(cells_.begin(), cells_.end(), Cell{});
     generation_ = 1;
   }
-  [[gnu::noinline]] void index_in(std::size_t cells) {
-    cells_.resize(cells);
+  [[gnu::noinline]] static void replace(Write& write, ConstImage image) {
+    ++write.count;
+    copy_image(image, {write.value, image.size()});
+  }
+  [[gnu::noinline]] void grow() {
+    room_ *= 2;
+    cells_.resize(room_ * kCellsPerWrite);
+    mask_ = cells_.size() - 1;
+    reindex();
+  }
+  void reindex() {
     empty_cells();
     for (std::uint32_t index = 0; index < writes_.size(); ++index)
       cell_for(writes_[index].stamp) = {generation_, index};
@@ -99,7 +112,9 @@ class WriteSet {
 
   Arena values_;
   std::vector<Write> writes_;
-  std::vector<Cell> cells_ = std::vector<Cell>(32 * kCellsPerWrite);
+  std::size_t room_ = 32;  // for writes, before the cells double
+  std::vector<Cell> cells_ = std::vector<Cell>(room_ * kCellsPerWrite);
+  std::size_t mask_ = cells_.size() - 1;
   std::uint32_t generation_ = 1;
 };
 

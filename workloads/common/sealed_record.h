@@ -11,11 +11,15 @@ inline Word seal_of(Version version, Key key) {
   return (raw(version) + 1) * 0x9E3779B97F4A7C15U + raw(key);
 }
 
-inline void fill_sealed(Image payload, Version version, Key key) {
-  std::fill(payload.begin(), payload.end(), seal_of(version, key));
+[[gnu::always_inline]] inline void fill_sealed(Image payload, Version version, Key key) {
+  const auto fill = [start = payload.data(), seal = seal_of(version, key)](
+                        std::size_t offset, auto words) __attribute__((always_inline)) {
+    for (std::size_t word = 0; word < words; ++word) start[offset + word] = seal;
+  };
+  if (!visit_in_two_pieces(payload.size(), fill)) fill(0, payload.size());
 }
 
-inline Status write_sealed(Session& session, RecordId record, Image buffer) {
+[[gnu::always_inline]] inline Status write_sealed(Session& session, RecordId record, Image buffer) {
   fill_sealed(payload_of(buffer), session.next_version(), record.key);
   return session.write(record, buffer);
 }
@@ -26,7 +30,7 @@ inline Status update_sealed(Session& session, RecordId record, Image buffer) {
 }
 
 // Catches a torn copy, or another record's. The verifier checks the words in between.
-inline Status read_sealed(Session& session, RecordId record, Image buffer) {
+[[gnu::always_inline]] inline Status read_sealed(Session& session, RecordId record, Image buffer) {
   const Status status = session.read(record, buffer);
   const Word seal = seal_of(version_of(buffer), record.key);
   if (status == Status::Ok && (payload_of(buffer).front() != seal || buffer.back() != seal)) {

@@ -100,6 +100,24 @@ SettingSpec theta_setting() {
           .maximum = 100};
 }
 
+SettingSpec prefetch_distance_setting() {
+  return {.key = "workload.prefetch_distance",
+          .type = SettingType::Integer,
+          .fallback = "auto",
+          .description =
+              "How many operations ahead a record is prefetched. auto: the best for this "
+              "processor, as measured once for a sweep.",
+          .words = {"auto"},
+          .minimum = 1,
+          .maximum = 1000};
+}
+
+PrefetchDistance prefetch_distance_of(const Settings& settings) {
+  if (!settings.flag("workload.prefetch")) return PrefetchDistance::Off;
+  const std::string key = "workload.prefetch_distance";
+  return PrefetchDistance{setting_is(settings, key, "auto") ? 8 : settings.count(key)};
+}
+
 SettingSpec prefetch_setting() {
   return {.key = "workload.prefetch",
           .type = SettingType::Flag,

@@ -8,6 +8,7 @@
 #include "locklab/settings.h"
 #include "runtime/objects/object_type.h"
 #include "runtime/storage/table.h"
+#include "runtime/transaction/lookahead.h"
 
 namespace locklab {
 
@@ -35,5 +36,9 @@ Lengths lengths_of(const Settings& settings, const std::string& min_key = "workl
 SettingSpec write_probability_setting();
 SettingSpec theta_setting();
 SettingSpec prefetch_setting();
+SettingSpec prefetch_distance_setting();
+// A sweep replaces "auto" by what it has measured. Where it has not, the distance cannot matter, or
+// the cores are simulated, and it is 8.
+PrefetchDistance prefetch_distance_of(const Settings& settings);
 
 }  // namespace locklab

@@ -33,6 +33,15 @@ class Zipf {
     }
   }
 
+  // Calls use(sampler), where sampler(Random&) does what draw() does. A loop in there need not ask
+  // each time whether the keys are uniform.
+  template <class Use>
+  [[gnu::always_inline]] void with_sampler(const Use& use) const {
+    if (bands_.empty())
+      return use([ranks = ranks_](Random& random) { return random.below(ranks); });
+    use([this](Random& random) __attribute__((always_inline)) { return draw(random); });
+  }
+
  private:
   // Probabilities are fractions of 2^64.
   struct Band {

@@ -46,7 +46,7 @@ class TraceReplay final : public Workload {
         trace_(file_.contents),
         length_(settings.has("workload.operations") ? settings.count("workload.operations") : 1),
         table_(table_for_trace(settings, trace_.keys)),
-        prefetch_(settings.flag("workload.prefetch") ? Prefetch::On : Prefetch::Off) {}
+        prefetch_(prefetch_distance_of(settings)) {}
 
   [[nodiscard]] std::vector<TableSpec> schema() const override { return {table_}; }
   void load(RecordId record, Image payload) const override {
@@ -125,7 +125,7 @@ class TraceReplay final : public Workload {
   const RecordedTrace& trace_;
   std::size_t length_;  // of a transaction, if the trace names none
   TableSpec table_;
-  Prefetch prefetch_;
+  PrefetchDistance prefetch_;
   std::unique_ptr<Taken> taken_ = std::make_unique<Taken>();
 };
 
@@ -146,7 +146,8 @@ WorkloadInfo trace_workload(const ReadingProgress& progress) {
                                   "Rows in a transaction, if the trace names no transactions."),
                        record_size_setting(),
                        pages_setting(),
-                       prefetch_setting()},
+                       prefetch_setting(),
+                       prefetch_distance_setting()},
           .create = [files = std::make_shared<TraceFiles>(), progress](const Settings& given) {
             return std::make_unique<TraceReplay>(given, files, progress);
           }};

@@ -202,7 +202,8 @@ std::vector<SettingSpec> ycsb_settings() {
       records,
       theta,
       pages_setting(),
-      prefetch_setting()};
+      prefetch_setting(),
+      prefetch_distance_setting()};
 }
 
 YcsbOptions ycsb_options(const Settings& settings, PropertyFiles& files) {

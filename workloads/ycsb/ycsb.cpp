@@ -17,8 +17,7 @@ struct YcsbMix {
         keys(options.distribution, options.records, options.key_parameters),
         scan_lengths(options.longest_scan - options.shortest_scan + 1, options.scan_theta),
         length(settings.count("workload.operations")),
-        prefetch(rows.dense() && settings.flag("workload.prefetch") ? Prefetch::On
-                                                                    : Prefetch::Off) {
+        prefetch(rows.dense() ? prefetch_distance_of(settings) : PrefetchDistance::Off) {
     for (std::size_t index = 0; index < options.weights.size(); ++index) {
       if (options.weights[index] == 0) continue;
       operations.push_back(static_cast<YcsbOperation>(index));
@@ -39,7 +38,7 @@ struct YcsbMix {
   KeyDistribution keys;
   Zipf scan_lengths;
   std::size_t length;
-  Prefetch prefetch;
+  PrefetchDistance prefetch;
   std::vector<YcsbOperation> operations;  // those that occur
   std::vector<double> bounds;             // their running total of weight
 };

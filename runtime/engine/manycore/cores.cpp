@@ -95,6 +95,7 @@ RunEnd Cores::run_until_end(const Engine::Supervisor& supervisor) {
 // can be examined and unwound. Only the first failure is of interest, and that has been dealt with.
 void Cores::finish_turns() {
   stopping_ = true;
+  for (Core& core : cores_) core.halting().store(true);
   while (!agenda_.empty()) {
     running_ = nullptr;
     try {

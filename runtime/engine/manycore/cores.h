@@ -26,6 +26,7 @@ class Core final : public Worker {
   [[nodiscard]] Instant now() const override { return clock_; }
   Tick tick() override;
   ClockTicket take_ticket() override { return ClockTicket{raw(tick())}; }
+  [[nodiscard]] bool times_spinning() const override { return true; }
   void post(Fiber& fiber) override;
 
   // The running fiber calls these. It keeps the core busy until then, or until interrupt().

@@ -41,7 +41,20 @@ PageLocking LockingTransaction::page_locking(LockingProtocol& protocol) {
   return {};
 }
 
+void LockingTransaction::begin(const Declaration& declaration) {
+  locker_.begin(declaration.submitted);
+  direct_ = access_.is_direct() && !latched_ && !tables_ &&
+            isolation_ >= Criterion::RepeatableRead && design_.records != RecordLocks::None;
+}
+
 Status LockingTransaction::read(const Row& row, Image out) {
+  if (!try_lock_directly(row, kRead)) [[unlikely]]
+    return lock_and_read(row, out);
+  copy_image(row.image, out);
+  return Status::Ok;
+}
+
+Status LockingTransaction::lock_and_read(const Row& row, Image out) {
   if (isolation_ < Criterion::RepeatableRead) [[unlikely]] {
     return latched_ ? read_under_latch(row, out) : read_under_brief_lock(row, out);
   }
@@ -53,13 +66,14 @@ Status LockingTransaction::read(const Row& row, Image out) {
 Status LockingTransaction::read_under_brief_lock(const Row& row, Image out) {
   wanted_ = row.id();
   const auto read = [&] { return read_locked(row, out); };
-  const auto lock_and_read = [&] {
+  const auto read_under_lock = [&] {
     Status status = locker_.acquire(row.control->first, record_rule_, kRead);
     if (status == Status::Ok) status = read();
     if (status == Status::Ok && locker_.latest().mode == kRead) locker_.release(locker_.latest());
     return status;
   };
-  return tables_ ? tables_->read_briefly(row.table->id(), read, lock_and_read) : lock_and_read();
+  return tables_ ? tables_->read_briefly(row.table->id(), read, read_under_lock)
+                 : read_under_lock();
 }
 
 Status LockingTransaction::read_under_latch(const Row& row, Image out) {
@@ -73,11 +87,25 @@ Status LockingTransaction::read_under_latch(const Row& row, Image out) {
 // A write lock at once spares an upgrade. But a recoverable one would let it read dirty data.
 Status LockingTransaction::read_for_update(const Row& row, Image out) {
   if (layered()) return read(row, out);
+  if (try_lock_directly(row, kWrite)) {
+    copy_image(row.image, out);
+    return Status::Ok;
+  }
   const Status status = lock(row, kWrite);
   return status == Status::Ok ? read_locked(row, out) : status;
 }
 
 Status LockingTransaction::write(const Row& row, ConstImage in) {
+  if (!UndoLog::has_room(locker_.arena(), in) ||
+      !(has_just_locked(row) || try_lock_directly(row, kWrite))) [[unlikely]]
+    return lock_and_write(row, in);
+  const Image record(row.image.data(), in.size());
+  undo_.save_in_room(locker_.arena(), row, record);
+  copy_image(in, record);
+  return Status::Ok;
+}
+
+Status LockingTransaction::lock_and_write(const Row& row, ConstImage in) {
   const Status status = lock(row, kWrite);
   return status == Status::Ok ? write_locked(row, in) : status;
 }

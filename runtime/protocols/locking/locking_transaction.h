@@ -14,7 +14,7 @@ class LockingTransaction : public Transaction {
  public:
   LockingTransaction(LockingProtocol& protocol, Client& client);
 
-  void begin(const Declaration& declaration) override { locker_.begin(declaration.submitted); }
+  void begin(const Declaration& declaration) override;
   Status read(const Row& row, Image out) override;
   Status write(const Row& row, ConstImage in) override;
   Status read_for_update(const Row& row, Image out) override;
@@ -82,6 +82,17 @@ class LockingTransaction : public Transaction {
   [[gnu::noinline]] void complete_latest(const Action& action) {
     locker_.complete(locker_.latest(), action);
   }
+  // Takes a lock that nobody else wants, where that and a copy are all that an operation needs.
+  [[gnu::always_inline]] bool try_lock_directly(const Row& row, Mode mode) {
+    return direct_ && locker_.try_acquire_alone(row.control->first, record_rule_, mode);
+  }
+  // The write of an update comes straight after its read.
+  [[nodiscard]] bool has_just_locked(const Row& row) const {
+    return locker_.latest().queue == &row.control->first && locker_.latest().mode == kWrite &&
+           direct_ && locker_.fate() == Status::Ok;
+  }
+  [[gnu::noinline]] Status lock_and_read(const Row& row, Image out);
+  [[gnu::noinline]] Status lock_and_write(const Row& row, ConstImage in);
   Status read_under_brief_lock(const Row& row, Image out);
   Status lock_under_table(const Row& row, Mode mode);
   Status execute(Call& call, LockRequest& request);
@@ -93,6 +104,7 @@ class LockingTransaction : public Transaction {
   // Whether others may touch a record that this transaction has locked. It is then read, changed
   // and restored only under its queue's latch.
   bool latched_;
+  bool direct_ = false;
   const ConflictRule& record_rule_;
   TypeRule type_rule_;
   Locker locker_;

@@ -12,19 +12,32 @@ void OptimisticTransaction::begin(const Declaration& /*declaration*/) {
   reads_.clear();
   writes_.clear();
   ranges().clear();
+  direct_ = access_.is_direct();
+}
+
+// Copies the record, and returns whether no commit was changing it meanwhile.
+inline bool OptimisticTransaction::try_copy(Atomic<Word>& stamp, ConstImage image, Image out) {
+  const Word seen = stamp.load(std::memory_order_acquire);
+  copy_racing(image, out);
+  if ((seen & kLocked) != 0 || stamp.load(std::memory_order_relaxed) != seen) return false;
+  reads_.emplace_back(&stamp, seen);
+  return true;
 }
 
 Status OptimisticTransaction::read(const Row& row, Image out) {
+  Atomic<Word>& stamp = row.control->first;
+  if (direct_ && !writes_.may_have(&stamp) && try_copy(stamp, row.image, out)) [[likely]]
+    return Status::Ok;
+  return read_with_care(row, out);
+}
+
+Status OptimisticTransaction::read_with_care(const Row& row, Image out) {
   if (writes_.read_own(row, out, access_)) return Status::Ok;
   Atomic<Word>& stamp = row.control->first;
   for (bool stable = false; !stable;) {
     if ((stamp.load(std::memory_order_relaxed) & kLocked) != 0) await_unlocked(stamp, row.id());
-    static_cast<void>(access_.inspect(row, [&](ConstImage image) {
-      const Word seen = stamp.load(std::memory_order_acquire);
-      copy_racing(image, out);
-      stable = (seen & kLocked) == 0 && stamp.load(std::memory_order_relaxed) == seen;
-      if (stable) reads_.emplace_back(&stamp, seen);
-    }));
+    static_cast<void>(
+        access_.inspect(row, [&](ConstImage image) { stable = try_copy(stamp, image, out); }));
   }
   access_.pay(row);
   return Status::Ok;
@@ -37,7 +50,7 @@ Status OptimisticTransaction::write(const Row& row, ConstImage in) {
 
 void OptimisticTransaction::await_unlocked(const Atomic<Word>& stamp, RecordId record) {
   const auto unlocked = [&] { return (stamp.load() & kLocked) == 0; };
-  if (becomes_ready_soon(client_, unlocked)) return;
+  if (client_.becomes_ready_soon(unlocked)) return;
   awaited_ = record;
   room_.wait(client_, stamp, unlocked);
   awaited_.reset();
@@ -107,8 +120,13 @@ Status OptimisticTransaction::decide() {
 
 void OptimisticTransaction::install() {
   for (const Write& write : writes()) {
-    write.install(access_);
-    unlock(write, validated_.stamp);
+    if (direct_) {
+      copy_racing({write.value, write.target.size()}, write.target);
+      write.stamp->store(validated_.stamp, std::memory_order_release);
+    } else {
+      write.install(access_);
+      unlock(write, validated_.stamp);
+    }
   }
   if (!writes().empty()) wake_latecomers();
 }

@@ -61,6 +61,8 @@ class OptimisticTransaction : public Transaction {
   void sort_writes() { writes_.sort_by_record(); }
 
  private:
+  [[gnu::always_inline]] bool try_copy(Atomic<Word>& stamp, ConstImage image, Image out);
+  [[gnu::noinline]] Status read_with_care(const Row& row, Image out);
   static bool try_lock(Write& write);
   void unlock_unchanged(std::span<const Write> locked);
   bool read_absent(const Row& row);
@@ -70,6 +72,7 @@ class OptimisticTransaction : public Transaction {
   WaitRoom& room_;
   CommitTickets& commits_;
   RecordAccess access_;
+  bool direct_ = false;
   std::vector<Read> reads_;
   WriteSet writes_;
   Validated validated_{};
