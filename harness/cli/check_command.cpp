@@ -219,7 +219,8 @@ ExitStatus execute_check(const Catalog&, const Arguments& arguments) {
   const elle::CheckReport report = elle::check_history(history, isolation);
   const LevelConclusions levels = asked ? LevelConclusions{{isolation.level, report.conclusion}}
                                         : with_weaker_levels(history, isolation, report.conclusion);
-  if (const auto path = arguments.value("--dot")) write_dot_file(*path, cycles_dot(report));
+  if (const auto path = arguments.value("--dot"))
+    write_named_file("--dot", *path, cycles_dot(report));
   print_output(arguments.has("--json")
                    ? json_line(check_json(history, report, isolation, levels))
                    : findings_text(history, report) + (asked ? "" : levels_text(levels)) +

@@ -46,7 +46,7 @@ ExitStatus execute_classify(const Catalog& /*catalog*/, const Arguments& argumen
   add_missing_commits(schedule);
   const Classification classification = classify(schedule);
   if (const auto path = arguments.value("--dot"))
-    write_dot_file(*path, precedence_dot(schedule, classification));
+    write_named_file("--dot", *path, precedence_dot(schedule, classification));
   print_output(arguments.has("--json") ? json_line(classification_json(schedule, classification))
                                        : classification_text(schedule, classification));
   return ExitStatus::Done;

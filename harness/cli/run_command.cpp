@@ -134,6 +134,8 @@ Command run_command() {
   std::vector<FlagSpec> flags = setting_flags();
   for (FlagSpec& flag : job_flags()) flags.push_back(std::move(flag));
   flags.push_back({"--history", "", "Write each recorded run to histories/, in Elle's format"});
+  flags.push_back(
+      {"--timeline", "", "Write the beginning of each run to timelines/, for Perfetto"});
   flags.push_back({"--dry-run", "", "List the points that would run, and write nothing"});
   flags.push_back({"--elsewhere", "", "With --dry-run: ignore this machine's cores and memory"});
   flags.push_back({"--resume", "", "Run only what the results in --out are missing"});

@@ -105,7 +105,13 @@ ExitStatus execute_schedule(const Catalog& catalog, const Arguments& arguments) 
   }
 
   if (const auto path = arguments.value("--dot")) {
-    write_dot_file(*path, graph_dot(schedule, played));
+    write_named_file("--dot", *path, graph_dot(schedule, played));
+  }
+  if (const auto path = arguments.value("--timeline")) {
+    std::vector<Timeline> timelines;
+    timelines.reserve(played.size());
+    for (const PlayedSchedule& each : played) timelines.push_back(timeline_of(schedule, each));
+    write_named_file("--timeline", *path, trace_event_json(timelines));
   }
   for (const PlayedSchedule& each : played) {
     print_output(arguments.has("--json")
@@ -132,6 +138,7 @@ Command schedule_command() {
                 {"--page", "x,y", "Put these items on one page; may be repeated"},
                 {"--set", "KEY=VALUE", "A setting of the protocol; may be repeated"},
                 {"--dot", "FILE", "Write the final graph there, for Graphviz"},
+                {"--timeline", "FILE", "Write what happened there, for Perfetto"},
                 {"--json", "", "Print one line of JSON for each protocol"}},
       .execute = execute_schedule};
 }

@@ -67,13 +67,13 @@ Schedule read_schedule(const Arguments& arguments, ReadAndWrite words) {
 }
 
 // In place, since the path may be a link or a pipe.
-void write_dot_file(const std::string& path, const std::string& graph) {
+void write_named_file(const std::string& flag, const std::string& path, const std::string& text) {
   std::ofstream file(path);
   if (!file) {
     const std::string reason = std::generic_category().message(errno);
-    throw BadInput("--dot", fmt::format("cannot write '{}': {}", path, reason));
+    throw BadInput(flag, fmt::format("cannot write '{}': {}", path, reason));
   }
-  if (!(file << graph).flush()) throw std::system_error(errno, std::generic_category(), path);
+  if (!(file << text).flush()) throw std::system_error(errno, std::generic_category(), path);
 }
 
 }  // namespace locklab

@@ -22,6 +22,7 @@ OperandSpec schedule_operand();
 // From the operands, the file that they name, or standard input. Prints the notes on it.
 Schedule read_schedule(const Arguments& arguments, ReadAndWrite words);
 
-void write_dot_file(const std::string& path, const std::string& graph);
+// Writes the file that a flag names.
+void write_named_file(const std::string& flag, const std::string& path, const std::string& text);
 
 }  // namespace locklab

@@ -10,6 +10,7 @@
 #include "harness/cli/signal_guard.h"
 #include "harness/config/bad_input.h"
 #include "harness/elle/export.h"
+#include "harness/report/files.h"
 #include "harness/report/report.h"
 #include "harness/results/result_json.h"
 #include "harness/run/run.h"
@@ -43,6 +44,7 @@ JobOptions job_options(const Arguments& arguments) {
   JobOptions options{
       .output = arguments.has("--json") ? RunOutput::JsonLines : RunOutput::Table,
       .histories = arguments.has("--history") ? HistoryFiles::Elle : HistoryFiles::None,
+      .timelines = arguments.has("--timeline") ? TimelineFiles::TraceEvents : TimelineFiles::None,
       .jobs = available_threads()};
   if (const auto jobs = flag_value(arguments, {"--jobs", SettingType::Integer, {}, {}, {}, 1})) {
     options.jobs = std::min<std::size_t>(options.jobs, std::get<std::int64_t>(*jobs));
@@ -96,6 +98,11 @@ ExitStatus SweepJob::run(const Catalog& catalog) {
 }
 
 ExitStatus SweepJob::run_trials(const Catalog& catalog) {
+  std::function<void(const Run&, Timeline)> keep_timeline;
+  if (options_.timelines != TimelineFiles::None)
+    keep_timeline = [&](const Run& run, Timeline timeline) {
+      export_timeline(run, std::move(timeline));
+    };
   try {
     run_sweep(
         catalog, plan_, results_,
@@ -111,6 +118,7 @@ ExitStatus SweepJob::run_trials(const Catalog& catalog) {
                                       run.name, time_scale));
              },
          .recorded = [&](const Run& run, const History& history) { export_run(run, history); },
+         .timeline = keep_timeline,
          .finished = [&](const Run& run, Result result) { keep(run, std::move(result)); },
          .interrupted = SignalGuard::stop_requested});
     return exported_;
@@ -132,6 +140,19 @@ void SweepJob::export_run(const Run& run, const History& history) {
   const auto save = [&] {
     const auto path = elle::save_history(history, file_.folder() / "histories", run.name);
     print_note("History: " + path.string());
+  };
+  exported_ = graver(exported_, attempt(save));
+}
+
+void SweepJob::export_timeline(const Run& run, Timeline timeline) {
+  progress_.clear();
+  timeline.title = run.name;
+  const auto save = [&] {
+    const std::filesystem::path folder = file_.folder() / "timelines";
+    std::filesystem::create_directories(folder);
+    const std::filesystem::path path = folder / (fresh_stem(run.name, timeline_stems_) + ".json");
+    write_atomically(path, trace_event_json({&timeline, 1}));
+    print_note("Timeline: " + path.string());
   };
   exported_ = graver(exported_, attempt(save));
 }

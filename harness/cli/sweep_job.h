@@ -18,9 +18,12 @@ namespace locklab {
 enum class RunOutput : std::uint8_t { Table, JsonLines };
 enum class HistoryFiles : std::uint8_t { None, Elle };
 
+enum class TimelineFiles : std::uint8_t { None, TraceEvents };
+
 struct JobOptions {
   RunOutput output{};
   HistoryFiles histories{};
+  TimelineFiles timelines{};
   std::size_t jobs = 1;
 };
 
@@ -47,6 +50,7 @@ class SweepJob {
  private:
   ExitStatus run_trials(const Catalog& catalog);
   void export_run(const Run& run, const History& history);
+  void export_timeline(const Run& run, Timeline timeline);
   void keep(const Run& run, Result result);
   void print_findings(const Run& run, const Measurement& measurement);
 
@@ -56,6 +60,7 @@ class SweepJob {
   ExitStatus exported_ = ExitStatus::Done;
   Progress progress_;
   std::set<std::string> warned_;
+  std::set<std::string> timeline_stems_;
   std::set<std::pair<std::size_t, AuditCheck>> audited_;  // the failures of each point
   std::vector<Result> results_;
 };

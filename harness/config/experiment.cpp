@@ -89,6 +89,19 @@ std::string take_text(toml::table& table, std::string_view key) {
   return text;
 }
 
+std::map<std::string, std::string> take_axis_titles(toml::table& table) {
+  const toml::node* node = table.get("axis_titles");
+  if (node == nullptr) return {};
+  if (!node->is_table()) refuse_node(*node, "axis_titles", "begin the titles with [axis_titles]");
+  std::map<std::string, std::string> titles;
+  for (const auto& [key, title] : leaves_of(*node->as_table())) {
+    if (!title->is_string()) refuse_node(*title, key, "expected a title in quotes");
+    titles[key] = title->as_string()->get();
+  }
+  table.erase("axis_titles");
+  return titles;
+}
+
 std::vector<Overlay> take_cases(toml::table& table) {
   const toml::node* node = table.get("case");
   if (node == nullptr) return {};
@@ -180,6 +193,7 @@ Experiment parse_experiment(std::string_view text, const std::string& source) {
   experiment.title = take_text(table, "title");
   if (experiment.title.empty()) experiment.title = experiment.name;
   experiment.description = take_text(table, "description");
+  experiment.axis_titles = take_axis_titles(table);
   experiment.cases = take_cases(table);
   experiment.settings = to_overlay(table);
   if (experiment.settings.empty() && experiment.cases.empty()) {

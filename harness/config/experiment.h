@@ -1,6 +1,7 @@
 // An experiment as its author wrote it: text that is not yet checked against any catalog.
 #pragma once
 
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -20,6 +21,7 @@ struct Experiment {
   std::string name;  // a bundled experiment's name, or a file's name without its extension
   std::string title;
   std::string description;
+  std::map<std::string, std::string> axis_titles;  // by the key of a setting or a metric
   Overlay settings;
   std::vector<Overlay> cases;  // each is laid over `settings` and swept by itself
 };

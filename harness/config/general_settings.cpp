@@ -69,8 +69,8 @@ std::vector<SettingSpec> general_settings() {
       {.key = "profile",
        .type = SettingType::Flag,
        .fallback = false,
-       .description = "Break the clients' time down, and find the hottest records. It slows a run "
-                      "at native speed."},
+       .description = "Break the clients' time down even at native speed, which it slows, and "
+                      "count the accesses to the hottest records."},
       {.key = "history.limit",
        .type = SettingType::Integer,
        .fallback = "auto",

@@ -70,7 +70,11 @@ RunPlan::RunPlan(const Settings& settings, Workers its_sharing)
                                                                : LogRelease::Durable),
       time_scale(settings.real("resources.time_scale")),
       watchdog(settings.time("watchdog")),
-      profiling(settings.flag("profile") ? Profiling::On : Profiling::Off) {
+      profiling(settings.flag("profile") ? Profiling::Accesses : Profiling::Off) {
+  // A profile takes a fraction of a microsecond a step, which no figure of such a run can show.
+  const bool slow_steps = step_time() * time_scale >= std::chrono::microseconds(100);
+  if (engine != EngineKind::Threads || slow_steps)
+    profiling = std::max(profiling, Profiling::Conflicts);
   if (settings.has("clients.arrival_rate")) arrival_rate = settings.real("clients.arrival_rate");
   if (settings.has("series.interval")) series_interval = settings.time("series.interval");
   if (engine == EngineKind::Manycore) simulated_machine = simulated_costs(settings);

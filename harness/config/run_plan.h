@@ -21,7 +21,11 @@ using Extent = std::variant<std::uint64_t, Duration>;
 enum class EngineKind : std::uint8_t { Threads, Virtual, Manycore };
 enum class Restart : std::uint8_t { Same, Redraw };
 enum class BackoffPolicy : std::uint8_t { Regulated, Doubling, Fixed };
-enum class Profiling : std::uint8_t { Off, On };
+enum class Profiling : std::uint8_t {
+  Off,
+  Conflicts,  // the time, and the records at which transactions meet
+  Accesses,   // also every access to every record
+};
 enum class CpuService : std::uint8_t { Hold, Spin };
 
 struct RunPlan {

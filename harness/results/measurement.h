@@ -51,6 +51,8 @@ struct TimeProfile {
   double waiting = 0;
   double wasted = 0;
   double queued = 0;
+  double log = 0;      // the part of `useful` that was spent waiting for flushes
+  double backoff = 0;  // the part of `wasted` that was spent pausing before restarts
 
   friend bool operator==(const TimeProfile&, const TimeProfile&) = default;
 };
@@ -58,9 +60,11 @@ struct TimeProfile {
 struct HotRecord {
   std::string table;
   Key key{};
-  std::uint64_t accesses = 0;
+  std::optional<std::uint64_t> accesses;  // counted only with the setting "profile"
   std::uint64_t blocks = 0;
-  std::uint64_t aborts = 0;  // of requests for it, not at commit
+  std::uint64_t aborts = 0;             // of requests for it, not at commit
+  double waiting = 0;                   // its part of TimeProfile::waiting
+  std::optional<IndexKey> index_key{};  // in a table with an index, where `key` is only a slot
 
   friend bool operator==(const HotRecord&, const HotRecord&) = default;
 };
@@ -120,7 +124,7 @@ struct Metrics {
   std::vector<ClassMetrics> classes;
   std::vector<SpanMetrics> phases;  // those that the measured part reaches
   std::vector<SpanMetrics> series;
-  std::optional<TimeProfile> time;  // this and the next only with "profile"
+  std::optional<TimeProfile> time;  // this and the next only in a profiled run
   std::vector<HotRecord> hottest;
   std::optional<double> coherence_share;  // this and the next only on simulated cores
   std::vector<ContendedLine> contended_lines;

@@ -112,14 +112,18 @@ constexpr auto fields_of(const TimeProfile* /*tag*/) {
                     Field{"protocol", &M::protocol, Required, Main, "protocol", Time},
                     Field{"waiting", &M::waiting, Required, Main, "waiting", Time},
                     Field{"wasted", &M::wasted, Required, Main, "wasted", Time},
-                    Field{"queued", &M::queued, Required, Main, "queued", Time}};
+                    Field{"queued", &M::queued, Required, Main, "queued", Time},
+                    Field{"log", &M::log, IfSet, Main, "log", Time},
+                    Field{"backoff", &M::backoff, IfSet, Main, "backoff", Time}};
 }
 
 constexpr auto fields_of(const HotRecord* /*tag*/) {
   using M = HotRecord;
-  return std::tuple{Field{"table", &M::table, Required}, Field{"key", &M::key, Required},
-                    Field{"accesses", &M::accesses, Required},
-                    Field{"blocks", &M::blocks, Required}, Field{"aborts", &M::aborts, Required}};
+  return std::tuple{
+      Field{"table", &M::table, Required},       Field{"key", &M::key, Required},
+      Field{"accesses", &M::accesses, Optional}, Field{"blocks", &M::blocks, Required},
+      Field{"aborts", &M::aborts, Required},     Field{"waiting", &M::waiting, IfSet},
+      Field{"index_key", &M::index_key, IfSet}};
 }
 
 constexpr auto fields_of(const ContendedLine* /*tag*/) {

@@ -25,6 +25,7 @@ struct SweepPart {
   std::size_t runs = 0;           // of all shards
   std::size_t points = 0;
   Shard shard;
+  std::map<std::string, std::string> axis_titles{};  // that the experiment gave
 };
 
 struct Result {

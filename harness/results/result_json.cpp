@@ -73,7 +73,8 @@ Json sweep_json(const SweepPart& part) {
           {"runs", part.runs},
           {"points", part.points},
           {"shard", part.shard.number},
-          {"shards", part.shard.count}};
+          {"shards", part.shard.count},
+          {"axis_titles", part.axis_titles}};
 }
 
 }  // namespace

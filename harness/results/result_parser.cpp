@@ -164,7 +164,8 @@ SweepPart read_sweep_part(const Json& json) {
       .axes = field_or<std::vector<std::string>>(json, "axes"),
       .runs = field_as<std::size_t>(json, "runs"),
       .points = field_or<std::size_t>(json, "points"),
-      .shard = {field_as<std::size_t>(json, "shard"), field_as<std::size_t>(json, "shards")}};
+      .shard = {field_as<std::size_t>(json, "shard"), field_as<std::size_t>(json, "shards")},
+      .axis_titles = field_or<std::map<std::string, std::string>>(json, "axis_titles")};
   if (part.shard.number < 1 || part.shard.number > part.shard.count ||
       part.shard.count > part.runs || part.runs > kLargestSweep || part.points > kLargestSweep) {
     throw BadInput(R"("shard", "shards" and "runs" contradict each other)");

@@ -142,7 +142,7 @@ void Driver::pause_before_restart(ClientSlot& slot, const Job& job, Instant bega
   const Duration window = backoff_.window(job.declaration.restarts);
   const Instant restart = earliest + Duration(slot.backoffs.below(window.count()));
   while (fiber.now() < restart && parts_.meter.running(slot.worker)) {
-    fiber.park_until(restart, Pause::Service);
+    fiber.park_until(restart, Pause::Backoff);
   }
   parts_.meter.count_backoff(slot.worker, earliest, restart);
 }

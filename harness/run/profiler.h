@@ -1,26 +1,34 @@
-// The setting "profile": where the clients' time goes, and which records they meet at. It wraps
-// each client's Transaction, so protocols know nothing of it and other runs pay nothing for it.
+// Where the clients' time goes, which records they meet at, and their timeline if that is wanted.
+// It wraps each client's Transaction, so protocols know nothing of it and other runs pay nothing
+// for it.
 //
 // Thread safety: a ProfiledTransaction belongs to its client, and writes only its worker's tally.
 // Call describe() once the run is over.
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <unordered_map>
 #include <vector>
 
 #include "harness/results/measurement.h"
 #include "harness/run/meter.h"
+#include "harness/run/timeline_track.h"
 #include "runtime/transaction/protocol.h"
 
 namespace locklab {
 
+enum class Timelining : std::uint8_t { Off, On };
+
 class Profiler {
  public:
-  Profiler(const Meter& meter, std::size_t workers) : meter_(meter), tallies_(workers) {}
+  Profiler(const Meter& meter, const RunPlan& plan, Timelining timelining)
+      : meter_(meter), plan_(plan), timelining_(timelining), tallies_(plan.workers) {}
 
   // REQUIRES: `metrics` has its count of completed transactions.
   void describe(const Database& database, Metrics& metrics) const;
+  // It adds a warning if the run was too long for all of it to be kept.
+  Timeline timeline(std::vector<std::string>& warnings) const;
 
  private:
   friend class ProfiledTransaction;
@@ -29,17 +37,30 @@ class Profiler {
     std::uint64_t accesses = 0;
     std::uint64_t blocks = 0;
     std::uint64_t aborts = 0;
+    double waiting = 0;
+    Key slot{};  // the latest that held the row
   };
+  // A table, and a row's key in its index or else its position.
+  using RowName = std::pair<TableId, IndexKey>;
+  struct HashName {
+    std::size_t operator()(const RowName& name) const {
+      return scramble(name.second) + raw(name.first);
+    }
+  };
+  using Heats = std::unordered_map<RowName, Heat, HashName>;
   struct alignas(kCacheLine) Tally {
     TimeProfile seconds;
-    std::unordered_map<std::uint64_t, Heat> records;  // by table and key
+    Heats records;
   };
 
   [[nodiscard]] bool measuring() const { return meter_.stage() == RunStage::Measurement; }
-  [[nodiscard]] std::vector<HotRecord> hottest(const Database& database) const;
+  [[nodiscard]] std::vector<HotRecord> hottest(const Database& database, double weight) const;
 
   const Meter& meter_;
+  const RunPlan& plan_;
+  Timelining timelining_;
   std::vector<Tally> tallies_;
+  std::deque<TimelineTrack> tracks_;
 };
 
 class ProfiledTransaction final : public Transaction {
@@ -52,32 +73,34 @@ class ProfiledTransaction final : public Transaction {
   void close_attempt(Status outcome);
 
   void begin(const Declaration& declaration) override {
-    timed([&](Transaction& inner) { inner.begin(declaration); });
+    shown("begin", [&](Transaction& inner) { inner.begin(declaration); });
   }
   Status read(const Row& row, Image out) override {
-    return access(row, [&](Transaction& inner) { return inner.read(row, out); });
+    return watch("read", row, 1, [&](Transaction& inner) { return inner.read(row, out); });
   }
   Status write(const Row& row, ConstImage in) override {
-    return access(row, [&](Transaction& inner) { return inner.write(row, in); });
+    return watch("write", row, 1, [&](Transaction& inner) { return inner.write(row, in); });
   }
   Status read_for_update(const Row& row, Image out) override {
-    return access(row, [&](Transaction& inner) { return inner.read_for_update(row, out); });
+    return watch("read for update", row, 1,
+                 [&](Transaction& inner) { return inner.read_for_update(row, out); });
   }
   // An operation on several objects counts for its first.
   Status apply(std::span<Call> calls) override {
-    return access(calls.front().row, [&](Transaction& inner) { return inner.apply(calls); });
+    return watch("call", calls.front().row, 1,
+                 [&](Transaction& inner) { return inner.apply(calls); });
   }
   RangeGuard& ranges() override { return ranges_; }
   Status confirm_reads() override { return timed(&Transaction::confirm_reads); }
-  Status decide() override { return timed(&Transaction::decide); }
+  Status decide() override;
   [[nodiscard]] bool pseudo_committed() const override { return inner_.pseudo_committed(); }
   void await_predecessors(Instant deadline) override {
-    timed([&](Transaction& inner) { inner.await_predecessors(deadline); });
+    shown("await predecessors", [&](Transaction& inner) { inner.await_predecessors(deadline); });
   }
-  SerialPlace order() override { return timed(&Transaction::order); }
-  void install() override { timed(&Transaction::install); }
+  SerialPlace order() override;
+  void install() override { shown("install", &Transaction::install); }
   void release() override { timed(&Transaction::release); }
-  void abort() override { timed(&Transaction::abort); }
+  void abort() override;
 
  private:
   enum class Side : std::uint8_t { Program, Protocol };
@@ -89,15 +112,15 @@ class ProfiledTransaction final : public Transaction {
         : owner_(owner), inner_(owner.inner_.ranges()) {}
 
     Status read_gap(const Gap& gap) override {
-      return owner_.watch(gap.upper, 0,
+      return owner_.watch("read the gap below", gap.upper, 0,
                           [&](Transaction& /*inner*/) { return inner_.read_gap(gap); });
     }
     Status await_split(const Row& upper) override {
-      return owner_.watch(upper, 0,
+      return owner_.watch("split the gap below", upper, 0,
                           [&](Transaction& /*inner*/) { return inner_.await_split(upper); });
     }
     Status admit(const Row& row, KeyChange change) override {
-      return owner_.watch(row, 0,
+      return owner_.watch("insert or delete", row, 0,
                           [&](Transaction& /*inner*/) { return inner_.admit(row, change); });
     }
     bool try_split(const Row& upper, const Row& added) override {
@@ -128,17 +151,21 @@ class ProfiledTransaction final : public Transaction {
       return result;
     }
   }
+  // As timed(). The step is on the timeline too, if it took any time.
+  void shown(std::string_view name, const std::function<void(Transaction&)>& step);
   using Request = std::function<Status(Transaction&)>;
-  Status access(const Row& row, const Request& step) { return watch(row, 1, step); }
   // Times the step, and adds its waits, any abort, and this many accesses to the row's heat.
-  Status watch(const Row& row, std::uint64_t accesses, const Request& step);
+  Status watch(std::string_view verb, const Row& row, std::uint64_t accesses, const Request& step);
 
   Transaction& inner_;
   Profiler& profiler_;
   Profiler::Tally& tally_;
   Instant lap_start_{};
-  Pauses pauses_{};  // in this lap
+  Pauses pauses_{};     // in this lap
+  Duration blocked_{};  // in the last lap
   TimeProfile attempt_;
+  TimelineTrack* track_ = nullptr;
+  std::function<void()> before_block_;
   ProfiledRanges ranges_{*this};
 };
 

@@ -123,8 +123,10 @@ Measurement execute_run(const Catalog& catalog, const Settings& settings, const 
   Meter meter(plan, machine.resources(), names, [&](RunStage stage) { machine.enter(stage); });
   WorkerCounters counters([&] { return meter.stage(); }, plan.workers);
   machine.engine().set_probe(counters);
-  const auto profiler =
-      plan.profiling == Profiling::On ? std::make_unique<Profiler>(meter, plan.workers) : nullptr;
+  std::unique_ptr<Profiler> profiler;
+  if (plan.profiling != Profiling::Off || control.timeline)
+    profiler = std::make_unique<Profiler>(meter, plan,
+                                          control.timeline ? Timelining::On : Timelining::Off);
   const auto jobs = plan.arrival_rate ? make_arrivals(plan, workload, seed)
                                       : make_terminals(plan, workload, seed, machine.engine());
   substrate.start_servers(machine.engine(), plan.workers);
@@ -145,6 +147,7 @@ Measurement execute_run(const Catalog& catalog, const Settings& settings, const 
   if (profiler) profiler->describe(database, measurement.metrics);
   measurement.inputs = workload.inputs();
   measurement.warnings = workload.warnings();
+  if (control.timeline) control.timeline(profiler->timeline(measurement.warnings));
   machine.describe(database, measurement);
   jobs->describe(measurement);
   if (measurement.metrics.completed == 0) {

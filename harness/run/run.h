@@ -8,6 +8,7 @@
 #include "harness/config/catalog.h"
 #include "harness/probes/memory_gauge.h"
 #include "harness/results/measurement.h"
+#include "harness/results/timeline.h"
 #include "locklab/settings.h"
 #include "runtime/history/history.h"
 
@@ -19,6 +20,7 @@ struct RunControl {
   std::function<bool()> interrupted = [] { return false; };
   std::function<void(double fraction_loaded)> loading = [](double) {};
   std::function<void(const History&)> recorded = [](const History&) {};  // after a recorded run
+  std::function<void(Timeline)> timeline{};  // if it is set, a timeline is kept for it
   Company company = Company::Alone;
 };
 

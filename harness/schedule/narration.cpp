@@ -123,6 +123,14 @@ std::string predicate(const Schedule& schedule, const Happening& happening) {
   return abort_text(schedule, happening);
 }
 
+TimelineEvent::Kind timeline_kind(Happening::Kind kind) {
+  using enum Happening::Kind;
+  if (kind == Waits) return TimelineEvent::Kind::Wait;
+  if (kind == PseudoCommitted || kind == AwaitsGroup) return TimelineEvent::Kind::PseudoCommit;
+  if (kind == Committed) return TimelineEvent::Kind::Commit;
+  return kind == Aborted ? TimelineEvent::Kind::Abort : TimelineEvent::Kind::Operation;
+}
+
 std::string fate_text(const TransactionOutcome& outcome) {
   std::string text(name_of(outcome.fate));
   if (outcome.cause != Status::Ok) text += fmt::format(" ({})", name_of(outcome.cause));
@@ -204,6 +212,33 @@ std::string trace_text(const Schedule& schedule, const Outcome& outcome) {
         {"  " + to_text(schedule, step), subject + " " + predicate(schedule, happening)});
   }
   return aligned(rows);
+}
+
+// A wait lasts until the transaction's next line that is more than a step held back.
+Timeline timeline_of(const Schedule& schedule, const PlayedSchedule& played) {
+  using enum Happening::Kind;
+  const std::vector<Happening>& trace = played.outcome.trace;
+  const auto time_of = [](std::size_t line) { return Instant(std::chrono::milliseconds(line)); };
+  Timeline timeline{.title = played.protocol};
+  for (std::size_t index = 0; index < schedule.transactions.size(); ++index)
+    timeline.tracks.push_back(names(schedule, {index}));
+  std::vector<std::optional<std::size_t>> waits(timeline.tracks.size());  // places in `events`
+  for (std::size_t line = 0; line < trace.size(); ++line) {
+    const Happening& happening = trace[line];
+    const Step& step = schedule.steps[happening.step];
+    if (happening.kind == HeldBack || happening.kind == Skipped || happening.kind == NotWaiting)
+      continue;
+    std::optional<std::size_t>& wait = waits[step.transaction];
+    if (wait) timeline.events[*wait].end = time_of(line);
+    const TimelineEvent::Kind kind = timeline_kind(happening.kind);
+    const bool lasts =
+        kind == TimelineEvent::Kind::Wait || kind == TimelineEvent::Kind::PseudoCommit;
+    wait = lasts ? std::optional(timeline.events.size()) : std::nullopt;
+    timeline.events.push_back({step.transaction, kind,
+                               to_text(schedule, step) + " " + predicate(schedule, happening),
+                               time_of(line), time_of(lasts ? trace.size() : line + 1)});
+  }
+  return timeline;
 }
 
 std::string outcome_table(const Schedule& schedule, std::span<const PlayedSchedule> played) {

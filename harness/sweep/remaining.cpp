@@ -135,6 +135,7 @@ Rerun plan_rerun(const Catalog& catalog, std::span<const Result> results,
   if (const auto& original = results.front().sweep) {
     plan.part.command = original->command;
     plan.part.axes = original->axes;
+    plan.part.axis_titles = original->axis_titles;
   }
   return {std::move(plan), std::move(trials)};
 }

@@ -164,7 +164,8 @@ SweepPlan plan_sweep(const Catalog& catalog, const Experiment& experiment, const
   plan.part = {.id = sweep_id(plan.points),
                .title = experiment.title,
                .runs = plan.trials.size(),
-               .points = plan.points.size()};
+               .points = plan.points.size(),
+               .axis_titles = experiment.axis_titles};
   for (const GridAxis& axis : axes) {
     if (count_values(plan.points, axis.key) > 1) plan.part.axes.push_back(axis.key);
     const auto affected = [&](const SweepPoint& point) {

@@ -205,11 +205,13 @@ class SweepRunner {
         tell(run, news);
       };
     };
-    const RunControl control{.progress = about_run(control_.progress),
-                             .interrupted = [this] { return interrupted(); },
-                             .loading = about_run(control_.loading),
-                             .recorded = about_run(control_.recorded),
-                             .company = company};
+    RunControl control{.progress = about_run(control_.progress),
+                       .interrupted = [this] { return interrupted(); },
+                       .loading = about_run(control_.loading),
+                       .recorded = about_run(control_.recorded),
+                       .company = company};
+    if (control_.timeline && run.purpose == RunPurpose::Measure)
+      control.timeline = about_run(control_.timeline);
     Measurement measurement =
         is_simulated(settings)
             ? prepare_manycore().measure(catalog_.extensions.get(), settings, seed, control)

@@ -9,6 +9,7 @@
 
 #include "harness/config/catalog.h"
 #include "harness/results/result.h"
+#include "harness/results/timeline.h"
 #include "harness/sweep/sweep_plan.h"
 
 namespace locklab {
@@ -34,7 +35,8 @@ struct SweepControl {
   std::function<void(const Run&, double fraction)> progress = [](const Run&, double) {};
   std::function<void(const Run&, double time_scale)> slowed = [](const Run&, double) {};
   std::function<void(const Run&, const History&)> recorded = [](const Run&, const History&) {};
-  std::function<void(const Run&, Result)> finished;  // not for a companion
+  std::function<void(const Run&, Timeline)> timeline{};  // if set; not for a companion
+  std::function<void(const Run&, Result)> finished;      // not for a companion
   std::function<bool()> interrupted = [] { return false; };
 };
 

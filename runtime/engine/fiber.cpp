@@ -31,14 +31,15 @@ void Fiber::suspend(Pause reason) {
   (*pauses_)[raw(reason)] += now() - start;
 }
 
-void Fiber::sleep_until(Instant deadline) {
+void Fiber::sleep_until(Instant deadline, Pause reason) {
   state_ = State::Sleeping;
   worker_.set_timer(*this, deadline);
-  suspend(Pause::Service);
+  suspend(reason);
 }
 
 Wake Fiber::park_until(Instant deadline, Pause reason) {
   if (std::exchange(wake_kept_, false)) return Wake::Woken;
+  if (before_block_ != nullptr && reason == Pause::Blocked) (*before_block_)();
   state_ = State::Parked;
   if (deadline != kNever) worker_.set_timer(*this, deadline);
   suspend(reason);

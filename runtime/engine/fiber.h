@@ -34,8 +34,10 @@ enum class Pause : std::uint8_t {
   Blocked,  // on another fiber
   Service,  // an emulated cost, or the queue for one
   Turn,     // it has yielded its worker
+  Log,      // a flush
+  Backoff,  // before a restart
 };
-using Pauses = std::array<Duration, 3>;  // by Pause
+using Pauses = std::array<Duration, 5>;  // by Pause
 
 class alignas(kCacheLine) Fiber {
  public:
@@ -47,7 +49,7 @@ class alignas(kCacheLine) Fiber {
   Tick tick();
   ClockTicket take_ticket();
 
-  void sleep_until(Instant deadline);
+  void sleep_until(Instant deadline, Pause reason = Pause::Service);
   void sleep_for(Duration duration) { sleep_until(now() + duration); }
   Wake park_until(Instant deadline, Pause reason = Pause::Blocked);
   void park(Pause reason = Pause::Blocked) { park_until(kNever, reason); }
@@ -72,6 +74,8 @@ class alignas(kCacheLine) Fiber {
   [[nodiscard]] bool runs_in_random_order() const;
   // From now on, adds the length of each pause to `pauses`.
   void time_pauses(Pauses& pauses) { pauses_ = &pauses; }
+  // From now on, calls this just before the fiber blocks on another.
+  void announce_blocks(const std::function<void()>& to) { before_block_ = &to; }
 
  private:
   friend class Worker;
@@ -83,6 +87,7 @@ class alignas(kCacheLine) Fiber {
   Worker& worker_;
   const std::atomic<bool>& halting_;
   Pauses* pauses_ = nullptr;
+  const std::function<void()>* before_block_ = nullptr;
   Context context_;
   State state_ = State::Runnable;
   Wake wake_ = Wake::Woken;

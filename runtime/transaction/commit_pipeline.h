@@ -65,7 +65,7 @@ class CommitPipeline {
 
  private:
   void await_flush(Instant durable) {
-    if (client_.now() < durable) client_.fiber().sleep_until(durable);
+    if (client_.now() < durable) client_.fiber().sleep_until(durable, Pause::Log);
   }
 
   Client& client_;

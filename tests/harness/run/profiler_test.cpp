@@ -12,11 +12,12 @@ Settings skewed(const std::string& protocol) {
       {{"clients.mpl", 8}, {"workload.theta", 0.8}, {"transactions", 500}, {"profile", true}});
 }
 
-TEST_CASE("a profile changes no metric, and accounts for all of the clients' time", "[virtual]") {
+TEST_CASE("virtual time has a profile by default, which accounts for all of the clients' time",
+          "[virtual]") {
   for (const ProtocolInfo& protocol : Catalog::builtin().protocols) {
     CAPTURE(protocol.name);
     Metrics metrics = run_once(skewed(protocol.name)).metrics;
-    const auto [useful, in_protocol, waiting, wasted, queued] = metrics.time.value();
+    const auto [useful, in_protocol, waiting, wasted, queued, log, backoff] = metrics.time.value();
     // Little's law: 200 terminals keep all 8 clients busy.
     CHECK((useful + in_protocol + waiting + wasted + queued) * metrics.throughput ==
           Approx(8).epsilon(0.03));
@@ -24,9 +25,13 @@ TEST_CASE("a profile changes no metric, and accounts for all of the clients' tim
     CHECK(useful == Approx(8 * (0.7 * 0.05 + 0.3 * 0.0925) + 0.6).epsilon(0.08));
     CHECK(metrics.hottest.size() == 10);
 
-    metrics.time.reset();
-    metrics.hottest.clear();
-    CHECK(metrics == run_once(with(skewed(protocol.name), {{"profile", false}})).metrics);
+    CHECK((log == 0 && backoff <= wasted));
+
+    const Metrics by_default = run_once(with(skewed(protocol.name), {{"profile", false}})).metrics;
+    CHECK(std::ranges::none_of(
+        by_default.hottest, [](const HotRecord& record) { return record.accesses.has_value(); }));
+    metrics.hottest = by_default.hottest;
+    CHECK(metrics == by_default);
   }
 }
 
@@ -40,6 +45,47 @@ TEST_CASE("the hottest record is where transactions meet") {
   const Metrics impatient = run_once(with(skewed("2pl-no-wait"), {{"workload.pages", 0}})).metrics;
   CHECK(impatient.hottest[0].aborts > 0);
   CHECK(impatient.time->waiting == 0);
+}
+
+TEST_CASE("two clients on one row wait half their time, and the row is named by its key") {
+  const Metrics metrics = run_once({{"engine", "virtual"},
+                                    {"clients.mpl", 2},
+                                    {"transactions", 200},
+                                    {"workload.name", "custom"},
+                                    {"table.t.records", 1},
+                                    {"table.t.index", "ordered"},
+                                    {"class.c.steps", "update t"},
+                                    {"resources.cpu_time", 1ms},
+                                    {"log.flush_time", 3ms}})
+                              .metrics;
+  const TimeProfile time = metrics.time.value();
+  CHECK(time.log == Approx(0.003).epsilon(0.02));
+  CHECK(time.useful == Approx(0.005).epsilon(0.02));
+  CHECK(time.waiting == Approx(0.005).epsilon(0.02));
+  CHECK(metrics.hottest.at(0).waiting == Approx(time.waiting).epsilon(0.02));
+  CHECK(metrics.hottest[0].index_key == 0);
+}
+
+TEST_CASE("a timeline shows waits with whom for, pseudo-commits and aborts, and changes no metric",
+          "[virtual]") {
+  for (const ProtocolInfo& protocol : Catalog::builtin().protocols) {
+    CAPTURE(protocol.name);
+    const Settings settings =
+        resolve(Catalog::builtin(), with(skewed(protocol.name), {{"transactions", 100}}));
+    Timeline timeline;
+    const RunControl control{.timeline = [&](Timeline kept) { timeline = std::move(kept); }};
+    CHECK(measure(Catalog::builtin(), settings, Seed{1}, control).metrics ==
+          run_once(settings).metrics);
+    CHECK(timeline.tracks.size() == 8);
+    const auto has = [&](std::string_view start) {
+      return std::ranges::any_of(timeline.events, [&](const TimelineEvent& event) {
+        return event.name.starts_with(start);
+      });
+    };
+    CHECK((has("read records 0") && has("committed")));
+    if (protocol.name == "recoverability")
+      CHECK((has("waits for client ") && has("pseudo-commit") && has("aborted: ")));
+  }
 }
 
 TEST_CASE("on real threads a profile sees the protocol's own time, also around subtransactions") {
