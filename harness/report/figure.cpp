@@ -6,6 +6,9 @@
 #include <cmath>
 #include <utility>
 
+#include "harness/report/axis_titles.h"
+#include "runtime/base/text.h"
+
 namespace locklab {
 namespace {
 
@@ -30,11 +33,10 @@ std::vector<Plotted> plotted_for(const Sweep& sweep, const Slice& slice) {
                                {named("restart_ratio"), "Restarts"}};
   if (const std::vector<Quantity> anomalies = anomaly_quantities(sweep); !anomalies.empty())
     plotted.insert(plotted.begin() + 1, {anomalies.front(), "Anomalies"});
-  for (Quantity cause : abort_quantities(sweep)) {
+  for (const Quantity& cause : abort_quantities(sweep)) {
     if (cause.dimension != Dimension::PerTransaction) continue;
     if (!is_ever_positive(sweep, slice.points, cause)) continue;
-    const std::string title = "Aborts: " + std::exchange(cause.title, "aborts");
-    plotted.push_back({cause, title});
+    plotted.push_back({cause, "Aborts: " + cause.title});
   }
   return plotted;
 }
@@ -63,11 +65,20 @@ double narrowest_gap(const std::vector<double>& positions) {
   return gap / (positions.back() - positions.front());
 }
 
-// Linear, unless the values crowd at one end and logarithms spread them. An axis with a word
-// among its values, such as "infinite", is spaced evenly.
-Figure line_frame(const Axis& axis) {
+// On logarithmic scales, linear speed-up is a straight line.
+bool shows_scaling(const Axis& axis) {
+  return axis.key == "threads" && axis.values.size() > 2 &&
+         as_number(axis.values.back()).value_or(0) >=
+             4 * as_number(axis.values.front()).value_or(1);
+}
+
+// Linear, unless it shows scaling, or the values crowd at one end and logarithms spread them. An
+// axis with a word among its values, such as "infinite", is spaced evenly.
+Figure line_frame(const Sweep& sweep, const Axis& axis) {
   const bool numeric = count_numbers(axis) >= 2;
-  Figure frame{.kind = numeric ? Figure::Kind::Lines : Figure::Kind::Markers, .x_label = axis.key};
+  Figure frame{.kind = numeric ? Figure::Kind::Lines : Figure::Kind::Markers,
+               .x_label = axis_title(sweep, axis.key),
+               .x_column = axis.key};
   std::vector<double> positions;
   for (const SettingValue& value : axis.values) {
     const auto number = as_number(value);
@@ -78,12 +89,13 @@ Figure line_frame(const Axis& axis) {
     while (positions.size() < axis.values.size()) {
       positions.push_back(static_cast<double>(positions.size()));
     }
-  } else if (positions.front() > 0 && narrowest_gap(positions) < 0.06) {
+  } else if (positions.front() > 0 && (shows_scaling(axis) || narrowest_gap(positions) < 0.06)) {
     std::vector<double> logarithms = positions;
     for (double& position : logarithms) position = std::log(position);
-    if (narrowest_gap(logarithms) > 2 * narrowest_gap(positions)) {
+    if (shows_scaling(axis) || narrowest_gap(logarithms) > 2 * narrowest_gap(positions)) {
       positions = logarithms;
-      frame.x_label += " (log scale)";
+      frame.x_label += ", log scale";
+      frame.x_column += " (log scale)";
     }
   }
   for (std::size_t i = 0; i < positions.size(); ++i) {
@@ -124,14 +136,16 @@ void add_bar(Figure& figure, FigureSeries series, const Point& point, const Swee
 Figure make_figure(const Sweep& sweep, const Slice& slice, const Axis* axis,
                    const Plotted& plotted) {
   const Quantity& quantity = plotted.quantity;
-  Figure figure = axis != nullptr ? line_frame(*axis) : Figure{.kind = Figure::Kind::Bars};
+  Figure figure = axis != nullptr ? line_frame(sweep, *axis) : Figure{.kind = Figure::Kind::Bars};
   figure.name =
       quantity.key + (axis != nullptr ? "-by-" + last_part_of(axis->key) : "") + name_suffix(slice);
   figure.title = plotted.title;
-  figure.y_label = value_label(slice.points, quantity.title);
+  figure.y_label = value_label(slice.points, axis_title(sweep, quantity.key));
+  figure.logarithmic =
+      axis != nullptr && shows_scaling(*axis) && quantity.dimension == Dimension::Rate;
   figure.dimension = quantity.dimension;
-  for (std::size_t style = 0; style < sweep.protocols.size(); ++style) {
-    FigureSeries series{sweep.protocols[style], style};
+  for (std::size_t index = 0; index < sweep.protocols.size(); ++index) {
+    FigureSeries series{sweep.protocols[index], sweep.styles[index]};
     std::vector<const Point*> points = slice.points;
     std::erase_if(points, [&](const Point* point) { return point->protocol() != series.name; });
     if (points.empty()) continue;
@@ -164,14 +178,44 @@ PanelGroup group_along(const Sweep& sweep, const Axis* axis) {
   return group;
 }
 
+// A study of a setting wants its values side by side, and not in a panel each. It is empty unless
+// that makes a readable figure.
+PanelGroup all_together(const Sweep& sweep, const Axis& axis) {
+  constexpr std::size_t kMostCurves = 11;
+  std::map<std::string, std::vector<const Point*>> curves;
+  for (const Point& point : sweep.points) {
+    std::vector<std::string> words;
+    if (sweep.protocols.size() > 1) words.push_back(point.protocol());
+    for (const Axis& other : sweep.axes) {
+      if (const auto value = point.setting(other.key); value && &other != &axis)
+        words.push_back(last_part_of(other.key) + ' ' + to_text(*value));
+    }
+    curves[joined(words, ", ")].push_back(&point);
+  }
+  PanelGroup group{.heading = "All together, against " + axis.key, .one_legend = false};
+  if (curves.size() <= sweep.protocols.size() || curves.size() > kMostCurves) return group;
+  const Slice all{.points = all_points(sweep)};
+  const Plotted throughput = plotted_for(sweep, all).front();
+  Figure figure = make_figure(sweep, all, &axis, throughput);
+  figure.name += "-all";
+  figure.series.clear();
+  for (const auto& [name, points] : curves)
+    add_line(figure, {name, spare_style(figure.series.size())}, points, sweep, axis,
+             throughput.quantity);
+  group.panels.push_back({"", {figure}, all.points});
+  return group;
+}
+
 // Each further nine of the percentile takes the same room, which spreads out the tail.
 Figure make_distribution(const Sweep& sweep, const Slice& slice) {
   Figure figure{.kind = Figure::Kind::Distribution,
                 .name = "response_distribution" + name_suffix(slice),
                 .title = slice.caption(),
-                .y_label = value_label(slice.points, "response"),
+                .y_label = value_label(slice.points, "Response time"),
                 .dimension = Dimension::Time,
-                .x_label = "percentile"};
+                .x_label = "Percentile",
+                .x_column = "percentile",
+                .logarithmic = true};
   for (const Point* point : slice.points) {
     FigureSeries series{point->protocol(), sweep.style_of(*point)};
     for (const double fraction : kResponseFractions) {
@@ -203,10 +247,17 @@ PanelGroup distributions(const Sweep& sweep) {
 
 }  // namespace
 
+bool Figure::is_all_zeros() const {
+  return std::ranges::all_of(series, [](const FigureSeries& curve) {
+    return std::ranges::all_of(
+        curve.samples, [](const FigureSample& sample) { return !sample.y || sample.y->mean == 0; });
+  });
+}
+
 std::string value_label(std::span<const Point* const> points, const std::string& quantity) {
   if (std::ranges::none_of(points, &Point::simulated)) return quantity;
-  return std::ranges::all_of(points, &Point::simulated) ? "simulated " + quantity
-                                                        : quantity + ", simulated on manycore";
+  return std::ranges::all_of(points, &Point::simulated) ? quantity + ", simulated"
+                                                        : quantity + ", partly simulated";
 }
 
 std::vector<PanelGroup> plan_figures(const Sweep& sweep) {
@@ -225,6 +276,9 @@ std::vector<PanelGroup> plan_figures(const Sweep& sweep) {
   if (PanelGroup spread = distributions(sweep); !spread.panels.empty()) {
     groups.insert(groups.begin() + 1, std::move(spread));
   }
+  if (axes.size() < 2) return groups;
+  if (PanelGroup together = all_together(sweep, *axes.front()); !together.panels.empty())
+    groups.insert(sweep.protocols.size() == 1 ? groups.begin() : groups.end(), std::move(together));
   return groups;
 }
 

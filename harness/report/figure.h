@@ -23,8 +23,8 @@ struct FigureSample {
 
 struct FigureSeries {
   std::string name;
-  std::size_t style = 0;  // a protocol's place in Sweep::protocols; past them for anything else
-  bool level = false;     // one measurement holds along the axis, which the protocol does not read
+  Style style{};
+  bool level = false;  // one measurement holds along the axis, which the protocol does not read
   std::vector<FigureSample> samples;
   bool dense = false;  // too many samples to mark each
 };
@@ -32,8 +32,8 @@ struct FigureSeries {
 struct Figure {
   enum class Kind : std::uint8_t {
     Lines,
-    Markers,       // over words, between which a line would mean nothing
-    Distribution,  // lines on a logarithmic scale
+    Markers,  // over words, between which a line would mean nothing
+    Distribution,
     Bars,
   };
 
@@ -43,8 +43,12 @@ struct Figure {
   std::string y_label;  // without the unit
   Dimension dimension{};
   std::string x_label;
+  std::string x_column{};         // what its data file calls the axis, if not that
+  bool logarithmic = false;       // in y
   std::vector<FigureTick> ticks;  // ascending
   std::vector<FigureSeries> series;
+
+  [[nodiscard]] bool is_all_zeros() const;
 };
 
 // The figures for one value of each of the other axes.
@@ -57,7 +61,8 @@ struct Panel {
 struct PanelGroup {
   std::string heading;
   std::vector<Panel> panels;
-  std::string omission;  // a sentence, if there were too many to plot
+  bool one_legend = true;  // its curves are the protocols, so that one legend serves them all
+  std::string omission;    // a sentence, if there were too many to plot
 };
 
 // A figure may be used on its own, so its axis says whether the points are simulated.

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <fstream>
 #include <set>
 #include <vector>
@@ -37,35 +36,22 @@ void remove_old_figures(const std::filesystem::path& folder) {
   }
 }
 
-// Unique even where the file system ignores case. Dots would confuse LaTeX.
-std::string fresh_stem(std::string_view name, std::set<std::string>& taken) {
-  constexpr std::size_t kLongest = 120;
-  std::string stem;
-  for (const unsigned char c : name.substr(0, kLongest)) {
-    if (std::isalnum(c) != 0 || c == '-') {
-      stem += static_cast<char>(std::tolower(c));
-    } else if (!stem.ends_with('_')) {
-      stem += '_';
-    }
-  }
-  std::string unique = stem;
-  for (int number = 2; !taken.insert(unique).second; ++number) {
-    unique = fmt::format("{}-{}", stem, number);
-  }
-  return unique;
-}
-
 // gnuplot takes longer to start than to draw, so each process gets many figures.
 void run_scripts(const std::vector<Drawing*>& drawings, const std::filesystem::path& folder) {
   constexpr std::size_t kFiguresPerProcess = 16;
   parallel_for(drawings.size(), kFiguresPerProcess, [&](std::size_t begin, std::size_t end) {
     const std::span batch = std::span(drawings).subspan(begin, end - begin);
     std::string script;
-    for (const Drawing* drawing : batch) script += fmt::format("load '{}.gp'\n", drawing->stem);
+    for (const Drawing* drawing : batch) {
+      script += fmt::format("load '{}.gp'\n", drawing->stem);
+      if (drawing->keyless) script += keyless_script(drawing->stem);
+    }
     run_gnuplot(script, folder);
     for (Drawing* drawing : batch) {
-      const std::filesystem::path file = folder / (drawing->stem + ".svg");
+      const std::filesystem::path file =
+          folder / (drawing->stem + (drawing->keyless ? kKeylessExtension : ".svg"));
       if (std::filesystem::exists(file)) drawing->svg = read_file_bytes(file);
+      if (drawing->keyless) std::filesystem::remove(file);
     }
   });
 }
@@ -87,7 +73,9 @@ std::map<const Figure*, Drawing> draw_figures(std::span<const PanelGroup> groups
         write_file(folder / (stem + ".gp"),
                    fmt::format("{}\n{}", signature(stem), plot_script(figure, stem)));
         write_file(folder / (stem + ".csv"), plot_data(figure));
-        order.push_back(&(drawings[&figure] = {.stem = stem}));
+        order.push_back(
+            &(drawings[&figure] = {
+                  .stem = stem, .keyless = group.one_legend && figure.kind != Figure::Kind::Bars}));
       }
     }
   }

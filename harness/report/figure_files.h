@@ -13,7 +13,8 @@ namespace locklab {
 
 struct Drawing {
   std::string stem;  // of its files
-  std::string svg;
+  bool keyless = false;
+  std::string svg{};  // for the page
 };
 
 // Replaces the figures of an earlier report in `folder`, and touches nothing else there. Throws

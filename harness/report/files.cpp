@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <cctype>
 #include <cerrno>
 #include <system_error>
 
@@ -50,6 +51,23 @@ void OpenFile::overwrite(std::string_view text) const {
 
 void OpenFile::sync() const {
   if (::fsync(descriptor_) != 0) throw_file_error(name_);
+}
+
+std::string fresh_stem(std::string_view name, std::set<std::string>& taken) {
+  constexpr std::size_t kLongest = 120;
+  std::string stem;
+  for (const unsigned char c : name.substr(0, kLongest)) {
+    if (std::isalnum(c) != 0 || c == '-') {
+      stem += static_cast<char>(std::tolower(c));
+    } else if (!stem.ends_with('_')) {
+      stem += '_';
+    }
+  }
+  std::string unique = stem;
+  for (int number = 2; !taken.insert(unique).second; ++number) {
+    unique = fmt::format("{}-{}", stem, number);
+  }
+  return unique;
 }
 
 void write_file(const std::filesystem::path& path, std::string_view text) {

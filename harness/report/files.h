@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <set>
 #include <string>
 #include <string_view>
 
@@ -26,6 +27,10 @@ class OpenFile {
   int descriptor_;
   std::string name_;
 };
+
+// A file name without an extension, which it adds to `taken`. It is unique even where the file
+// system ignores case, and has no dots, which would confuse LaTeX.
+std::string fresh_stem(std::string_view name, std::set<std::string>& taken);
 
 void write_file(const std::filesystem::path& path, std::string_view text);
 

@@ -7,6 +7,7 @@
 
 #include "harness/report/escape.h"
 #include "harness/report/findings.h"
+#include "harness/report/html_overview.h"
 #include "harness/report/html_provenance.h"
 #include "harness/report/html_tables.h"
 #include "harness/report/table.h"
@@ -17,15 +18,16 @@ namespace {
 
 constexpr std::string_view kStyleSheet = R"(
 body { font: 15px/1.5 system-ui, sans-serif; color: #1d2329; background: #fff;
-       max-width: 1120px; margin: 0 auto; padding: 2rem 1.5rem 4rem; overflow-wrap: anywhere }
+       max-width: 1120px; margin: 0 auto; padding: 1.2rem 1.5rem 4rem; overflow-wrap: anywhere }
 h1 { font-size: 1.9rem; line-height: 1.2; margin: 0 0 .3rem }
 h2 { font-size: 1.25rem; margin: 2.4rem 0 .7rem; padding-bottom: .3rem; border-bottom: 1px solid #d8dde2 }
 h3 { font-size: 1rem; margin: 1.5rem 0 .5rem; color: #46525e }
-summary { cursor: pointer; margin: 2.4rem 0 .7rem; padding-bottom: .3rem; border-bottom: 1px solid #d8dde2 }
-summary h2 { display: inline; border: 0 }
+summary { cursor: pointer; margin: .5rem 0; padding-bottom: .3rem; border-bottom: 1px solid #d8dde2 }
+summary h2 { display: inline; border: 0; font-size: 1.05rem }
+details[open] { margin-bottom: 2rem }
 summary.quiet { margin: .6rem 0; border: 0 }
 pre { background: #f4f6f8; padding: .6rem 1rem; border-radius: 3px; white-space: pre-wrap }
-.findings { font-size: 1.1rem; margin: 1rem 0; padding-left: 1.3rem }
+.findings { font-size: 1.02rem; margin: .7rem 0; padding-left: 1.3rem }
 .quiet { color: #5a6570; font-size: .9rem; margin: .3rem 0 }
 .box { margin: 1rem 0; padding: .6rem 1rem; border-left: 4px solid; border-radius: 3px }
 .box ul { margin: .3rem 0; padding-left: 1.3rem; max-height: 16rem; overflow-y: auto }
@@ -48,6 +50,19 @@ tr.group td { border-top: 1px solid #d8dde2 }
 .number { text-align: right }
 .margin { padding: .35rem .3rem 0 0; font-size: .74rem; color: #5a6570 }
 .swatch { display: inline-block; width: .7em; height: .7em; margin-right: .5em; border-radius: 2px }
+.legend { position: sticky; top: 0; margin: 0; padding: .4rem 0; background: #fff }
+.legend span { display: inline-block; margin-right: 1rem }
+.map { border-collapse: separate; border-spacing: 3px; line-height: 1.25 }
+.map th { text-align: center; padding: 0 }
+.map td { vertical-align: middle; border-radius: 3px; white-space: normal; overflow-wrap: normal; padding: .2rem .4rem }
+.map td.quiet { font-size: .78rem; padding-left: 0; white-space: nowrap }
+.map small { display: block; font-weight: 400; color: #46525e; white-space: nowrap }
+.won { border-left: 5px solid; font-weight: 700 }
+.equal { background: #e9edf0 }
+.open { border: 1px dashed #aab2ba; color: #46525e }
+.bar { width: 300px; min-width: 300px; font-size: 0; vertical-align: middle }
+.cause { white-space: normal; min-width: 20rem; color: #5a6570 }
+.bar i { display: inline-block; height: 14px }
 .facts th { font-weight: 400; color: #5a6570; padding: .15rem 2rem .15rem 0 }
 .facts td { white-space: normal; padding: .15rem 0 }
 )";
@@ -111,7 +126,10 @@ std::string verdict_boxes(const Sweep& sweep) {
         extra, sweep.points.size());
   }
   if (const std::string warnings = warning_items(sweep); !warnings.empty()) {
-    html += fmt::format("<div class='box warned'>Warnings\n<ul>\n{}</ul></div>\n", warnings);
+    html += fmt::format(
+        "<details class='box warned'><summary class=quiet>Some points have "
+        "warnings.</summary>\n<ul>\n{}</ul></details>\n",
+        warnings);
   }
   return html;
 }
@@ -137,13 +155,13 @@ std::string html_page(std::string_view title, const Sweep& sweep, std::string_vi
 </head>
 <body>
 <h1>{0}</h1>
-{2}<p class=quiet>{3}</p>
-{4}{5}{6}{7}</body>
+{2}{3}<p class=quiet>{4}</p>
+{5}{6}{7}{8}{9}</body>
 </html>
 )",
-                     html_text(title), kStyleSheet, findings_list(sweep), describe_means(sweep),
-                     verdict_boxes(sweep), plots, html_tables(sweep),
-                     html_provenance(title, sweep));
+                     html_text(title), kStyleSheet, findings_list(sweep), html_winner_map(sweep),
+                     describe_means(sweep), verdict_boxes(sweep), html_causes(sweep), plots,
+                     html_tables(sweep), html_provenance(title, sweep));
 }
 
 }  // namespace locklab

@@ -8,6 +8,7 @@
 #include "harness/report/figure_files.h"
 #include "harness/report/gnuplot.h"
 #include "harness/report/time_figures.h"
+#include "runtime/base/text.h"
 
 namespace locklab {
 namespace {
@@ -35,7 +36,7 @@ std::string inline_svg(const Drawing& drawing) {
   for (const std::string_view before_id : {" id='", "<g id=\"", "href='#"}) {
     svg = replace_all(svg, before_id, fmt::format("{}{}.", before_id, drawing.stem));
   }
-  return svg;
+  return replace_all(replace_all(svg, "\t", ""), "\n", " ");
 }
 
 std::string panel_footnotes(const Sweep& sweep, const Panel& panel) {
@@ -60,35 +61,78 @@ std::string panel_footnotes(const Sweep& sweep, const Panel& panel) {
   return html;
 }
 
-std::string panel_html(const Sweep& sweep, const Panel& panel, const Drawings& drawings) {
-  std::string html;
-  if (!panel.caption.empty()) html += fmt::format("<h3>{}</h3>\n", html_text(panel.caption));
-  html += "<div class=plots>\n";
-  for (const Figure& figure : panel.figures) {
-    const Drawing& drawing = drawings.at(&figure);
-    html += fmt::format("<figure><figcaption title='figures/{}.pdf'>{}</figcaption>\n{}</figure>\n",
-                        drawing.stem, html_text(figure.title), inline_svg(drawing));
+// The figures that the page holds itself, up to a size that opens quickly. It links to the others.
+// Each panel's first figure comes before any panel's second.
+std::map<const Figure*, std::string> embedded_figures(const std::vector<PanelGroup>& groups,
+                                                      const Drawings& drawings) {
+  constexpr std::size_t kMostBytes = 1'800'000;
+  std::multimap<std::size_t, const Figure*> by_rank;
+  for (const PanelGroup& group : groups) {
+    for (const Panel& panel : group.panels) {
+      for (std::size_t rank = 0; rank < panel.figures.size(); ++rank)
+        by_rank.emplace(rank, &panel.figures[rank]);
+    }
   }
-  return html + "</div>\n" + panel_footnotes(sweep, panel);
+  std::map<const Figure*, std::string> embedded;
+  std::size_t bytes = 0;
+  for (const auto& [rank, figure] : by_rank) {
+    if (figure->is_all_zeros()) continue;
+    const std::string svg = inline_svg(drawings.at(figure));
+    bytes += svg.size();
+    if (bytes > kMostBytes) break;
+    embedded[figure] = svg;
+  }
+  return embedded;
 }
 
-// A long group starts folded, unless it is the first.
+std::string panel_html(const Sweep& sweep, const Panel& panel, const Drawings& drawings,
+                       const std::map<const Figure*, std::string>& embedded) {
+  std::string plots;
+  std::vector<std::string> links;
+  for (const Figure& figure : panel.figures) {
+    const std::string& stem = drawings.at(&figure).stem;
+    if (const auto svg = embedded.find(&figure); svg != embedded.end()) {
+      plots +=
+          fmt::format("<figure><figcaption title='figures/{}.pdf'>{}</figcaption>\n{}</figure>\n",
+                      stem, html_text(figure.title), svg->second);
+    } else if (!figure.is_all_zeros()) {
+      links.push_back(
+          fmt::format("<a href='figures/{}.svg'>{}</a>", stem, html_text(figure.title)));
+    }
+  }
+  return (panel.caption.empty() ? "" : fmt::format("<h3>{}</h3>\n", html_text(panel.caption))) +
+         fmt::format("<div class=plots>\n{}</div>\n", plots) +
+         (links.empty() ? ""
+                        : fmt::format("<p class=quiet>In files beside this page: {}.</p>\n",
+                                      joined(links, " · "))) +
+         panel_footnotes(sweep, panel);
+}
+
+std::string legend_html(const Sweep& sweep) {
+  std::string entries;
+  for (std::size_t index = 0; index < sweep.protocols.size(); ++index) {
+    const Style style = sweep.styles[index];
+    entries += fmt::format("<span><b style='color:{}'>{}</b> {}</span> ", colour_of(style),
+                           glyph_of(style), html_text(sweep.protocols[index]));
+  }
+  return fmt::format("<p class=legend>{}</p>\n", entries);
+}
+
+// With one protocol there is no map of winners, and the first group is the answer.
 std::string groups_html(const Sweep& sweep, const std::vector<PanelGroup>& groups,
                         const Drawings& drawings) {
-  constexpr std::size_t kMostUnfolded = 12;
+  const auto embedded = embedded_figures(groups, drawings);
   std::string html;
   for (const PanelGroup& group : groups) {
-    std::size_t figures = 0;
-    std::string panels;
-    for (const Panel& panel : group.panels) {
-      figures += panel.figures.size();
-      panels += panel_html(sweep, panel, drawings);
-    }
+    std::string panels =
+        drawings.at(&group.panels.front().figures.front()).keyless ? legend_html(sweep) : "";
+    for (const Panel& panel : group.panels) panels += panel_html(sweep, panel, drawings, embedded);
     if (!group.omission.empty())
       panels += fmt::format("<p class='box warned'>{}</p>\n", group.omission);
-    html += fmt::format("<details{}><summary><h2>{}</h2></summary>\n{}</details>\n",
-                        html.empty() || figures <= kMostUnfolded ? " open" : "",
-                        html_text(group.heading), panels);
+    html += fmt::format(
+        "<details{}><summary><h2>{}</h2></summary>\n{}</details>\n",
+        html.empty() && (sweep.protocols.size() == 1 || sweep.axes.size() < 2) ? " open" : "",
+        html_text(group.heading), panels);
   }
   return html;
 }

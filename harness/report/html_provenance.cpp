@@ -19,17 +19,18 @@ again. In virtual time it also checks that every metric is the same:</p>
 <pre>locklab rerun results.jsonl</pre>
 <details><summary class=quiet>With only this page, save the following as again.toml, and use
 <code>locklab run again.toml</code></summary>
-<pre id=experiment>{}</pre></details>
+<pre id=experiment>{}</pre></details></details>
 )";
 
 std::string facts_section(std::string_view heading, const Facts& facts) {
   if (facts.empty()) return "";
-  std::string html = fmt::format("<h2>{}</h2>\n<table class=facts>\n", heading);
+  std::string html =
+      fmt::format("<details><summary><h2>{}</h2></summary>\n<table class=facts>\n", heading);
   for (const auto& [name, values] : facts) {
     html += fmt::format("<tr><th>{}</th><td>{}</td></tr>\n", html_text(name),
                         html_text(joined(values, ", ")));
   }
-  return html + "</table>\n";
+  return html + "</table></details>\n";
 }
 
 void add_fact(Facts& facts, const std::string& name, const std::string& value) {
@@ -58,6 +59,8 @@ std::string resolved_experiment(std::string_view title, const Sweep& sweep) {
     });
   }
   std::string toml = toml_line("title", std::string(title));
+  for (const auto& [key, text] : sweep.axis_titles)
+    toml += toml_line("axis_titles." + toml_text(key), text);
   for (const auto& [key, value] : common) toml += toml_line(key, value);
   for (const auto& [trial, config] : cases) {
     toml += "\n[[case]]\n";
@@ -76,7 +79,7 @@ std::string reproduction_section(std::string_view title, const Sweep& sweep) {
       if (run->sweep && !run->sweep->command.empty()) commands.insert(run->sweep->command);
     }
   }
-  std::string html = "<h2>Reproducing it</h2>\n";
+  std::string html = "<details><summary><h2>Reproducing it</h2></summary>\n";
   if (!commands.empty()) {
     html += fmt::format("<p class=quiet>It was run with:</p>\n<pre>{}</pre>\n",
                         html_text(joined({commands.begin(), commands.end()}, "\n")));

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <map>
 
+#include "harness/report/causes.h"
 #include "harness/report/escape.h"
-#include "harness/report/plot_script.h"
 #include "harness/report/table.h"
 #include "runtime/base/text.h"
 
@@ -26,18 +26,18 @@ std::string table_row(const Sweep& sweep, const std::vector<TableColumn>& table,
 
   std::string html =
       fmt::format("<tr class='{}{}'><td><span class=swatch style='background:{}'></span>{}</td>",
-                  state, starts_group(sweep, row) ? " group" : "",
-                  series_colour(sweep.style_of(point)), html_text(table.front().cells[row]));
+                  state, starts_group(sweep, row) ? " group" : "", colour_of(sweep.style_of(point)),
+                  html_text(table.front().cells[row]));
   for (const TableColumn& column : std::span(table).subspan(1)) {
-    html += fmt::format("<td{}>{}</td>", cell_class(column), html_text(column.cells[row]));
+    html += fmt::format("<td{}>{}", cell_class(column), html_text(column.cells[row]));
   }
   return html + "</tr>\n";
 }
 
 std::string table_section(std::string_view heading, std::string_view explanation,
                           const Sweep& sweep, const std::vector<TableColumn>& table) {
-  std::string html =
-      fmt::format("<h2>{}</h2>\n<p class=quiet>{}</p>\n", html_text(heading), explanation);
+  std::string html = fmt::format("<details><summary><h2>{}</h2></summary>\n<p class=quiet>{}</p>\n",
+                                 html_text(heading), explanation);
   html += "<div class=scroll><table>\n<thead><tr>";
   for (const TableColumn& column : table) {
     html += fmt::format("<th{}>{}<small>{}</small></th>", cell_class(column),
@@ -45,7 +45,7 @@ std::string table_section(std::string_view heading, std::string_view explanation
   }
   html += "</tr></thead>\n<tbody>\n";
   for (std::size_t row = 0; row < sweep.points.size(); ++row) html += table_row(sweep, table, row);
-  return html + "</tbody></table></div>\n";
+  return html + "</tbody></table></div></details>\n";
 }
 
 // Left out if no point measured any of the quantities.
@@ -101,11 +101,15 @@ std::string counter_sections(const Sweep& sweep) {
   for (const Quantity& quantity : counter_quantities(sweep)) {
     (quantity.dimension == Dimension::Size ? sizes : counts).push_back(quantity);
   }
+  const std::string notes = counter_notes(sweep);
   return detail_section("Counters",
                         "Of all workers, for each completed transaction, in real time. An idle "
                         "worker spins briefly, and that counts too.",
                         sweep, counts) +
-         detail_section("Memory", "Of the whole process.", sweep, sizes) + counter_notes(sweep);
+         detail_section("Memory", "Of the whole process.", sweep, sizes) +
+         (notes.empty() ? ""
+                        : "<details><summary><h2>Where the counters came from</h2></summary>\n" +
+                              notes + "</details>\n");
 }
 
 // A column for each of the first few entries of a list. Left out if no point has any.
@@ -130,10 +134,10 @@ std::string ranking_section(std::string_view heading, const std::string& unit, c
 }
 
 std::string hottest_section(const Sweep& sweep) {
-  return ranking_section("Hottest records", "blocks, aborts, accesses", sweep, &Metrics::hottest,
+  return ranking_section("Hottest records", "blocks, aborts", sweep, &Metrics::hottest,
                          [](const HotRecord& record) {
-                           return fmt::format("{} {}: {}, {}, {}", record.table, raw(record.key),
-                                              record.blocks, record.aborts, record.accesses);
+                           return fmt::format("{}: {}, {}", record_text(record), record.blocks,
+                                              record.aborts);
                          }) +
          ranking_section("Most contended cache lines", "share of the simulated cores' time", sweep,
                          &Metrics::contended_lines, [](const ContendedLine& line) {
@@ -174,7 +178,9 @@ std::string html_tables(const Sweep& sweep) {
              "CPU and disk time for each completed transaction: of the attempt that "
              "committed, and of all the others. Stalls are a share of the simulated cores' time.",
              sweep, quantities_in(Section::Work)) +
-         detail_section("Where the time goes", "The clients' time for each completed transaction.",
+         detail_section("Time for each transaction",
+                        "The clients' time for each completed transaction. The log is part of the "
+                        "useful time, and back-off of the wasted.",
                         sweep, time_quantities()) +
          hottest_section(sweep) +
          detail_section(

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <limits>
 #include <utility>
 
@@ -13,11 +12,7 @@
 namespace locklab {
 namespace {
 
-// Okabe and Ito's colours for the colour-blind, without the yellow, which is faint on white. The
-// two lengths share no factor, so 70 protocols get distinct pairs.
-constexpr std::array<std::string_view, 7> kColours{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
-                                                   "#e69f00", "#333333", "#56b4e9"};
-constexpr std::array kMarkers{7, 5, 9, 13, 11, 6, 4, 8, 12, 10};
+constexpr std::size_t kPlotHeight = 310;  // in pixels, without a key
 
 constexpr std::string_view kCommonStyle = R"(reset
 set encoding utf8
@@ -32,7 +27,7 @@ Interval value_range(const Figure& figure) {
   for (const FigureSeries& series : figure.series) {
     for (const FigureSample& sample : series.samples) {
       if (!sample.y) continue;
-      range.low = std::min(range.low, sample.y->mean);
+      if (sample.y->mean > 0) range.low = std::min(range.low, sample.y->mean);
       range.high = std::max(range.high, sample.y->mean + sample.y->margin.value_or(0));
     }
   }
@@ -40,8 +35,10 @@ Interval value_range(const Figure& figure) {
 }
 
 DisplayUnit axis_unit(Dimension dimension, double highest) {
-  if (dimension == Dimension::Rate && highest >= 1e6) return {"million txn/s", 1e6};
-  if (dimension == Dimension::Rate && highest >= 1e4) return {"thousand txn/s", 1e3};
+  if (dimension == Dimension::Rate && highest >= 1e6) return {"millions a second", 1e6};
+  if (dimension == Dimension::Rate && highest >= 1e4) return {"thousands a second", 1e3};
+  if (dimension == Dimension::Rate) return {"commits a second", 1};
+  if (dimension == Dimension::PerTransaction) return {"for each commit", 1};
   DisplayUnit unit = display_unit(dimension, highest);
   if (unit.name == "s") unit.name = "seconds";
   return unit;
@@ -86,7 +83,7 @@ std::string mark_labels(const Figure& figure, const Curve& curve) {
              : fmt::format("{},{}/unit", sample.x + curve.shift, sample.y->mean);
     labels += fmt::format("set label {} at {} offset 0.6,{} front textcolor '{}'\n",
                           gnuplot_text(sample.mark), place, bars ? 0 : 0.5,
-                          series_colour(curve.series.style));
+                          colour_of(curve.series.style));
   }
   return labels;
 }
@@ -108,15 +105,15 @@ std::string line_clauses(const Figure& figure, const Curve& curve) {
                           series.level ? 2 : 1, series.dense ? 1 + series.samples.size() / 8 : 1);
   }
   // On a logarithmic scale an interval that reaches below zero would have no lower end.
-  const std::string bar = figure.kind == Figure::Kind::Distribution
+  const std::string bar = figure.logarithmic
                               ? ":(low=($3<$2 ? $2-$3 : $2/1000), low/unit):(0):(($2+$3-low)/unit)"
                               : ":(($2-$3)/unit):(0):(2*$3/unit)";
   return fmt::format(
              ", \\\n  {} with {} linecolor '{}' pointtype {} pointsize 0.8 title {}",
              has_values(series) ? fmt::format("{} using {}:($2/unit)", curve.rows, x) : "NaN",
-             drawing, series_colour(series.style), kMarkers[series.style % kMarkers.size()],
+             drawing, colour_of(series.style), point_type_of(series.style),
              gnuplot_text(series.name)) +
-         error_bars(curve, x + bar, series_colour(series.style));
+         error_bars(curve, x + bar, colour_of(series.style));
 }
 
 std::string bar_clauses(const Curve& curve) {
@@ -124,7 +121,7 @@ std::string bar_clauses(const Curve& curve) {
   return fmt::format(
              ", \\\n  {} using ($2/unit):1:(0):($2/unit):($1-0.33):($1+0.33) with boxxyerror "
              "linecolor '{}'",
-             curve.rows, series_colour(curve.series.style)) +
+             curve.rows, colour_of(curve.series.style)) +
          error_bars(curve, "(($2-$3)/unit):1:(2*$3/unit):(0)", "#000000");
 }
 
@@ -143,12 +140,12 @@ Frame frame_for_lines(const Figure& figure, const std::string& label, const Inte
   const double span = figure.ticks.back().x - figure.ticks.front().x;
   const double margin = figure.kind == Figure::Kind::Markers ? 0.5 : span * 0.04;
   const std::string scale =
-      figure.kind == Figure::Kind::Distribution
+      figure.logarithmic
           ? fmt::format("set logscale y {}\nset format y '%g'\nset yrange [{}:{}]",
                         range.high < 100 * range.low ? 2 : 10, range.low / 1.5, range.high * 1.3)
           : fmt::format("set yrange [0:{}]", range.high * 1.08);
   return {
-      310 + 20 * key_rows,
+      kPlotHeight + 20 * key_rows,
       fmt::format(
           R"(set key at screen 0.54,0.01 center bottom vertical maxrows {} Left reverse samplen 2
 set bmargin {}
@@ -201,7 +198,7 @@ std::string plot_command(const Figure& figure, const std::string& stem) {
 // The numbers come first, so that no text can shift the columns that gnuplot reads.
 std::string plot_data(const Figure& figure) {
   std::string csv =
-      fmt::format("position,mean,margin,series,{}\n", csv_text(printable(figure.x_label)));
+      fmt::format("position,mean,margin,series,{}\n", csv_text(printable(figure.x_column)));
   for (const FigureSeries& series : figure.series) {
     for (const FigureSample& sample : series.samples) {
       const auto tick = std::ranges::find(figure.ticks, sample.x, &FigureTick::x);
@@ -218,7 +215,7 @@ std::string plot_data(const Figure& figure) {
 std::string plot_script(const Figure& figure, const std::string& stem) {
   Interval range = value_range(figure);
   const DisplayUnit unit = axis_unit(figure.dimension, range.high);
-  range = {range.low / unit.size, range.high > 0 ? range.high / unit.size : 1};
+  range = range.high > 0 ? Interval{range.low / unit.size, range.high / unit.size} : Interval{1, 1};
   const std::string label = gnuplot_text(fmt::format("{} ({})", figure.y_label, unit.name));
   const Frame frame =
       (figure.kind == Figure::Kind::Bars ? frame_for_bars : frame_for_lines)(figure, label, range);
@@ -238,6 +235,15 @@ unset output
                      plot_command(figure, stem), static_cast<double>(frame.height) / 100);
 }
 
-std::string_view series_colour(std::size_t style) { return kColours[style % kColours.size()]; }
+std::string keyless_script(const std::string& stem) {
+  return fmt::format(R"(unset key
+set bmargin 3.5
+set terminal svg size 520,{} dynamic noenhanced font 'sans-serif,13' background '#ffffff'
+set output '{}{}'
+replot
+unset output
+)",
+                     kPlotHeight, stem, kKeylessExtension);
+}
 
 }  // namespace locklab

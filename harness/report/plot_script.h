@@ -14,7 +14,9 @@ std::string plot_data(const Figure& figure);
 // Reads STEM.csv, and draws STEM.svg and STEM.pdf. REQUIRES: `stem` is a plain file name.
 std::string plot_script(const Figure& figure, const std::string& stem);
 
-// As "#0072b2", for FigureSeries::style.
-std::string_view series_colour(std::size_t style);
+// Follows the script of a figure with lines, and draws it again without its key, for a page that
+// has one legend for many figures. The file's name is the stem and this extension.
+inline constexpr const char* kKeylessExtension = ".keyless.svg";
+std::string keyless_script(const std::string& stem);
 
 }  // namespace locklab

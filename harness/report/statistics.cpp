@@ -53,18 +53,48 @@ std::optional<Ratio> estimate_ratio(std::span<const double> numerators,
   if (!std::ranges::all_of(numerators, positive) || !std::ranges::all_of(denominators, positive)) {
     return std::nullopt;
   }
+  const double ratio =
+      std::exp(mean_logarithm(numerators).value - mean_logarithm(denominators).value);
+  if (numerators.size() < 2 || denominators.size() < 2) return Ratio{ratio, std::nullopt};
+  return Ratio{ratio, log_ratio(numerators, denominators, Pairing::Unpaired).interval(confidence)};
+}
+
+double LogRatio::p_value() const {
+  if (variance == 0) return mean == 0 ? 1 : 0;
+  return 2 *
+         boost::math::cdf(boost::math::students_t(freedom), -std::abs(mean) / std::sqrt(variance));
+}
+
+Interval LogRatio::interval(double confidence) const {
+  const double margin = variance == 0 ? 0 : margin_of(variance, freedom, confidence);
+  return {std::exp(mean - margin), std::exp(mean + margin)};
+}
+
+LogRatio log_ratio(std::span<const double> numerators, std::span<const double> denominators,
+                   Pairing pairing) {
+  if (pairing == Pairing::Paired) {
+    std::vector<double> ratios(numerators.size());
+    std::ranges::transform(numerators, denominators, ratios.begin(), std::divides{});
+    const SampleMean paired = mean_logarithm(ratios);
+    return {paired.value, paired.variance, paired.freedom};
+  }
   const SampleMean top = mean_logarithm(numerators);
   const SampleMean bottom = mean_logarithm(denominators);
-  const double ratio = std::exp(top.value - bottom.value);
-  if (numerators.size() < 2 || denominators.size() < 2) return Ratio{ratio, std::nullopt};
-
   const double variance = top.variance + bottom.variance;
-  if (variance == 0) return Ratio{ratio, Interval{ratio, ratio}};
-  const double freedom = variance * variance /
-                         (top.variance * top.variance / top.freedom +
-                          bottom.variance * bottom.variance / bottom.freedom);
-  const double factor = std::exp(margin_of(variance, freedom, confidence));
-  return Ratio{ratio, Interval{ratio / factor, ratio * factor}};
+  const double spread = top.variance * top.variance / top.freedom +
+                        bottom.variance * bottom.variance / bottom.freedom;
+  return {top.value - bottom.value, variance, spread == 0 ? 1 : variance * variance / spread};
+}
+
+double corrected_level(std::vector<double> p_values, double level) {
+  if (p_values.empty()) return level;
+  std::ranges::sort(p_values);
+  const auto level_for = [&](std::size_t findings) {
+    return level * static_cast<double>(findings) / static_cast<double>(p_values.size());
+  };
+  std::size_t findings = p_values.size();
+  while (findings > 1 && p_values[findings - 1] > level_for(findings)) --findings;
+  return level_for(findings);
 }
 
 }  // namespace locklab

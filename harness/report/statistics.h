@@ -1,8 +1,10 @@
 // Means of repetitions, with confidence intervals.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <span>
+#include <vector>
 
 namespace locklab {
 
@@ -28,6 +30,31 @@ struct Ratio {
   double value = 0;
   std::optional<Interval> interval;  // absent if a side has a single sample
 };
+
+// The logarithm of a ratio of geometric means.
+struct LogRatio {
+  double mean = 0;
+  double variance = 0;  // of that mean
+  double freedom = 0;
+
+  // Of the two-sided t test that the ratio is 1.
+  [[nodiscard]] double p_value() const;
+  // For the ratio itself.
+  [[nodiscard]] Interval interval(double confidence) const;
+};
+
+enum class Pairing : std::uint8_t {
+  Unpaired,  // Welch's test
+  Paired,    // samples at the same place belong together
+};
+
+// REQUIRES: each side has two or more samples, all positive; if paired, equally many.
+LogRatio log_ratio(std::span<const double> numerators, std::span<const double> denominators,
+                   Pairing pairing);
+
+// The level at which to test each of many comparisons, so that the expected share of false findings
+// among those made is at most `level`. This is Benjamini and Hochberg's procedure.
+double corrected_level(std::vector<double> p_values, double level);
 
 // Of the geometric means, with Welch's interval on the logarithms. Absent unless all samples are
 // positive. REQUIRES: as estimate_mean().

@@ -29,14 +29,14 @@ std::vector<Quantity> csv_quantities(const Sweep& sweep) {
   for (const auto& [name, group] : class_quantities(sweep)) {
     all.insert(all.end(), group.begin(), group.end());
   }
+  for (const auto& group : {audit_quantities(), quantities_in(Section::Work)}) {
+    all.insert(all.end(), group.begin(), group.end());
+  }
   const auto profiled = [](const Point& point) {
     return point.runs.front()->measurement.metrics.time.has_value();
   };
   if (std::ranges::any_of(sweep.points, profiled)) {
     for (const Quantity& part : time_quantities()) all.push_back(part);
-  }
-  for (const auto& group : {audit_quantities(), quantities_in(Section::Work)}) {
-    all.insert(all.end(), group.begin(), group.end());
   }
   return all;
 }

@@ -184,6 +184,11 @@ Sweep find_sweep(std::span<const Result> results) {
   std::set<std::string> protocols;
   for (const Point& point : sweep.points) protocols.insert(point.protocol());
   sweep.protocols.assign(protocols.begin(), protocols.end());
+  sweep.styles = styles_of(sweep.protocols);
+  for (const Result& result : results) {
+    if (result.sweep)
+      sweep.axis_titles.insert(result.sweep->axis_titles.begin(), result.sweep->axis_titles.end());
+  }
   return sweep;
 }
 
@@ -200,8 +205,8 @@ std::vector<double> Point::throughputs() const {
   return samples;
 }
 
-std::size_t Sweep::style_of(const Point& point) const {
-  return std::ranges::find(protocols, point.protocol()) - protocols.begin();
+Style Sweep::style_of(const Point& point) const {
+  return styles[std::ranges::find(protocols, point.protocol()) - protocols.begin()];
 }
 
 std::string Slice::caption() const {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "harness/report/statistics.h"
+#include "harness/report/styles.h"
 #include "harness/results/result.h"
 
 namespace locklab {
@@ -46,9 +47,10 @@ struct Sweep {
   std::vector<Axis> axes;                  // with the protocol, they tell any two points apart
   std::vector<Point> points;               // by the axes, then by protocol
   double confidence = kDefaultConfidence;  // the highest that a result asks for
+  std::vector<Style> styles{};             // of the protocols
+  std::map<std::string, std::string> axis_titles{};
 
-  // Its place in `protocols`, which gives it its colour and marker.
-  [[nodiscard]] std::size_t style_of(const Point& point) const;
+  [[nodiscard]] Style style_of(const Point& point) const;
 };
 
 // The points at one place on some of the axes.

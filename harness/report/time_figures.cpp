@@ -6,6 +6,8 @@
 #include <map>
 #include <set>
 
+#include "harness/report/axis_titles.h"
+
 namespace locklab {
 namespace {
 
@@ -20,8 +22,10 @@ double middle_of(const SpanMetrics& span) { return in_seconds(span.start + span.
 
 // With ticks at both ends and where the phases start.
 Figure time_frame(const Metrics& metrics, Duration end, Dimension dimension) {
-  Figure figure{
-      .kind = Figure::Kind::Lines, .dimension = dimension, .x_label = "seconds into the run"};
+  Figure figure{.kind = Figure::Kind::Lines,
+                .dimension = dimension,
+                .x_label = "Seconds into the run",
+                .x_column = "seconds into the run"};
   const auto tick = [&](Duration time) {
     figure.ticks.push_back({in_seconds(time), fmt::format("{:.4g}", in_seconds(time))});
   };
@@ -44,12 +48,12 @@ Figure throughput_over_time(const Sweep& sweep, const std::vector<const Point*>&
   figure.name =
       "throughput-over-time" + (points.size() > 1 ? "" : "-" + point_name(sweep, *longest));
   figure.title = "Throughput";
-  figure.y_label = value_label(points, "throughput");
-  std::set<std::size_t> styles;
+  figure.y_label = value_label(points, axis_title(sweep, "throughput"));
+  std::set<Style> styles;
   for (const Point* point : points) {
     // A protocol's further curves take styles that are no protocol's.
-    std::size_t style = sweep.style_of(*point);
-    if (styles.contains(style)) style = std::max(*styles.rbegin() + 1, sweep.protocols.size());
+    Style style = sweep.style_of(*point);
+    for (std::size_t spare = 0; styles.contains(style); ++spare) style = spare_style(spare);
     styles.insert(style);
     FigureSeries curve{.name = point_name(sweep, *point), .style = style, .dense = true};
     for (const SpanMetrics& span : first_metrics(*point).series) {
@@ -69,7 +73,7 @@ Figure techniques_over_time(const Sweep& sweep, const Point& point) {
   Figure figure = time_frame(metrics, end_of_series(&point), Dimension::Share);
   figure.name = "techniques-over-time-" + point_name(sweep, point);
   figure.title = "Technique shares";
-  figure.y_label = value_label(std::array{&point}, "commits");
+  figure.y_label = value_label(std::array{&point}, "Commits");
   std::map<std::string, std::vector<FigureSample>> shares;
   for (const SpanMetrics& span : metrics.series) {
     for (const auto& [name, share] : span.techniques)
@@ -77,7 +81,7 @@ Figure techniques_over_time(const Sweep& sweep, const Point& point) {
   }
   for (const auto& [name, samples] : shares) {
     figure.series.push_back({.name = name,
-                             .style = sweep.protocols.size() + figure.series.size(),
+                             .style = spare_style(figure.series.size()),
                              .samples = samples,
                              .dense = true});
   }
@@ -91,7 +95,7 @@ PanelGroup plan_time_figures(const Sweep& sweep) {
   for (const Point& point : sweep.points) {
     if (!point.failed() && !first_metrics(point).series.empty()) points.push_back(&point);
   }
-  PanelGroup group{.heading = "Over time, in the first repetition"};
+  PanelGroup group{.heading = "Over time, in the first repetition", .one_legend = false};
   if (points.size() > 1 && points.size() <= kMostCurvesTogether) {
     group.panels.push_back({"", {throughput_over_time(sweep, points)}, points});
   }

@@ -11,7 +11,7 @@ PATH=$PWD/prefix/bin:$PATH
   fail "the package refers to the checkout"
 expect_status 0 locklab run quickstart --engine virtual --transactions 100 --mpl 10
 expect_status 0 locklab run --engine manycore --threads 4 --transactions 100 --out simulated
-expect_in "$(cat simulated/report.html)" 'simulated throughput'
+expect_in "$(cat simulated/report.html)" 'Throughput, simulated'
 expect_status 0 locklab rerun simulated --out again
 expect_in "$(cat prefix/share/man/man1/locklab.1)" '.SS compare'
 

@@ -7,7 +7,7 @@ browser=$(command -v "${LOCKLAB_BROWSER:-chromium}") || skip "chromium is not on
 
 cat >hostile.toml <<'END'
 title = "<img src=x onerror=alert(1)> & </h1>"
-protocol = ["2pl", "ml-rc", "silo"]
+protocol = ["2pl", "ml-rc", "mvto"]
 engine = "virtual"
 transactions = 300
 repetitions = 3

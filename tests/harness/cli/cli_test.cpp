@@ -51,6 +51,60 @@ TEST_CASE("a schedule's outcome is JSON, a graph, or an error that points at the
   CHECK_THAT(bad.err, ContainsSubstring("character 12"));
 }
 
+// Each slice of a file in the trace event format, as "track name start+length".
+std::vector<std::string> slices_in(const std::string& text) {
+  std::vector<std::string> slices;
+  const json trace = json::parse(text);
+  for (const json& event : trace.at("traceEvents")) {
+    if (event.at("ph") != "X") continue;
+    slices.push_back(event.at("tid").dump() + ' ' + event.at("name").get<std::string>() + ' ' +
+                     event.at("ts").dump() + '+' + event.at("dur").dump());
+  }
+  return slices;
+}
+
+TEST_CASE("a schedule and a run can be written as a timeline") {
+  const Sandbox box;
+  REQUIRE(box.run("schedule r1(x) w2(x=5) c2 c1 --timeline t.json").status == 0);
+  CHECK(slices_in(box.read("t.json")).at(1) == "2 w2(x=5) waits for T1 1000.0+3000.0");
+  CHECK(box.run("schedule c1 --timeline no/such/folder").status == 2);
+
+  box.write("e.toml",
+            "workload.name = 'custom'\ntable.t.records = 1\nclass.c.steps = 'update t'\n");
+  REQUIRE(
+      box.run("run e.toml --engine virtual --mpl 2 --transactions 5 --timeline --out o").status ==
+      0);
+  const std::vector<std::string> slices = slices_in(box.read("o/timelines/2pl.json"));
+  CHECK(std::ranges::count(slices, "2 waits for client 0 0.0+2.0") == 1);
+  CHECK(std::ranges::count(slices, "1 committed 0.0+2.0") == 1);
+}
+
+TEST_CASE("an experiment's axis titles are kept with its results") {
+  const Sandbox box;
+  box.write("e.toml",
+            "engine = 'virtual'\ntransactions = 50\nclients.mpl = [1, "
+            "2]\n[axis_titles]\nclients.mpl = 'Users'\n");
+  REQUIRE(box.run("run e.toml --out o").status == 0);
+  REQUIRE(box.run("report o --out again").status == 0);
+  CHECK_THAT(box.read("again/figures/throughput-by-mpl.gp"), ContainsSubstring("xlabel 'Users'"));
+  box.write("bad.toml", "engine = 'virtual'\naxis_titles.threads = 2\n");
+  CHECK_THAT(box.run("run bad.toml").err,
+             ContainsSubstring("bad.toml:2: threads: expected a title"));
+}
+
+TEST_CASE("a run at native speed on large data records the prefetch distance that it had") {
+  const Sandbox box;
+  const std::string run =
+      "run --protocol 2pl,silo --transactions 100 --set workload.records=20000 --set verify=off "
+      "--json";
+  const std::vector<json> tuned = json_lines(box.run(run).out);
+  CHECK(tuned.at(0)["config"]["workload.prefetch_distance"] == "auto");
+  CHECK(tuned.at(0)["metrics"].at("prefetch_distance") ==
+        tuned.at(1)["metrics"].at("prefetch_distance"));
+  CHECK(json_lines(box.run(run + " --set workload.prefetch_distance=3").out)
+            .at(0)["metrics"]["prefetch_distance"] == 3);
+}
+
 TEST_CASE("a schedule warns of settings that have no effect on it") {
   const Sandbox box;
   const auto run = box.run("schedule c1 --set threads=1,2 --json");

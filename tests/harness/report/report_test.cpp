@@ -7,6 +7,8 @@
 #include <fstream>
 #include <sstream>
 
+#include "harness/config/catalog.h"
+#include "harness/report/contest.h"
 #include "harness/report/escape.h"
 #include "harness/report/figure.h"
 #include "harness/report/findings.h"
@@ -14,6 +16,7 @@
 #include "harness/report/html_page.h"
 #include "harness/report/plot_script.h"
 #include "harness/report/summary_csv.h"
+#include "locklab/random.h"
 #include "runtime/base/text.h"
 #include "tests/support/catch.h"
 
@@ -159,32 +162,111 @@ Throughput ranges from 12.0 ±5.0 txn/s (2pl, clients.mpl = 20) to 1,234 txn/s (
   }
 }
 
-TEST_CASE("a winner is named only where its interval lies above all the others") {
+// Each throughput is the run of one seed.
+void add_runs(std::vector<Result>& results, const char* protocol, int mpl,
+              const std::vector<double>& throughputs) {
+  std::uint32_t repetition = 0;
+  for (const double throughput : throughputs) {
+    Result& result = results.emplace_back(sample_result(protocol, mpl, throughput));
+    result.repetition = repetition++;
+    result.seed = Seed{repetition};
+  }
+}
+
+TEST_CASE("paired runs tell a winner, equals, and noise apart") {
   std::vector<Result> results;
-  const auto add = [&](const char* protocol, int mpl, double mean,
-                       double spread) {  // ± 2.48 spread
-    for (const double step : {-1, 0, 1})
-      results.push_back(sample_result(protocol, mpl, mean + step * spread));
-  };
-  add("a", 1, 30, 1), add("b", 1, 20, 1), add("c", 1, 10, 1);
-  add("a", 2, 30, 1), add("b", 2, 28, 1), add("c", 2, 14, 1);
-  add("a", 3, 30, 1), add("b", 3, 20, 1),
-      add("c", 3, 19, 4);  // the lowest mean reaches the highest
-  add("a", 4, 30, 1), results.push_back(sample_result("b", 4, 1));
+  add_runs(results, "a", 1, {22, 33.1, 43.9});  // the intervals of the means overlap widely
+  add_runs(results, "b", 1, {20, 30, 40});
+  add_runs(results, "a", 2, {20.1, 30.16, 40.2});
+  add_runs(results, "b", 2, {20, 30, 40});
+  add_runs(results, "a", 3, {25, 28, 45});
+  add_runs(results, "b", 3, {20, 30, 40});
+  add_runs(results, "a", 4, {29, 30, 31});
+  add_runs(results, "b", 4, {1});
   results.push_back(failing(sample_result("c", 4, 99)));
   CHECK('\n' + joined(findings(find_sweep(results)), "\n") == R"(
-a is the fastest in 1 of 4 comparisons (clients.mpl = 1), with 1.50 times the throughput of the next protocol.
-a and b lead in 1 of 4 comparisons (clients.mpl = 2), with 2.00 times the throughput of the next protocol. The intervals single out none of them.
-No protocol is ahead in 1 of 4 comparisons (clients.mpl = 3): the intervals overlap.
-No winner is named in 1 of 4 comparisons (clients.mpl = 4): a single run has no interval. Run with --repetitions 5.
-Throughput ranges from 1.00 txn/s (b, clients.mpl = 4) to 30.0 ±2.5 txn/s (a, clients.mpl = 4).
-1 of 12 points failed verification, and are compared with nothing.
-At clients.mpl = 1: a 30.0 ±2.5 txn/s, b 20.0 ±2.5 txn/s, c 10.0 ±2.5 txn/s.
-At clients.mpl = 2: a 30.0 ±2.5 txn/s, b 28.0 ±2.5 txn/s, c 14.0 ±2.5 txn/s.
-At clients.mpl = 3: a 30.0 ±2.5 txn/s, b 20.0 ±2.5 txn/s, c 19.0 ±10.0 txn/s.)");
+a is the fastest at clients.mpl = 1, with 1.10 times the throughput of the next.
+a and b are equal within 2% at clients.mpl = 2; the runs are too noisy to say who leads at clients.mpl = 3; no winner is named at clients.mpl = 4, since that takes more runs, as with --repetitions 5.
+1 of 9 points failed verification, and are compared with nothing.
+Throughput ranges from 1.00 txn/s (b, clients.mpl = 4) to 33.0 ±27.3 txn/s (a, clients.mpl = 1).)");
   const std::string table = text_table(results);
   CHECK(table.find("fastest") < table.find("\nb "));
   CHECK(table.find("fastest", table.find("\nb ")) > table.find("Means of"));
+  CHECK_THAT(html_page("", find_sweep(results), ""),
+             ContainsSubstring("a<small>1.10 times the next") &&
+                 ContainsSubstring("a, b<small>equal within 2%") &&
+                 ContainsSubstring("a, b<small>too noisy to say"));
+}
+
+TEST_CASE("two copies of one protocol seldom have a winner, however many comparisons there are") {
+  constexpr int kSweeps = 300;
+  Random random(Seed{1});
+  const auto noise = [&] {
+    return std::exp(0.3 * (random.fraction() + random.fraction() + random.fraction() - 1.5));
+  };
+  int with_winner = 0;
+  for (int sweep = 0; sweep < kSweeps; ++sweep) {
+    std::vector<Result> results;
+    for (int mpl = 1; mpl <= 12; ++mpl) {
+      const std::array shared{noise(), noise(), noise()};
+      for (const char* copy : {"a", "b"})
+        add_runs(results, copy, mpl,
+                 {shared[0] * noise(), shared[1] * noise(), shared[2] * noise()});
+    }
+    with_winner += undisputed_winners(find_sweep(results)).empty() ? 0 : 1;
+  }
+  // 5% is expected. Uncorrected, 46% of the sweeps would have one.
+  CHECK(with_winner > kSweeps / 100);
+  CHECK(with_winner < kSweeps / 10);
+}
+
+TEST_CASE("the findings say where the slowest protocol's time goes") {
+  std::vector results{sample_result("a", 10, 100), sample_result("b", 10, 25)};
+  Metrics& slow = results[1].measurement.metrics;
+  slow.time = {.useful = 2, .waiting = 7, .wasted = 1, .log = 1, .backoff = 0.5};
+  slow.hottest = {{.table = "stock", .key = Key{1}, .waiting = 1.4},
+                  {.table = "stock", .key = Key{2}, .waiting = 0.7},
+                  {.table = "item", .key = Key{2}, .waiting = 0.8},
+                  {.table = "stock", .key = Key{3}, .waiting = 0.7}};
+  CHECK_THAT(text_table(results),
+             ContainsSubstring("b reaches 25% of the throughput of a: it spends 70% of its time "
+                               "waiting, 40% of that on three records of the table stock."));
+  CHECK_THAT(html_page("", find_sweep(results), ""),
+             ContainsSubstring("<i class=t0 style=width:10.0%></i><i class=t1 "
+                               "style=width:70.0%></i><i class=t2 style=width:5.0%>"));
+}
+
+TEST_CASE("a protocol has one style in every report, and a colour of its own") {
+  Names names = Catalog::builtin().protocol_names();
+  const std::vector<Style> built_in = styles_of(names);
+  for (std::size_t index = 0; index < names.size(); ++index) {
+    CHECK(styles_of({&names[index], 1}).front() == built_in[index]);
+    CHECK(built_in[index] < spare_style(0));
+  }
+  for (const char* added : {"a", "l", "w", "mine"})
+    names.emplace_back(added);  // the first three hash alike
+  std::set<std::string_view> colours;
+  for (const Style style : styles_of(names)) colours.insert(colour_of(style));
+  CHECK(colours.size() == names.size());
+}
+
+TEST_CASE(
+    "axes have titles in words, scaling is log against log, and the page has no plot of zeros") {
+  std::vector<Result> results;
+  for (const int threads : {1, 4, 16})
+    results.push_back(with(sample_result("a", 10), "threads", threads));
+  const ReportFolder folder;
+  CHECK(write_report("t", results, folder.path()).empty());
+  CHECK_THAT(folder.read("figures/throughput-by-threads.gp"),
+             ContainsSubstring("'Threads, log scale'") && ContainsSubstring("set logscale y") &&
+                 ContainsSubstring("'Throughput (commits a second)'"));
+  CHECK_THAT(folder.read("report.html"), !ContainsSubstring("blocking_ratio-by-threads"));
+  CHECK_THAT(folder.read("figures/blocking_ratio-by-threads.svg"), ContainsSubstring("</svg>"));
+
+  results[0].sweep = SweepPart{.axis_titles = {{"threads", "Kerne"}, {"throughput", "Durchsatz"}}};
+  CHECK(write_report("t", results, folder.path()).empty());
+  CHECK_THAT(folder.read("figures/throughput-by-threads.svg"),
+             ContainsSubstring("Kerne") && ContainsSubstring("Durchsatz"));
 }
 
 TEST_CASE("results choose the confidence, and a precision that was missed is a warning") {
@@ -269,15 +351,17 @@ TEST_CASE("other axes become panels, in which a protocol keeps its style") {
   results.push_back(sample_result("a0", 10));
   results.back().measurement.verification.status = VerificationStatus::Off;
   const Sweep sweep = find_sweep(results);
-  const std::vector<PanelGroup> groups = plan_figures(sweep);
-  REQUIRE(groups.size() == 2);
+  std::vector<PanelGroup> groups = plan_figures(sweep);
+  REQUIRE(groups.size() == 3);
+  CHECK(groups.back().panels.at(0).figures.at(0).series.at(1).name == "a, limit none");
+  groups.pop_back();
   REQUIRE(groups[0].panels.size() == 2);
   CHECK(groups[0].heading == "Against clients.mpl");
   CHECK(groups[0].panels[1].caption == "a.limit = none");
   for (const PanelGroup& group : groups) {
     for (const Panel& panel : group.panels) {
       const FigureSeries& b = panel.figures[0].series.back();
-      CHECK(b.style == 2);
+      CHECK(b.style == sweep.styles[2]);
       CHECK(b.samples.size() == 2);
       CHECK(b.level == (group.heading == "Against a.limit"));
     }
@@ -306,8 +390,9 @@ TEST_CASE("users' text stays text") {
   const std::string html = folder.read("report.html");
   CHECK_THAT(html, !ContainsSubstring("<i>"));
   CHECK_THAT(html, ContainsSubstring("<h1>&#39;&#39;&lt;i&gt;`echo hi` &quot;q&quot;"));
-  CHECK_THAT(html.substr(html.find("<svg"), html.find("</svg>") - html.find("<svg")),
-             ContainsSubstring("`echo hi` \"q\" a_b^{c} @m 5%d # print 1 \\"));
+  CHECK_THAT(
+      folder.read(results.size() == 1 ? "figures/throughput.svg" : "figures/throughput-by-mpl.svg"),
+      ContainsSubstring("`echo hi` \"q\" a_b^{c} @m 5%d # print 1 \\"));
   CHECK_THAT(text_table(results), ContainsSubstring("# print 1"));
 }
 
@@ -347,7 +432,7 @@ TEST_CASE("a spoiled run is left out, and a point with no other gets no ranking"
 
   results.insert(results.end(), {sample_result("mvto", 10, 22), sample_result("mvto", 10, 22.2)});
   CHECK_THAT(text_table(results),
-             ContainsSubstring("mvto is the fastest") && ContainsSubstring("mvto 22.1 ±"));
+             ContainsSubstring("mvto is the fastest") && ContainsSubstring("to 22.1 ±"));
   CHECK_THAT(summary_csv(find_sweep(results)), ContainsSubstring("spoiled 2 of its 4 runs"));
 }
 
