@@ -19,19 +19,19 @@ struct CostSetting {
 };
 
 constexpr auto kCostSettings = std::to_array<CostSetting>({
-    {"manycore.hit_time", &manycore::Costs::hit, 1,
+    {"manycore.hit_time", &manycore::Costs::hit, 2,
      "A load or store of a cache line that the core holds."},
-    {"manycore.atomic_time", &manycore::Costs::atomic, 5,
+    {"manycore.atomic_time", &manycore::Costs::atomic, 3,
      "A read-modify-write of a line that the core holds."},
-    {"manycore.memory_time", &manycore::Costs::memory, 100, "Fetching a line that no core holds."},
+    {"manycore.memory_time", &manycore::Costs::memory, 156, "Fetching a line that no core holds."},
     {"manycore.transfer_time", &manycore::Costs::transfer, 51,
      "Fetching a line from another core of the same socket."},
     {"manycore.remote_time", &manycore::Costs::remote, 108,
      "Fetching a line from a core of another socket."},
-    {"manycore.pause_time", &manycore::Costs::pause, 25, "One turn of a spin loop."},
-    {"manycore.wake_time", &manycore::Costs::wake, 400,
+    {"manycore.pause_time", &manycore::Costs::pause, 24, "One turn of a spin loop."},
+    {"manycore.wake_time", &manycore::Costs::wake, 316,
      "From waking a client on another core until it can run."},
-    {"manycore.operation_time", &manycore::Costs::operation, 30,
+    {"manycore.operation_time", &manycore::Costs::operation, 27,
      "All other work of a record operation, or of beginning a transaction."},
 });
 
@@ -45,7 +45,7 @@ std::vector<SettingSpec> simulated_machine_settings() {
                   "The simulated machine: all cores on one socket, or 32 on each."),
       count_spec("manycore.cores_per_socket", {}, 1, kMostSimulatedCores,
                  "Simulated cores on each socket. Default: as on manycore.machine."),
-      count_spec("manycore.cache_size", 1280, 1, 65536, "KiB of each simulated core's own cache.")};
+      count_spec("manycore.cache_size", 512, 1, 65536, "KiB of each simulated core's own cache.")};
   for (const CostSetting& cost : kCostSettings)
     specs.push_back({cost.key,
                      SettingType::Time,

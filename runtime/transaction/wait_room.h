@@ -34,6 +34,9 @@ class WaitRoom {
   auto sleep(Client& client, const Atomic<Word>& word, const Condition& ready,
              Deadline... deadline) {
     const std::size_t hash = hash_address(&word);
+    // A sleeper takes its bucket's line from every core, so a short wait is better spun.
+    if (client.can_spin() && client.becomes_ready_soon(ready))
+      return client.wait([] { return true; }, deadline...);
     Sleeper sleeper(bucket_of(hash), mark_of(hash), client, word);
     return client.wait(ready, deadline...);
   }

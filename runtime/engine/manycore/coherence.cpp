@@ -23,11 +23,21 @@ bool Coherence::holds(WorkerId core, LineId line) const {
   return copy.line == line && copy.version == lines_[raw(line)].version;
 }
 
+// It evicts whatever was in the place.
+void Coherence::add_copy(WorkerId core, LineId line, Instant arrives) {
+  Copy& place = place_of(core, line);
+  if (holds(core, place.line)) --lines_[raw(place.line)].copies;
+  Line& state = lines_[raw(line)];
+  ++state.copies;
+  state.busy_until = arrives;
+  state.sockets.set(raw(core) / costs_.cores_per_socket);
+  place = {line, state.version, arrives};
+}
+
 void Coherence::give(WorkerId core, LineId line, Instant now) {
   Line& state = lines_[raw(line)];
-  state = {.busy_until = now, .version = state.version + 1, .last_fetcher = core};
-  state.sockets.set(raw(core) / costs_.cores_per_socket);
-  place_of(core, line) = {line, state.version, now};
+  state = {.version = state.version + 1};
+  add_copy(core, line, now);
 }
 
 // A read is served by the nearest copy, and a write has to reach the farthest.
@@ -39,27 +49,15 @@ Duration Coherence::transfer_time(const Line& line, std::size_t socket, Need nee
 Coherence::Arrival Coherence::request(WorkerId core, LineId line, Need need, Instant now) {
   Line& state = lines_[raw(line)];
   const bool held = holds(core, line);
-  if (held && (need == Need::Read || !state.shared))
+  const bool elsewhere = state.copies > (held ? 1 : 0);
+  if (held && (need == Need::Read || !elsewhere))
     return {std::max(now, place_of(core, line).arrives)};
 
   const std::size_t socket = raw(core) / costs_.cores_per_socket;
-  const bool cached = holds(state.last_fetcher, line);
-  Instant arrives = std::max(now, state.busy_until);
-  if (cached) {
-    arrives += transfer_time(state, socket, need);
-  } else if (!held) {
-    arrives += costs_.memory;
-  }
-  if (cached && need == Need::Read) {
-    state.busy_until = arrives;
-    state.sockets.set(socket);
-    state.last_fetcher = core;
-    state.shared = true;
-    place_of(core, line) = {line, state.version, arrives};
-  } else {
-    give(core, line, arrives);
-  }
-  return {arrives, cached};
+  const Instant arrives = std::max(now, state.busy_until) +
+                          (elsewhere ? transfer_time(state, socket, need) : costs_.memory);
+  elsewhere&& need == Need::Read ? add_copy(core, line, arrives) : give(core, line, arrives);
+  return {arrives, elsewhere};
 }
 
 }  // namespace locklab::manycore

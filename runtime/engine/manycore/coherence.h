@@ -4,7 +4,7 @@
 // 1. Each core has a direct-mapped cache. Any number of them may hold a line to read it, and a
 // write
 //    takes it from all the others.
-// 2. A line comes from the core that fetched it last if that still holds it, and else from memory.
+// 2. A line comes from another core if any holds it, and else from memory.
 // 3. A line moves to one core at a time, in the order of the requests.
 #pragma once
 
@@ -45,8 +45,7 @@ class Coherence {
     Instant busy_until{};
     std::bitset<kMostSockets> sockets{};  // that may have a copy
     std::uint32_t version = 1;            // older copies are invalid
-    WorkerId last_fetcher{};
-    bool shared = false;
+    std::uint32_t copies = 0;             // of this version
   };
   // All zeros is an empty place.
   struct Copy {
@@ -56,6 +55,7 @@ class Coherence {
   };
 
   [[nodiscard]] Copy& place_of(WorkerId core, LineId line) const;
+  void add_copy(WorkerId core, LineId line, Instant arrives);
   [[nodiscard]] Duration transfer_time(const Line& line, std::size_t socket, Need need) const;
 
   Costs costs_;

@@ -20,7 +20,7 @@ class CommitSequence {
 
   void publish(Client& client, Timestamp number) {
     const auto is_next = [&] { return visible_.load() + 1 == raw(number); };
-    if (!client.becomes_ready_soon(is_next)) room_.sleep(client, visible_, is_next);
+    if (!is_next()) room_.sleep(client, visible_, is_next);
     visible_.store(raw(number));
     room_.notify(client, visible_);
   }

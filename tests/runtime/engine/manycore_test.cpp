@@ -58,9 +58,17 @@ TEST_CASE("a line costs by where it is, and its transfers queue") {
   CHECK(cost(0, Need::Write) == kCosts.transfer);
   CHECK(caches.request(WorkerId{2}, line, Need::Write, now).time - now == 2 * kCosts.transfer);
 
-  for (std::size_t other = 0; other < kCosts.cache_lines; ++other)
-    caches.request(WorkerId{2}, caches.add_line(), Need::Read, now);
+  const auto flush = [&](std::uint32_t core) {
+    for (std::size_t other = 0; other < kCosts.cache_lines; ++other)
+      caches.request(WorkerId{core}, caches.add_line(), Need::Read, now);
+  };
+  flush(2);
   CHECK(cost(2, Need::Read) == kCosts.memory);
+  CHECK(cost(3, Need::Read) == kCosts.transfer);
+  flush(3);
+  CHECK(cost(4, Need::Read) == kCosts.transfer);
+  flush(4);
+  CHECK(cost(2, Need::Write) == 0ns);
 }
 
 TEST_CASE("one shared counter levels off at one transfer an increment") {
