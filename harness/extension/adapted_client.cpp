@@ -48,10 +48,26 @@ void AdaptedClient::refuse_image() {
 }
 
 void AdaptedClient::read(RecordId record, Image out) {
+  const Row row = direct_row(record);
+  if (!direct_ || row.image.size() != out.size()) [[unlikely]]
+    return read_in_general(record, out);
+  copy_racing(row.image, out);
+}
+
+void AdaptedClient::read_in_general(RecordId record, Image out) {
   access_.read(locate(record, out), [&](ConstImage image) { copy_racing(image, out); });
 }
 
 void AdaptedClient::write(RecordId record, ConstImage in) {
+  const Row row = direct_row(record);
+  if (!direct_ || row.image.size() != in.size() || (undoable_ && !UndoLog::has_room(arena_, in)))
+      [[unlikely]]
+    return write_in_general(record, in);
+  if (undoable_) undo_.save_in_room(arena_, row, row.image);
+  copy_racing(in, row.image);
+}
+
+void AdaptedClient::write_in_general(RecordId record, ConstImage in) {
   const Row row = locate(record, in);
   access_.write(row, [&](Image image) {
     if (undoable_) undo_.save(arena_, row, image, nullptr);
@@ -74,6 +90,14 @@ void AdaptedClient::pay_for_read(RecordId record) {
 }
 
 bool AdaptedClient::try_read(RecordId record, Image out, Word expected) {
+  const Row row = direct_row(record);
+  if (!direct_ || row.image.size() != out.size()) [[unlikely]]
+    return try_read_in_general(record, out, expected);
+  copy_racing(row.image, out);
+  return row.control->first.load() == expected;
+}
+
+bool AdaptedClient::try_read_in_general(RecordId record, Image out, Word expected) {
   const Row row = locate(record, out);
   bool unchanged = false;
   static_cast<void>(access_.inspect(row, [&](ConstImage image) {
@@ -98,10 +122,11 @@ bool AdaptedClient::replace(RecordId record, Word expected, Word desired) {
 }
 
 // The word may have been stored without a fence, so this may overlook a client that was just
-// falling asleep. One fence later makes up for all such stores.
+// falling asleep. One fence later makes up for all such stores, and where nothing is emulated
+// that is soon enough for every sleeper.
 void AdaptedClient::wake_waiters(ext::ControlWord word) {
   const auto* const changed = reinterpret_cast<const Atomic<Word>*>(word.address());
-  parts_.room.notify(client_, *changed);
+  if (!direct_) parts_.room.notify(client_, *changed);
   changed_words_.push_back(changed);
 }
 
@@ -157,6 +182,12 @@ bool AdaptedClient::abort(ext::AttemptId victim, Status cause) {
 }
 
 Status AdaptedClient::lock(RecordId record, locks::Mode mode) {
+  const bool alone = direct_ && locker_.try_acquire_alone(direct_row(record).control->second,
+                                                          hierarchy_rule_, Mode{raw(mode)});
+  return alone ? Status::Ok : lock_in_general(record, mode);
+}
+
+Status AdaptedClient::lock_in_general(RecordId record, locks::Mode mode) {
   finish_wake_ups();
   wanted_ = record;
   return locker_.acquire(locate(record).control->second, hierarchy_rule_, Mode{raw(mode)});
@@ -220,6 +251,7 @@ void AdaptedClient::begin(const Declaration& declaration) {
   undo_.keep();
   arena_.reset();
   scans_.clear();
+  direct_ = access_.is_direct() && !client_.fiber().runs_in_random_order();
   undoable_ = true;
   aborting_ = false;
   restarts_ = declaration.restarts;

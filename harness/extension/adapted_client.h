@@ -107,6 +107,14 @@ class AdaptedClient final : public ext::Toolkit {
       refuse_image();
     return row;
   }
+  // As in the built-in protocols, an operation with nothing to emulate skips the general path.
+  [[nodiscard, gnu::always_inline]] Row direct_row(RecordId record) const {
+    return tables_[raw(record.table)].unpaged_row(record.key);
+  }
+  [[gnu::noinline]] void read_in_general(RecordId record, Image out);
+  [[gnu::noinline]] void write_in_general(RecordId record, ConstImage in);
+  [[gnu::noinline]] bool try_read_in_general(RecordId record, Image out, Word expected);
+  [[gnu::noinline]] Status lock_in_general(RecordId record, locks::Mode mode);
   [[noreturn]] static void refuse_image();
   void wake_latecomers();
   template <class Sleep>
@@ -115,10 +123,12 @@ class AdaptedClient final : public ext::Toolkit {
 
   ToolkitParts& parts_;
   const Database& database_;
+  std::span<const Table> tables_ = database_.tables();
   locklab::Client& client_;
   WaitLimit timeout_;
   const ConflictRule& hierarchy_rule_ = hierarchy_modes();
   std::optional<Explorer> explorer_;
+  bool direct_ = false;
   bool undoable_ = false;
   bool aborting_ = false;
   bool has_timestamp_ = false;

@@ -126,11 +126,16 @@ class alignas(256) Table {
 
   // REQUIRES: key < slots().
   [[nodiscard, gnu::always_inline]] Row row(Key key) const {
-    Word* control = controls_ + raw(key) * control_stride_;
-    Word* image = control + control_words_;
+    Row found = unpaged_row(key);
     if (paged()) [[unlikely]]
-      image = image_in_page(key);
-    return {this, key, reinterpret_cast<Control*>(control), {image, image_words_}};
+      found.image = {image_in_page(key), image_words_};
+    return found;
+  }
+  // The same. REQUIRES: !paged(), unless only the controls are used.
+  [[nodiscard, gnu::always_inline]] Row unpaged_row(Key key) const {
+    Word* control = controls_ + raw(key) * control_stride_;
+    return {
+        this, key, reinterpret_cast<Control*>(control), {control + control_words_, image_words_}};
   }
 
   // The words from one record's controls to the next one's.
