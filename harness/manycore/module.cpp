@@ -5,7 +5,7 @@
 
 namespace locklab {
 
-extern "C" [[gnu::visibility("default")]] const ManycoreModule locklab_manycore_module{
+extern "C" [[gnu::visibility("default")]] constinit const ManycoreModule kLocklabManycore{
     .commit = [] { return build_facts().commit; },
     .measure =
         [](const ext::Extensions* extensions, const Settings& settings, Seed seed,

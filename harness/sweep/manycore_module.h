@@ -16,7 +16,7 @@ struct ManycoreModule {
   Measurement (*measure)(const ext::Extensions* extensions, const Settings& settings, Seed seed,
                          const RunControl& control);
 };
-inline constexpr const char* kManycoreSymbol = "locklab_manycore_module";
+inline constexpr const char* kManycoreSymbol = "kLocklabManycore";
 
 // Loads the library. A program that lies in its build folder first has it built there, if it is
 // missing or out of date. Throws RunFailed, saying what to do.
