@@ -43,6 +43,7 @@ class RecordsProgram final : public Program {
       : mix_(mix),
         phase_(mix.phases.data()),
         keys_(mix.keys.data()),
+        lookahead_(mix.prefetch),
         buffer_(mix.table.image_words()) {}
 
   void enter(PhaseId phase) override {
@@ -56,7 +57,8 @@ class RecordsProgram final : public Program {
   Intent draw(Random& stream) override {
     std::shift_left(steps_.data(), steps_.data() + drawn_,
                     static_cast<std::ptrdiff_t>(current_.length));
-    drawn_ = prefetched_ = next_.length;
+    lookahead_.drop(current_.length);
+    drawn_ = next_.length;
     current_ = drawn_ == 0 ? append_transaction(stream) : next_;
     if (mix_.phases.size() == 1) next_ = append_transaction(stream);
     return current_.intent;
@@ -64,16 +66,19 @@ class RecordsProgram final : public Program {
 
   Status run(Session& session) override {
     const Image buffer = buffer_;
-    return run_steps<Step>(session, {steps_.data(), drawn_}, current_.length, prefetched_,
-                           mix_.prefetch, [&](const Step& step) __attribute__((always_inline)) {
-                             return step.writes ? write_sealed(session, step.record, buffer)
-                                                : read_sealed(session, step.record, buffer);
-                           });
+    const Table& table = session.database().table({});
+    return lookahead_.run(
+        std::span(steps_).first(drawn_), current_.length,
+        [&](Step step) { table.prefetch(step.key); },
+        [&](Step step) __attribute__((always_inline)) {
+          return step.writes ? write_sealed(session, {{}, step.key}, buffer)
+                             : read_sealed(session, {{}, step.key}, buffer);
+        });
   }
 
  private:
   struct Step {
-    RecordId record;
+    Key key{};
     bool writes = false;
   };
   struct Drawn {
@@ -93,7 +98,7 @@ class RecordsProgram final : public Program {
     bool writes = false;
     keys_->with_sampler([&](const auto& draw_key) {
       for (Step& step : std::span(steps_).subspan(drawn_ - length, length)) {
-        step.record.key = static_cast<Key>(draw_key(random));
+        step.key = static_cast<Key>(draw_key(random));
         step.writes = write.comes_up(random);
         writes |= step.writes;
       }
@@ -108,7 +113,7 @@ class RecordsProgram final : public Program {
   Drawn current_;
   Drawn next_;
   std::size_t drawn_ = 0;  // steps
-  std::size_t prefetched_ = 0;
+  Lookahead lookahead_;
   std::vector<Step> steps_;  // the current transaction's, and then the next one's
   std::vector<Word> buffer_;
 };

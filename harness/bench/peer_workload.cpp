@@ -9,7 +9,7 @@
 #include "harness/config/resolve.h"
 #include "harness/run/run.h"
 #include "locklab/random.h"
-#include "runtime/storage/table.h"
+#include "runtime/transaction/lookahead.h"
 
 namespace locklab {
 namespace {
@@ -21,7 +21,7 @@ constexpr std::int64_t kPeerOperations = 16;
 // One atomic lock, a copy and a release for each record. It draws a transaction ahead, so that it
 // can prefetch at any distance up to a transaction's length.
 void bare_loop(benchmark::State& state) {
-  const auto distance = static_cast<std::size_t>(state.range(0));
+  Lookahead lookahead(static_cast<PrefetchDistance>(state.range(0)));
   const Table table({}, {.records = kPeerRecords, .payload_bytes = kPeerRecordBytes});
   for (std::uint32_t key = 0; key < kPeerRecords; ++key) table.row(Key{key}).image.front() = key;
   std::vector<Word> buffer(table.spec().image_words());
@@ -32,18 +32,21 @@ void bare_loop(benchmark::State& state) {
   for ([[maybe_unused]] const auto iteration : state) {
     std::ranges::copy(next, current.begin());
     for (Key& key : next) key = static_cast<Key>(random.below(kPeerRecords));
-    for (std::size_t index = 0; index < current.size(); ++index) {
-      if (distance > 0) table.prefetch(keys[index + distance]);
-      const Row row = table.row(current[index]);
-      row.control->first.exchange(1, std::memory_order_acquire);
-      random.bits() % 2 == 0 ? copy_image(row.image, buffer) : copy_image(buffer, row.image);
-    }
+    lookahead.drop(current.size());
+    static_cast<void>(lookahead.run(
+        std::span<Key>(keys), current.size(), [&](Key key) { table.prefetch(key); },
+        [&](Key key) {
+          const Row row = table.row(key);
+          row.control->first.exchange(1, std::memory_order_acquire);
+          random.bits() % 2 == 0 ? copy_image(row.image, buffer) : copy_image(buffer, row.image);
+          return Status::Ok;
+        }));
     for (const Key key : current) table.row(key).control->first.store(0, std::memory_order_release);
   }
   state.counters["commits_per_second"] = {static_cast<double>(state.iterations()),
                                           benchmark::Counter::kIsRate};
 }
-BENCHMARK(bare_loop)->ArgName("distance")->Arg(0)->Arg(4)->Arg(8)->Arg(16)->UseRealTime();
+BENCHMARK(bare_loop)->ArgName("distance")->Arg(0)->Arg(4)->Arg(8)->Arg(12)->Arg(16)->UseRealTime();
 
 void whole_testbed_2pl(benchmark::State& state, const char* granularity) {
   const Catalog catalog = Catalog::builtin();

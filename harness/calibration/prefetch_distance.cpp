@@ -6,25 +6,27 @@
 #include <vector>
 
 #include "locklab/random.h"
-#include "runtime/storage/image.h"
-#include "runtime/storage/table.h"
+#include "runtime/transaction/lookahead.h"
 
 namespace locklab {
 namespace {
 
 Duration time_bare_loop(const Table& table, std::size_t distance, Random& random) {
   constexpr std::size_t kOperations = 20'000;
-  std::vector<Key> keys(kOperations + distance);
+  std::vector<Key> keys(kOperations);
   for (Key& key : keys) key = static_cast<Key>(random.below(table.spec().records));
   std::vector<Word> buffer(table.spec().image_words());
-  const auto start = std::chrono::steady_clock::now();
-  for (std::size_t index = 0; index < kOperations; ++index) {
-    table.prefetch(keys[index + distance]);
-    const Row row = table.row(keys[index]);
+  const auto use = [&](Key key) {
+    const Row row = table.row(key);
     row.control->first.exchange(1, std::memory_order_acquire);
     random.bits() % 2 == 0 ? copy_racing(row.image, buffer) : copy_racing(buffer, row.image);
     row.control->first.store(0, std::memory_order_release);
-  }
+    return Status::Ok;
+  };
+  const auto start = std::chrono::steady_clock::now();
+  static_cast<void>(
+      Lookahead(PrefetchDistance{distance})
+          .run(std::span(keys), keys.size(), [&](Key key) { table.prefetch(key); }, use));
   return std::chrono::steady_clock::now() - start;
 }
 

@@ -2,7 +2,8 @@ locklab_test(runtime_test
   SOURCES engine/engine_test.cpp locking/lock_manager_test.cpp locking/model_test.cpp
           objects/derived_tables_test.cpp storage/index_test.cpp storage/table_test.cpp
           transaction/commit_log_test.cpp transaction/commit_pipeline_test.cpp
-          transaction/keyed_table_test.cpp protocols/affected_sets_runs_test.cpp
+          transaction/keyed_table_test.cpp transaction/lookahead_test.cpp
+          protocols/affected_sets_runs_test.cpp
           protocols/sites_runs_test.cpp
   LIBRARIES locklab_run
   LABELS threaded

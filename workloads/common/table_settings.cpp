@@ -105,8 +105,8 @@ SettingSpec prefetch_distance_setting() {
           .type = SettingType::Integer,
           .fallback = "auto",
           .description =
-              "How many operations ahead a record is prefetched. auto: the best for this "
-              "processor, as measured once for a sweep.",
+              "How many operations ahead records are prefetched, in batches of half as many. auto: "
+              "the best for this processor, as measured once for a sweep.",
           .words = {"auto"},
           .minimum = 1,
           .maximum = 1000};
