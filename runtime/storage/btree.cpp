@@ -58,16 +58,18 @@ struct alignas(kCacheLine) BTree::Node {
     }
   }
 
-  // The first of the first `length` places whose key is not below `key`. It has no branch to
-  // mispredict.
+  // The first of the first `length` places whose key is not below `key`. It looks at one key of
+  // each cache line, and then at the keys between two of those. So its misses overlap, where those
+  // of a binary search would wait for each other.
   [[nodiscard]] std::size_t lower_bound(IndexKey key, std::size_t length) const {
-    if (length == 0) return 0;
-    std::size_t first = 0;
-    for (; length > 1; length -= length / 2) {
-      const std::size_t half = length / 2;
-      first += half & -static_cast<std::size_t>(keys[first + half - 1].get() < key);
-    }
-    return first + static_cast<std::size_t>(keys[first].get() < key);
+    constexpr std::size_t kStride = kCacheLine / sizeof(IndexKey);
+    const auto count_below = [&](std::size_t place, std::size_t end, std::size_t step) {
+      std::size_t below = 0;
+      for (; place < end; place += step) below += static_cast<std::size_t>(keys[place].get() < key);
+      return below;
+    };
+    const std::size_t first = kStride * count_below(kStride - 1, length, kStride);
+    return first + count_below(first, std::min(first + kStride - 1, length), 1);
   }
 
   void put(std::size_t place, IndexKey key, Word value) {
