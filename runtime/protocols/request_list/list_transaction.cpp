@@ -18,6 +18,16 @@ bool has_mutator(const Row& row) {
   return Requests(row).find([](const Request& request) { return request.mutates(); }) != nullptr;
 }
 
+// By the time that a transaction is trimmed, some of its requests and records have left the cache.
+void prefetch_requests(const Subtransaction& holder) {
+  for (const Request* latest : {holder.observers, holder.mutators}) {
+    for (const Request* request = latest; request != nullptr; request = request->earlier) {
+      prefetch_line(&request->state);
+      request->row.table->prefetch(request->row.key);
+    }
+  }
+}
+
 void remove_observers(const Subtransaction& holder) {
   for (Request* observer = holder.observers; observer != nullptr; observer = observer->earlier) {
     if (Requests::try_leave_alone(observer->row.control->first, *observer)) continue;
@@ -259,7 +269,8 @@ void ListTransaction::fold(const Request& mutator) {
 }
 
 void ListTransaction::trim_below(Timestamp horizon) {
-  trees_.trim_below(horizon, [this](Tree& tree) {
+  trees_.trim_below(horizon, [this](Tree& tree, Tree* next) {
+    if (next != nullptr) prefetch_requests(next->root());
     remove_observers(tree.root());
     for (const Request* mutator = tree.root().mutators; mutator != nullptr;
          mutator = mutator->earlier) {

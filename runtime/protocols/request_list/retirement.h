@@ -23,11 +23,12 @@ class Retirement {
     spare_.pop_back();
   }
 
-  // Calls trim(Footprint&) on those below the horizon, oldest first.
+  // Calls trim(Footprint&, Footprint* next) on those below the horizon, oldest first. The second is
+  // the one whose turn comes next, or null.
   template <class Trim>
   void trim_below(Timestamp horizon, const Trim& trim) {
     while (!retired_.empty() && retired_.front()->timestamp < horizon) {
-      trim(*retired_.front());
+      trim(*retired_.front(), retired_.size() > 1 ? retired_[1].get() : nullptr);
       spare_.push_back(std::move(retired_.front()));
       retired_.pop_front();
     }
