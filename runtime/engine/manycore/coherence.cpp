@@ -26,7 +26,7 @@ bool Coherence::holds(WorkerId core, LineId line) const {
 // It evicts whatever was in the place.
 void Coherence::add_copy(WorkerId core, LineId line, Instant arrives) {
   Copy& place = place_of(core, line);
-  if (holds(core, place.line)) --lines_[raw(place.line)].copies;
+  if (Line& evicted = lines_[raw(place.line)]; evicted.version == place.version) --evicted.copies;
   Line& state = lines_[raw(line)];
   ++state.copies;
   state.busy_until = arrives;
