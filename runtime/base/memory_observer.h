@@ -37,6 +37,8 @@ class MemoryObserver {
   // The caller waits for a change of the word that it accessed last. Returns how many pauses of a
   // spin loop have passed, from 1 to `most`, or 0 if the caller must really pause.
   virtual unsigned spin(unsigned most) = 0;
+  // The caller has spun for long, and would now offer its processor to the operating system.
+  virtual void yield() { spin(1); }
 
   virtual void create(const void* /*word*/) {}
   virtual void prefetch(const void* /*address*/) {}

@@ -48,12 +48,15 @@ inline unsigned spin_once(unsigned most) {
 }
 
 // Waits for another thread to leave a section in which it never parks. That thread may have been
-// preempted, so a long wait gives up the processor.
+// preempted, or may need a latch that the spinner takes in each turn. So a long wait gives up the
+// processor.
 class Spinner {
  public:
   void pause() {
-    if (kObserved || ++spins_ < kSpinsBeforeYield) {
-      spin_once(kSpinsBeforeYield);
+    if (spins_ < kSpinsBeforeYield) {
+      spins_ += spin_once(kSpinsBeforeYield - spins_);
+    } else if (MemoryObserver* const observer = Observation::current()) {
+      observer->yield();
     } else {
       std::this_thread::yield();
     }

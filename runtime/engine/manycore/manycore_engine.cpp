@@ -5,6 +5,7 @@
 #include <unordered_map>
 #include <utility>
 
+#include "locklab/random.h"
 #include "runtime/engine/manycore/coherence.h"
 #include "runtime/engine/manycore/cores.h"
 
@@ -61,6 +62,15 @@ class MemorySystem final : public MemoryObserver {
     }
     count_stall(line, core->now() - start);
     return static_cast<unsigned>((core->now() - start) / costs_.pause);
+  }
+
+  // Its length varies, as a system call's does, so that no two spinners stay in step for ever.
+  void yield() override {
+    Core* const core = cores_.running();
+    if (core == nullptr) return;
+    const Duration time = costs_.wake + Duration(yields_.below(costs_.wake.count()));
+    count_stall(last_lines_[raw(core->id())], time);
+    core->stall_for(time);
   }
 
   // What lay at its address before is nothing to do with it.
@@ -149,6 +159,7 @@ class MemorySystem final : public MemoryObserver {
   std::deque<LineTraffic> lines_;   // by LineId
   std::vector<LineId> last_lines_;  // of each core's latest atomic operation
   std::unordered_map<LineId, std::vector<Core*>> spinners_;
+  Random yields_{Seed{1}};
   bool counting_ = true;
 };
 

@@ -121,13 +121,17 @@ class HekatonTransaction final : public Transaction {
   // end timestamp above all that have been taken.
   template <class Visitor>
   void visit_stamped(const Row& row, const Visitor& visit) const {
-    for (Spinner spinner; has_versions(row); spinner.pause()) {
-      const VersionChain chain(row);
-      const RecordVersion* const newest = chain.newest_at(Timestamp::Never);
-      if (newest == nullptr || newest->written != Timestamp::Never ||
-          !shared_.states[raw(newest->writer)].stamping.load()) {
-        return visit(chain);
+    while (has_versions(row)) {
+      const Atomic<bool>* stamping = nullptr;
+      {
+        const VersionChain chain(row);
+        const RecordVersion* const newest = chain.newest_at(Timestamp::Never);
+        if (newest != nullptr && newest->written == Timestamp::Never)
+          stamping = &shared_.states[raw(newest->writer)].stamping;
+        if (stamping == nullptr || !stamping->load()) return visit(chain);
       }
+      // The writer needs the chain's latch, so the wait is on its flag alone.
+      for (Spinner spinner; stamping->load();) spinner.pause();
     }
   }
 

@@ -1,6 +1,7 @@
 // The model of cache coherence and the simulated cores, on cases that can be worked out by hand.
 #include <stdexcept>
 
+#include "runtime/base/latched_list.h"
 #include "runtime/base/sync.h"
 #include "runtime/engine/manycore/coherence.h"
 #include "runtime/engine/manycore/manycore_engine.h"
@@ -21,6 +22,10 @@ constexpr Costs kCosts{.hit = 1ns,
                        .operation = 30ns,
                        .cores_per_socket = 64,
                        .cache_lines = 16};
+
+struct Node {
+  Node* next = nullptr;
+};
 
 Supervision go_on() { return Supervision::Continue; }
 
@@ -110,6 +115,26 @@ TEST_CASE("a latch excludes other cores while its holder is stalled") {
     }
   });
   CHECK(count.load() == Word{16} * 50);
+}
+
+TEST_CASE("a core that polls under a latch does not starve the one that it waits for") {
+  for (const std::uint32_t cores : {2U, 3U, 16U}) {
+    for (int delay = 0; delay < 12; ++delay) {
+      CAPTURE(cores, delay);
+      Atomic<Word> word;
+      bool done = false;
+      int polls = 0;
+      run_on_each(cores, [&](std::uint32_t core) {
+        for (int step = 0; core == 0 && step < delay; ++step) observe_work();
+        for (Spinner spinner; ++polls < 100'000; spinner.pause()) {
+          const LatchedList<Node> latched(word);
+          done |= core == 0;
+          if (done) return;
+        }
+      });
+      CHECK(polls < 100'000);
+    }
+  }
 }
 
 TEST_CASE("a wake-up takes its time between cores, and none on one") {
