@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <bitset>
+#include <cstring>
 
 namespace {
 
@@ -13,6 +14,10 @@ using namespace locklab;
 
 constexpr Word kLockBit = 1;
 constexpr Word kOneCommit = 2;
+
+void copy(std::span<const Word> from, std::span<Word> to) {
+  std::memcpy(to.data(), from.data(), from.size_bytes());
+}
 
 struct Read {
   ext::ControlWord stamp;
@@ -43,13 +48,13 @@ class PrivateWrites {
   void put(RecordId record, ext::ControlWord stamp, std::span<const Word> image) {
     if (Write* const known = find(stamp)) {
       ++known->times;
-      std::ranges::copy(image, image_of(*known).begin());
+      copy(image, image_of(*known));
       return;
     }
     filter_[bit_for(stamp)] = true;
     if (images_.size() < used_ + image.size()) images_.resize(2 * (used_ + image.size()));
     const Write& added = writes_.emplace_back(record, stamp, 0, used_, image.size(), 1);
-    std::ranges::copy(image, image_of(added).begin());
+    copy(image, image_of(added));
     used_ += image.size();
   }
   void clear() {
@@ -77,14 +82,14 @@ class ValidatingTransaction final : public ext::StagedTransaction {
   Status read(RecordId record, std::span<Word> out) override {
     const ext::ControlWord stamp = toolkit_.word(record);
     if (const Write* own = writes_.find(stamp)) {
-      std::ranges::copy(writes_.image_of(*own), out.begin());
+      copy(writes_.image_of(*own), out);
       toolkit_.pay_for_read(record);
       return Status::Ok;
     }
-    Word seen = 0;
-    do {
+    Word seen = stamp.load();
+    while ((seen & kLockBit) != 0 || !toolkit_.try_read(record, out, seen)) {
       if (const Status status = await_unlocked(record, seen); status != Status::Ok) return status;
-    } while (!toolkit_.try_read(record, out, seen));
+    }
     reads_.emplace_back(stamp, seen);
     return Status::Ok;
   }
@@ -119,9 +124,8 @@ class ValidatingTransaction final : public ext::StagedTransaction {
 
  private:
   Status await_unlocked(RecordId record, Word& seen) {
-    const auto is_unlocked = [&seen](Word stamp) { return ((seen = stamp) & kLockBit) == 0; };
-    if (is_unlocked(toolkit_.word(record).load())) return Status::Ok;
-    return toolkit_.await(record, ext::WhichWord::First, is_unlocked);
+    return toolkit_.await(record, ext::WhichWord::First,
+                          [&seen](Word stamp) { return ((seen = stamp) & kLockBit) == 0; });
   }
 
   bool try_lock_next() {

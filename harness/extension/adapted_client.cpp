@@ -121,13 +121,14 @@ bool AdaptedClient::replace(RecordId record, Word expected, Word desired) {
   return true;
 }
 
-// The word may have been stored without a fence, so this may overlook a client that was just
-// falling asleep. One fence later makes up for all such stores, and where nothing is emulated
+// The word may have been stored without a fence, so a first look may overlook a client that was
+// just falling asleep. One fence later makes up for all such stores, and where nothing is emulated
 // that is soon enough for every sleeper.
 void AdaptedClient::wake_waiters(ext::ControlWord word) {
   const auto* const changed = reinterpret_cast<const Atomic<Word>*>(word.address());
-  if (!direct_) parts_.room.notify(client_, *changed);
   changed_words_.push_back(changed);
+  if (!batching_) return wake_latecomers();
+  if (!direct_) parts_.room.notify(client_, *changed);
 }
 
 void AdaptedClient::wake_latecomers() {
@@ -269,7 +270,6 @@ void AdaptedClient::roll_back() {
 }
 
 void AdaptedClient::end() {
-  finish_wake_ups();
   locker_.release_all();
   if (std::exchange(has_timestamp_, false)) versions_.end();
 }

@@ -65,9 +65,13 @@ class AdaptedClient final : public ext::Toolkit {
   // The adapter calls the rest, in the order of an attempt.
   void begin(const Declaration& declaration);
   Status lock_gap(const Row& upper, Mode mode);
-  // Follows each call to the protocol.
-  void finish_wake_ups() {
-    if (!changed_words_.empty()) wake_latecomers();
+  // Calls a stage of the protocol that may unlock many words, whose wake-ups then share a fence.
+  template <class Stage>
+  void with_batched_wake_ups(const Stage& stage) {
+    batching_ = true;
+    stage();
+    batching_ = false;
+    finish_wake_ups();
   }
   void stop_undo_log() { undoable_ = false; }
   void commit_versions() { versions_.commit(); }
@@ -116,6 +120,9 @@ class AdaptedClient final : public ext::Toolkit {
   [[gnu::noinline]] bool try_read_in_general(RecordId record, Image out, Word expected);
   [[gnu::noinline]] Status lock_in_general(RecordId record, locks::Mode mode);
   [[noreturn]] static void refuse_image();
+  void finish_wake_ups() {
+    if (!changed_words_.empty()) wake_latecomers();
+  }
   void wake_latecomers();
   template <class Sleep>
   Status block(const std::function<bool()>& ready, const Sleep& sleep);
@@ -129,6 +136,7 @@ class AdaptedClient final : public ext::Toolkit {
   const ConflictRule& hierarchy_rule_ = hierarchy_modes();
   std::optional<Explorer> explorer_;
   bool direct_ = false;
+  bool batching_ = false;
   bool undoable_ = false;
   bool aborting_ = false;
   bool has_timestamp_ = false;

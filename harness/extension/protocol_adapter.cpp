@@ -91,21 +91,21 @@ class AdaptedTransaction final : public Transaction {
     toolkit_.begin(declaration);
     if (range_records_) range_records_->begin();
     inner_->begin(declaration.intent, declaration.submitted);
-    toolkit_.finish_wake_ups();
   }
   Status read(const Row& row, Image out) override {
-    return after_read(inner_->read(row.id(), out), row, out);
+    if (has_range_records(row)) [[unlikely]]
+      return read_with_range(row, out);
+    return inner_->read(row.id(), out);
   }
   Status read_for_update(const Row& row, Image out) override {
     if (staged_ == nullptr) return read(row, out);
-    return after_read(staged_->read_for_update(row.id(), out), row, out);
+    const Status status = staged_->read_for_update(row.id(), out);
+    return has_range_records(row) ? read_absence(status, row, out) : status;
   }
-  Status write(const Row& row, ConstImage in) override {
-    return after_call(inner_->write(row.id(), in));
-  }
+  Status write(const Row& row, ConstImage in) override { return inner_->write(row.id(), in); }
   RangeGuard& ranges() override { return *guard_; }
   Status confirm_reads() override {
-    return staged_ == nullptr ? Status::Ok : after_call(staged_->confirm_reads());
+    return staged_ == nullptr ? Status::Ok : staged_->confirm_reads();
   }
 
   // Under the short interface commit() may make writes that are final, so nothing can follow it.
@@ -114,7 +114,7 @@ class AdaptedTransaction final : public Transaction {
       toolkit_.stop_undo_log();
       return inner_->commit();
     }
-    const Status status = after_call(staged_->commit());
+    const Status status = staged_->commit();
     return status == Status::Ok ? toolkit_.locker().seal() : status;
   }
   SerialPlace order() override {
@@ -124,8 +124,7 @@ class AdaptedTransaction final : public Transaction {
   void install() override {
     if (staged_ == nullptr) return;
     toolkit_.stop_undo_log();
-    staged_->install();
-    toolkit_.finish_wake_ups();
+    toolkit_.with_batched_wake_ups([this] { staged_->install(); });
     toolkit_.commit_versions();
   }
   void release() override {
@@ -136,7 +135,6 @@ class AdaptedTransaction final : public Transaction {
     if (staged_ != nullptr) {
       toolkit_.give_up();
       staged_->before_undo();
-      toolkit_.finish_wake_ups();
     }
     toolkit_.roll_back();
     end(ext::Ending::Aborted);
@@ -148,17 +146,19 @@ class AdaptedTransaction final : public Transaction {
   [[nodiscard]] WaitState wait_state() const override { return toolkit_.wait_state(); }
 
  private:
-  Status after_call(Status status) {
-    toolkit_.finish_wake_ups();
-    return status;
+  [[nodiscard]] bool has_range_records(const Row& row) const {
+    return range_records_ && row.table->ordered();
   }
-  Status after_read(Status status, const Row& row, ConstImage out) {
-    if (range_records_ && status == Status::Ok && row.table->ordered() && !is_present(out))
-      status = range_records_->read_absence(row);
-    return after_call(status);
+  // It stays out of line, so that any other read is a plain jump to the protocol's.
+  [[gnu::noinline]] Status read_with_range(const Row& row, Image out) {
+    return read_absence(inner_->read(row.id(), out), row, out);
+  }
+  Status read_absence(Status status, const Row& row, ConstImage found) {
+    const bool absent = range_records_ && status == Status::Ok && !is_present(found);
+    return absent ? range_records_->read_absence(row) : status;
   }
   void end(ext::Ending ending) {
-    inner_->end(ending);
+    toolkit_.with_batched_wake_ups([&] { inner_->end(ending); });
     toolkit_.end();
   }
 
