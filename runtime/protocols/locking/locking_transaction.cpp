@@ -43,8 +43,8 @@ PageLocking LockingTransaction::page_locking(LockingProtocol& protocol) {
 
 void LockingTransaction::begin(const Declaration& declaration) {
   locker_.begin(declaration.submitted);
-  direct_ = access_.is_direct() && !latched_ && !tables_ &&
-            isolation_ >= Criterion::RepeatableRead && design_.records != RecordLocks::None;
+  direct_ = access_.is_direct() && !latched_ && isolation_ >= Criterion::RepeatableRead &&
+            design_.records != RecordLocks::None;
 }
 
 Status LockingTransaction::read(const Row& row, Image out) {

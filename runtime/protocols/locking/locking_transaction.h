@@ -35,8 +35,7 @@ class LockingTransaction : public Transaction {
   [[gnu::always_inline]] Status lock(const Row& row, Mode mode) {
     wanted_ = row.id();
     if (design_.records == RecordLocks::None) return Status::Ok;
-    if (tables_ && !tables_->needs_nothing(row.table->id(), mode))
-      return lock_under_table(row, mode);
+    if (needs_table_lock(row, mode)) return lock_under_table(row, mode);
     return locker_.acquire(row.control->first, record_rule_, mode);
   }
   [[gnu::always_inline]] Status read_locked(const Row& row, Image out) {
@@ -82,14 +81,18 @@ class LockingTransaction : public Transaction {
   [[gnu::noinline]] void complete_latest(const Action& action) {
     locker_.complete(locker_.latest(), action);
   }
+  [[nodiscard, gnu::always_inline]] bool needs_table_lock(const Row& row, Mode mode) const {
+    return tables_ && !tables_->needs_nothing(row.table->id(), mode);
+  }
   // Takes a lock that nobody else wants, where that and a copy are all that an operation needs.
   [[gnu::always_inline]] bool try_lock_directly(const Row& row, Mode mode) {
-    return direct_ && locker_.try_acquire_alone(row.control->first, record_rule_, mode);
+    return direct_ && !needs_table_lock(row, mode) &&
+           locker_.try_acquire_alone(row.control->first, record_rule_, mode);
   }
   // The write of an update comes straight after its read.
   [[nodiscard]] bool has_just_locked(const Row& row) const {
     return locker_.latest().queue == &row.control->first && locker_.latest().mode == kWrite &&
-           direct_ && locker_.fate() == Status::Ok;
+           direct_ && !needs_table_lock(row, kWrite) && locker_.fate() == Status::Ok;
   }
   [[gnu::noinline]] Status lock_and_read(const Row& row, Image out);
   [[gnu::noinline]] Status lock_and_write(const Row& row, ConstImage in);
