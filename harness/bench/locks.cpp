@@ -65,7 +65,8 @@ void lock_and_release(benchmark::State& state) {
 }
 BENCHMARK(lock_and_release)->ArgName("sharers")->Arg(0)->Arg(1)->Arg(20)->Arg(2000);
 
-// Each holder keeps the lock until the other worker has queued for it.
+// Each holder keeps the lock until the other worker has queued for it. So the time includes all of
+// the spinning that a blocked request does before it queues.
 void lock_handed_over(benchmark::State& state) {
   constexpr int kHandOvers = 100'000;
   for ([[maybe_unused]] const auto iteration : state) {
