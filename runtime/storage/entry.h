@@ -16,11 +16,12 @@
 namespace locklab {
 
 inline bool is_present(ConstImage row) { return payload_of(row).front() != 0; }
-// The same for a row that another thread may be storing.
+// The same for a row that another thread may be storing. It reads no other word, since copy_image()
+// stores no other atomically.
 inline bool is_present_racing(ConstImage row) {
-  std::array<Word, 2> start{};
-  copy_racing(row.first(start.size()), start);
-  return is_present(start);
+  std::array<Word, 1> presence{};
+  copy_racing(payload_of(row).first(presence.size()), presence);
+  return presence.front() != 0;
 }
 inline Image columns_of(Image row) { return payload_of(row).subspan(1); }
 

@@ -1,6 +1,7 @@
 #include <sys/mman.h>
 #include <algorithm>
 
+#include <thread>
 #include <vector>
 
 #include "runtime/history/digest.h"
@@ -30,6 +31,15 @@ TEST_CASE("records overlap neither each other nor any control word") {
     CHECK(row.image.data() >= page.contents.data());
     CHECK(&row.image.back() <= &page.contents.back());
   }
+}
+
+// ThreadSanitizer fails this if the reader touches any word that is not stored atomically.
+TEST_CASE("whether a row is present can be read while the row is stored") {
+  const Word presence = GENERATE(0, 1);
+  std::vector<Word> row{7, presence, 7, 7};
+  const std::vector<Word> stored{0, presence, 0, 0};
+  const std::jthread writer([&] { copy_image(stored, row); });
+  CHECK(is_present_racing(row) == (presence != 0));
 }
 
 TEST_CASE("neighbours share a page, and every page is used") {
