@@ -40,7 +40,7 @@ struct CallEvent {
 enum class KeyEventKind : std::uint8_t {
   Found,      // `row` was the only row among `keys`
   FoundNone,  // there was no row among `keys`
-  Inserted,   // `row`
+  Inserted,   // `row` was written as present, whether or not it had been
   Erased,     // `row`
 };
 

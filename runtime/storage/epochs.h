@@ -31,6 +31,8 @@ class Epochs {
 
     void enter() { announced_.store(epochs_.now()); }
     void leave() { announced_.store(Epoch::Never, std::memory_order_release); }
+    // Whether that epoch cannot pass before it has left.
+    [[nodiscard]] bool holds_back(Epoch epoch) const { return announced_.load() <= epoch; }
 
    private:
     friend class Epochs;

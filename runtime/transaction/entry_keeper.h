@@ -7,7 +7,10 @@
 //    is removed only once that epoch has passed, by a compare-and-swap that a pin would spoil.
 // 3. An entry that a transaction found unwatched can only be watched in a later moment, so it too
 //    stays until that transaction has ended.
-// 4. A slot is free once the epoch of its entry's removal has passed.
+// 4. A transaction writes only rows that it has pinned or found unwatched. So an entry whose epoch
+//    has passed has no running writer: its record holds no uncommitted image, and an erasure that
+//    was released early cannot remove it before the eraser has ended. Debug builds check this.
+// 5. A slot is free once the epoch of its entry's removal has passed.
 #pragma once
 
 #include <deque>
@@ -41,6 +44,11 @@ class EntryKeeper {
   // Returns false if the entry is being removed.
   bool pin(const Row& row) {
     return row.entry().watched.load() == Epoch::None || renew(row, Unwatched::Leave);
+  }
+  // Whether the entry is sure to stay until this transaction has ended.
+  [[nodiscard]] bool is_kept(const Row& row) const {
+    const Epoch watched = row.entry().watched.load();
+    return watched == Epoch::None || (watched != Epoch::Never && participant_.holds_back(watched));
   }
   // Gives the key's entry, pinned, for an insert. It adds a ghost if there is none.
   Status open(const Table& table, IndexKey key, Row& row);

@@ -17,10 +17,12 @@ struct KeyedTable {
 
   // Afterwards is_present(row) says whether it was found.
   Status read(Session& session, IndexKey key, Image row) const;
-  // If the row is present, calls change() and writes it. Afterwards is_present(row) says so.
+  // If the row is present, calls change() and writes it. Afterwards is_present(row) says so. With
+  // Intent::ReadOnly the read is a plain one, as if the program had not yet meant to write.
   template <class Change>
-  Status update(Session& session, IndexKey key, Image row, const Change& change) const {
-    Scan lookup(session, id, {key, key}, Direction::Ascending, Intent::Update);
+  Status update(Session& session, IndexKey key, Image row, const Change& change,
+                Intent read_as = Intent::Update) const {
+    Scan lookup(session, id, {key, key}, Direction::Ascending, read_as);
     if (!lookup.next(row)) return not_found(lookup, row);
     change();
     return lookup.write(row);
@@ -34,8 +36,8 @@ struct KeyedTable {
   void prefetch(Session& session, IndexKey key) const {
     session.database().table(id).tree().prefetch(key);
   }
-  // For plain reads and writes of a row. REQUIRES: this transaction has found the row, or it was
-  // loaded and no transaction ever erases it.
+  // For plain reads and writes of a row. REQUIRES: it was loaded, and no transaction ever erases
+  // it.
   [[nodiscard]] RecordId locate(Session& session, IndexKey key) const {
     return {id, session.database().table(id).index().find(key).value_or(Key{})};
   }

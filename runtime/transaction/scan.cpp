@@ -121,24 +121,32 @@ Scan::Progress Scan::cross(const Row& upper, KeyRange keys, std::optional<Key> l
   return upper.entry().link() == link ? Progress::Passed : Progress::Moved;
 }
 
-// A watched entry is taken for a ghost. If its row is present after all, it is read again, and
-// paid.
+// A watched entry is taken for a ghost. If its row is present after all, it is pinned, read again,
+// and paid for.
 Scan::Progress Scan::visit(IndexEntry entry, const Row& stored, Image row) {
   current_ = entry;
   const auto read = [&] {
     return intent_ == Intent::Update ? session_.read_for_update(record(), row)
                                      : session_.read(record(), row);
   };
-  if (stored.entry().watched.load(std::memory_order_relaxed) != Epoch::None) {
+  if (stored.entry().watched.load() != Epoch::None) {
     const CostWaiver waiver(session_.client());
     status_ = read();
     if (status_ != Status::Ok) return Progress::Failed;
     if (!is_present(row)) return Progress::Passed;
+    if (!session_.entries().pin(stored)) return Progress::Moved;
   }
   paid_ = true;
   status_ = read();
   if (status_ != Status::Ok) return Progress::Failed;
   return is_present(row) ? Progress::Found : Progress::Passed;
+}
+
+// At a weak level the row may have been erased since it was read, and the write then brings it
+// back.
+Status Scan::write(Image row) {
+  session_.note_keys({KeyEventKind::Inserted, table_.id(), current_});
+  return session_.write(record(), row);
 }
 
 Status Scan::erase(Image scratch) {
@@ -150,7 +158,7 @@ Status Scan::erase(Image scratch) {
     if (admitted != Status::Ok) return admitted;
   }
   std::ranges::fill(scratch, 0);
-  return write(scratch);
+  return session_.write(record(), scratch);
 }
 
 }  // namespace locklab

@@ -10,6 +10,7 @@
 // 2. A ghost that it passes is not pinned, or the ghosts at the head of a busy queue would never
 //    go. If one goes before the next gap has been read, the scan starts again from its last row.
 // 3. It does pin the entry at the top of its range, since it reads no gap above that one.
+// 4. It also pins every row that it finds, since its transaction may go on to write that row.
 //
 // A ghost costs no emulated time, since how long ghosts stay is no part of the work. A scan that
 // pays for no row pays for one read, which stands for the search.
@@ -37,7 +38,7 @@ class Scan {
   [[nodiscard]] IndexKey key() const { return current_.key; }
   [[nodiscard]] RecordId record() const { return {table_.id(), current_.slot}; }
   // REQUIRES: the row is still present in the image.
-  Status write(Image row) { return session_.write(record(), row); }
+  Status write(Image row);
   Status erase(Image scratch);
 
  private:

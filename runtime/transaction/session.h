@@ -2,6 +2,7 @@
 // history. Only its client may use it.
 #pragma once
 
+#include <cassert>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -39,8 +40,10 @@ class Session {
     if (noting_ && status == Status::Ok) note(EventKind::Read, record, out);
     return status;
   }
-  // Puts next_version() into the image first.
+  // Puts next_version() into the image first. REQUIRES: in a table with an index, the row came from
+  // a Scan or a KeyedTable.
   [[gnu::always_inline]] Status write(RecordId record, Image in) {
+    assert(!database_.table(record.table).indexed() || entries_->is_kept(database_.row(record)));
     in.front() = next_version_++;
     if (noting_) note(EventKind::Write, record, in);
     return transaction_->write(locate(record), in);

@@ -263,5 +263,19 @@ TEST_CASE("deletes run beside every other operation, and are verified", "[ycsb]"
   CHECK(run.metrics.classes.back().completed > 70);
 }
 
+TEST_CASE("read committed may write back a row that was deleted after its read", "[ycsb]") {
+  const Measurement run = run_once({{"protocol", GENERATE("read-committed", "2pl")},
+                                    {"locks.isolation", "read-committed"},
+                                    {"engine", "virtual"},
+                                    {"clients.mpl", 4},
+                                    {"transactions", 100},
+                                    {"workload.name", "ycsb"},
+                                    {"workload.ycsb_mix", "F"},
+                                    {"workload.records", 2},
+                                    {"workload.property.deleteproportion", "0.1"}});
+  CHECK(verdict(run) == "passed");
+  CHECK(run.verification.anomalies.at("lost_update") > 0);
+}
+
 }  // namespace
 }  // namespace locklab

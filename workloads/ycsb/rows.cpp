@@ -81,10 +81,15 @@ Status YcsbRows::update(Session& session, std::uint64_t number, std::size_t fiel
 
 Status YcsbRows::read_modify_write(Session& session, std::uint64_t number, std::size_t field,
                                    Image row) const {
-  const Status status = read(session, number, row);
-  if (status != Status::Ok || !(dense() || is_present(row))) return status;
-  change(session.next_version(), number, field, row);
-  return session.write(locate(session, number), row);
+  const auto revise = [&] {
+    if (found(session, number, row)) change(session.next_version(), number, field, row);
+  };
+  if (number >= permanent_)
+    return keyed_.update(session, key_of(number), row, revise, Intent::ReadOnly);
+  const RecordId record = locate(session, number);
+  if (const Status status = session.read(record, row); status != Status::Ok) return status;
+  revise();
+  return session.write(record, row);
 }
 
 Status YcsbRows::insert(Session& session, std::uint64_t number, Image row) const {
