@@ -155,6 +155,9 @@ Finding check_row_pairs(const Candidate& candidate, std::size_t operations) {
 // empty T3 stands on the deleter's client, and its commit removes the ghost.
 Finding check_row_corner_cases(const Candidate& candidate, std::size_t races) {
   const std::string ghost = "b1 delete2(10) c2 b3 c1 ";
+  // The row 5 is left watched, by T2's client. T5 stands on that client while T4 has deleted the
+  // row.
+  const std::string watched = "b1 insert2(5) a2 insert3(5) c3 c1 ";
   const std::string late = "w6(z) c6 w7(z) r7(q) c7 w8(z) c8 w9(z) r9(p) c9 ";
   const auto drawing = [](const std::string& text) {
     Schedule schedule = parse_schedule(text);
@@ -168,6 +171,8 @@ Finding check_row_corner_cases(const Candidate& candidate, std::size_t races) {
            ghost + "scan4(11..5) c3 insert5(7) c5 scan4(11..5) c4",
            ghost + "scan4(5..9) c3 insert5(7) c5 scan4(5..9) c4",
            ghost + "scan4(10) c3 insert5(10) c5 scan4(10) c4",
+           watched + "delete4(1..9) b5 c5 a4 scan6(1..9) c6",
+           watched + "delete4(9..1,limit=1) b5 c5 a4 insert6(5) c6",
            late + "r2(p) scan1(1..9) w1(p) c1 insert2(5) c2",
            late + "r1(p) w2(p) delete2(10) c2 b3 r4(q) w1(q) c1 c3 scan5(10) r5(s) c5 w4(s) c4",
        }) {

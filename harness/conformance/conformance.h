@@ -37,8 +37,9 @@ Finding check_typed_pairs(const Candidate& candidate, const ObjectType& type,
 // The same with scans, inserts and deletes.
 Finding check_row_pairs(const Candidate& candidate, std::size_t operations);
 
-// Schedules that chance rarely makes: ghosts are removed under running transactions, logical time
-// lags behind real time, and an insert races with the split that another has just made.
+// Schedules that chance rarely makes: ghosts are removed under running transactions, a row that
+// was once a ghost is deleted by a scan that then aborts, logical time lags behind real time, and
+// an insert races with the split that another has just made.
 Finding check_row_corner_cases(const Candidate& candidate, std::size_t races);
 
 // Random scans, inserts and deletes, first in step order and then running freely.

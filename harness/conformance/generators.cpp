@@ -105,12 +105,12 @@ constexpr IndexKey kRandomKeys = 7;
 
 Step random_row_step(Random& random) {
   using enum StepKind;
-  constexpr std::array kKinds = {Scan,   Scan,   Scan,   Insert, Insert,
-                                 Insert, Delete, Delete, Read,   Write};
+  constexpr std::array kKinds = {Scan,   Scan,   Scan,        Insert, Insert, Insert,
+                                 Delete, Delete, DeleteRange, Read,   Write};
   Step step{kKinds[random.below(kKinds.size())]};
   const IndexKey key = random.below(kRandomKeys);
   step.rows.keys = {key, key};
-  if (step.kind != Scan) return step;
+  if (!step.scans()) return step;
   const IndexKey other = random.below(kRandomKeys);
   step.rows.keys = {std::min(key, other), std::max(key, other)};
   if (other < key) step.rows.direction = Direction::Descending;

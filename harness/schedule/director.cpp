@@ -159,7 +159,7 @@ class Director {
     Happening ran{std::erase(blocked_, step) != 0 ? Kind::Resumed : Kind::Ran, step};
     const StepKind kind = schedule_.steps[step].kind;
     if (kind == StepKind::Read || kind == StepKind::Apply) ran.value = outcome.reads.back();
-    if (kind == StepKind::Scan) ran.rows = outcome.scans.back();
+    if (schedule_.steps[step].scans()) ran.rows = outcome.scans.back();
     for (const std::size_t other : roles(state.follows)) {
       if (std::count(outcome.follows.begin(), outcome.follows.end(), other) != 0) continue;
       outcome.follows.push_back(other);

@@ -95,7 +95,7 @@ class SerialSearch {
 
   bool replays_on_rows(const Step& step, KeyedRows& rows) {
     const ScannedRows found = apply_row_step(step, rows);
-    return step.kind != StepKind::Scan ||
+    return !step.scans() ||
            found ==
                outcome_.transactions[step.transaction].scans[progress_[step.transaction].scans++];
   }

@@ -85,8 +85,8 @@ class LevelSearch {
 
   [[nodiscard]] bool may_scan(const Attempt& attempt, const Step& step,
                               const ScannedRows& found) const {
-    KeyedRows rows(found.begin(), found.end());
-    if (apply_row_step(step, rows) != found) return false;
+    const KeyedRows rows(found.begin(), found.end());
+    if (KeyedRows scratch = rows; apply_row_step(step, scratch) != found) return false;
     KeyRange covered = step.rows.keys;
     if (found.size() == step.rows.limit)
       (step.rows.direction == Direction::Ascending ? covered.high : covered.low) =
@@ -102,6 +102,15 @@ class LevelSearch {
     return explained(seen) && explained(attempt.writes) && explained(states_[attempt.snapshot]);
   }
 
+  bool play_scan(Attempt& attempt, const Step& step) const {
+    const ScannedRows& found = outcome_.transactions[attempt.transaction].scans[attempt.scans++];
+    if (!may_scan(attempt, step, found)) return false;
+    if (step.kind == StepKind::DeleteRange) {
+      for (const auto& [key, value] : found) attempt.writes[{Place::Row, key}] = {};
+    }
+    return true;
+  }
+
   // Plays the attempt's steps from this one on, and then the rest of the transactions.
   bool play(Attempt attempt, std::size_t index) {
     const TransactionOutcome& seen = outcome_.transactions[attempt.transaction];
@@ -114,8 +123,7 @@ class LevelSearch {
         return read_and_change(attempt, index, cell);
       if (step.kind == StepKind::Write || step.kind == StepKind::Insert)
         attempt.writes[cell] = holding(step.value);
-      if (step.kind == StepKind::Scan && !may_scan(attempt, step, seen.scans[attempt.scans++]))
-        return false;
+      if (step.scans() && !play_scan(attempt, step)) return false;
       if (step.kind == StepKind::Read &&
           !may_read(attempt, cell, holding(seen.reads[attempt.results++]))) {
         return false;

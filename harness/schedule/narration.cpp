@@ -82,6 +82,7 @@ std::string operation_text(const Schedule& schedule, const Happening& happening)
   if (step.kind == StepKind::Read) text += fmt::format(", and reads {}", happening.value);
   if (step.kind == StepKind::Apply) text += fmt::format(", and returns {}", happening.value);
   if (step.kind == StepKind::Scan) text += ", and finds " + rows_text(happening.rows);
+  if (step.kind == StepKind::DeleteRange) text += ", and deletes " + rows_text(happening.rows);
   if (!happening.others.empty()) {
     text += ", with a commit dependency on " + names(schedule, happening.others);
   }

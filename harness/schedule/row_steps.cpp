@@ -43,7 +43,9 @@ IndexKey read_row_key(Cursor& cursor) {
 
 void read_row_operands(Cursor& cursor, Step& step) {
   step.rows.keys.low = step.rows.keys.high = read_row_key(cursor);
-  if (step.kind == StepKind::Scan) read_scan_operands(cursor, step.rows);
+  if (step.kind == StepKind::Delete && Cursor(cursor).accept('.'))
+    step.kind = StepKind::DeleteRange;
+  if (step.scans()) read_scan_operands(cursor, step.rows);
   if (step.kind != StepKind::Insert) return;
   step.has_own_value = !cursor.accept('=') && !cursor.accept(',');
   if (!step.has_own_value) step.value = cursor.value();
@@ -55,8 +57,10 @@ std::string row_step_text(const Step& step, const std::string& transaction) {
     return fmt::format("insert{}({}={})", transaction, low, step.value);
   if (step.kind == StepKind::Delete) return fmt::format("delete{}({})", transaction, low);
   const bool ascending = step.rows.direction == Direction::Ascending;
-  std::string text = fmt::format("scan{}({}", transaction, ascending ? low : high);
-  if (low != high) text += fmt::format("..{}", ascending ? high : low);
+  const bool deletes = step.kind == StepKind::DeleteRange;
+  std::string text =
+      fmt::format("{}{}({}", deletes ? "delete" : "scan", transaction, ascending ? low : high);
+  if (low != high || deletes) text += fmt::format("..{}", ascending ? high : low);
   if (step.rows.limit) text += fmt::format(",limit={}", *step.rows.limit);
   return text + ")";
 }
@@ -72,10 +76,13 @@ ScannedRows apply_row_step(const Step& step, KeyedRows& rows) {
   const KeyRange keys = step.rows.keys;
   if (step.kind == StepKind::Insert) rows[keys.low] = step.value;
   if (step.kind == StepKind::Delete) rows.erase(keys.low);
-  if (step.kind != StepKind::Scan) return {};
+  if (!step.scans()) return {};
   ScannedRows found(rows.lower_bound(keys.low), rows.upper_bound(keys.high));
   if (step.rows.direction == Direction::Descending) std::reverse(found.begin(), found.end());
   found.resize(std::min(found.size(), step.rows.limit.value_or(found.size())));
+  if (step.kind == StepKind::DeleteRange) {
+    for (const auto& [key, value] : found) rows.erase(key);
+  }
   return found;
 }
 

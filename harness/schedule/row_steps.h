@@ -12,7 +12,8 @@ namespace locklab {
 // The kind of step that "scan", "insert" and "delete" name.
 std::optional<StepKind> row_step_named(std::string_view word);
 IndexKey read_row_key(Cursor& cursor);
-// Reads what stands between the brackets: "1..9,limit=2" of a scan, "5=50" or "5" of the others.
+// Reads what stands between the brackets: "1..9,limit=2" of a scan or a delete, "5=50" of an
+// insert, or "5". A delete with a range becomes a DeleteRange.
 void read_row_operands(Cursor& cursor, Step& step);
 
 std::string row_step_text(const Step& step, const std::string& transaction);

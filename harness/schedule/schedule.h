@@ -30,6 +30,7 @@ enum class StepKind : std::uint8_t {
   Scan,
   Insert,
   Delete,
+  DeleteRange,  // a scan for update, which deletes each row that it finds
 };
 
 // How the first five kinds are written.
@@ -40,7 +41,7 @@ using KeyedRows = std::map<IndexKey, Value>;
 // What a scan returned, in its order.
 using ScannedRows = std::vector<std::pair<IndexKey, Value>>;
 
-// The operands of a scan, an insert or a delete. Only a scan has more than one key.
+// The operands of a scan, an insert or a delete. Only a step that scans has more than one key.
 struct RowOperands {
   KeyRange keys;
   Direction direction{};
@@ -56,8 +57,11 @@ struct Step {
   bool has_own_value = false;  // a write that was given none, and stores one that no other does
   RowOperands rows{};
 
+  [[nodiscard]] bool scans() const {
+    return kind == StepKind::Scan || kind == StepKind::DeleteRange;
+  }
   [[nodiscard]] bool touches_rows() const {
-    return kind == StepKind::Scan || kind == StepKind::Insert || kind == StepKind::Delete;
+    return scans() || kind == StepKind::Insert || kind == StepKind::Delete;
   }
   [[nodiscard]] bool touches_item() const {
     return kind == StepKind::Read || kind == StepKind::Write || kind == StepKind::Apply;
@@ -109,8 +113,7 @@ struct Schedule {
     return std::span(state).subspan(first, items[item].words());
   }
   [[nodiscard]] bool changes_data(const Step& step) const {
-    return step.kind == StepKind::Write || step.kind == StepKind::Insert ||
-           step.kind == StepKind::Delete ||
+    return step.kind == StepKind::Write || (step.touches_rows() && step.kind != StepKind::Scan) ||
            (step.kind == StepKind::Apply && items[step.item].type->mutates(step.operation));
   }
 };
@@ -125,9 +128,9 @@ class BadSchedule : public std::runtime_error {
 enum class ReadAndWrite : std::uint8_t { TypedIfPossible, Plain };
 
 // Reads "r1(x) w2(x=5) c1 a2 t3", "s:stack push1(s,5)", "r1.2(x) c1.2 c1",
-// "b1(import=5,group=g) commit(g)", and "scan1(1..9) insert2(5=50) delete2(3)". Each item starts at
-// 0, on a page of its own, and the table of rows starts empty.
-// docs/schedules.md has the other spellings.
+// "b1(import=5,group=g) commit(g)", and "scan1(1..9) insert2(5=50) delete2(3) delete2(1..9)". Each
+// item starts at 0, on a page of its own, and the table of rows starts empty. docs/schedules.md has
+// the other spellings.
 Schedule parse_schedule(std::string_view text, ReadAndWrite words = ReadAndWrite::TypedIfPossible);
 // Each transaction with no commit or abort commits at the end, in the order of their last steps.
 void add_missing_commits(Schedule& schedule);

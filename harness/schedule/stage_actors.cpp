@@ -122,10 +122,15 @@ Status Stage::attempt_on_rows(Actor& actor, const Step& step) {
   std::array<Word, 3> row = {0, 0, static_cast<Word>(step.value)};
   if (step.kind == StepKind::Insert) return table.insert(*actor.session, operands.keys.low, row);
   if (step.kind == StepKind::Delete) return table.erase(*actor.session, operands.keys.low, row);
-  Scan scan(*actor.session, table.id, operands.keys, operands.direction);
+  const bool deletes = step.kind == StepKind::DeleteRange;
+  Scan scan(*actor.session, table.id, operands.keys, operands.direction,
+            deletes ? Intent::Update : Intent::ReadOnly);
   ScannedRows found;
-  while (found.size() != operands.limit && scan.next(row))
+  while (found.size() != operands.limit && scan.next(row)) {
     found.emplace_back(scan.key(), static_cast<Value>(row.back()));
+    if (const Status status = deletes ? scan.erase(row) : Status::Ok; status != Status::Ok)
+      return status;
+  }
   if (scan.status() == Status::Ok) outcome_->transactions[step.transaction].scans.push_back(found);
   return scan.status();
 }

@@ -54,7 +54,28 @@ TEST_CASE("own workloads: every kind of step verifies under every protocol") {
       shop_with("read 1..3 items by zipf 0.9 as seen # a; b\n update items at seen; write items\n"
                 "insert orders as new; insert carts at new; increment(1..5) hits; update carts"),
       {{"class.tidy.steps", "delete orders; insert orders by uniform; update orders; delete carts"},
+       {"class.purge.steps", "delete orders span 9 limit 1..2; update orders span 4"},
        {"class.look.steps", "scan orders span 5..30; value hits; read orders"}}));
+}
+
+// Each step starts at key 0 of ten rows, and a read or a write takes 1 us.
+TEST_CASE("own workloads: a step with a span works on each row that it finds, up to its limit") {
+  const auto steps_paid = [](const char* steps) {
+    const Metrics metrics = run_once({{"engine", "virtual"},
+                                      {"workload.name", "custom"},
+                                      {"table.t.index", "ordered"},
+                                      {"table.t.records", 10},
+                                      {"table.t.theta", 100.0},
+                                      {"class.c.steps", steps},
+                                      {"warmup", 0},
+                                      {"transactions", 1}})
+                                .metrics;
+    return metrics.response_mean / std::chrono::microseconds(1);
+  };
+  CHECK(steps_paid("scan t span 5 limit 3") == 3);
+  CHECK(steps_paid("update t span 5; scan t span 5") == 15);
+  // The scan also reads the two rows that have become absent, but counts only the three it finds.
+  CHECK(steps_paid("delete t span 9 limit 2; scan t span 9 limit 3") == 4 + 2 + 3);
 }
 
 TEST_CASE("own workloads: a mistake in a step is named") {
@@ -70,6 +91,10 @@ TEST_CASE("own workloads: a mistake in a step is named") {
       {"read items by zipf -1", "not '-1'"},
       {"scan carts span 2", "table.carts.index"},
       {"scan orders", "span 20"},
+      {"delete orders limit 1", "span 20"},
+      {"delete carts span 2", "a span needs table.carts.index"},
+      {"read orders span 2", "only a scan, an update or a delete"},
+      {"scan orders span 2 limit 0", "the limit is a whole number from 1"},
       {"insert items", "table.items.index"},
       {"increment hits", "as in increment(1)"},
       {"read 0..2 items", "always runs"}};

@@ -1,5 +1,6 @@
 // The workload whose tables and transaction classes are described in the experiment file.
 #include <algorithm>
+#include <limits>
 #include <set>
 
 #include "workloads/common/class_mix.h"
@@ -111,8 +112,9 @@ class CustomProgram final : public Program {
   struct Action {
     const CustomStep* step = nullptr;
     IndexKey key = 0;
-    IndexKey last_key = 0;  // of a scan
     Operation operation;
+    IndexKey last_key = 0;  // this and the next are for a step with a span
+    std::uint64_t most_rows = std::numeric_limits<std::uint64_t>::max();
   };
 
   IndexKey draw_key(const CustomStep& step, Random& random) const {
@@ -123,7 +125,9 @@ class CustomProgram final : public Program {
   }
 
   void add(const CustomStep& step, IndexKey key, Random& random) {
-    Action action{&step, key, key + step.span.draw(random) - 1, {.code = step.code}};
+    Action action{&step, key, {.code = step.code}};
+    if (step.span) action.last_key = key + step.span->draw(random) - 1;
+    if (step.limit) action.most_rows = step.limit->draw(random);
     for (std::size_t index = 0; index < step.arguments.size(); ++index) {
       action.operation.arguments[index] = static_cast<Argument>(step.arguments[index].draw(random));
     }
@@ -151,7 +155,21 @@ class CustomProgram final : public Program {
     }
   }
 
+  static Status run_scan(Session& session, const Action& action, TableId table, Image row) {
+    const StepVerb verb = action.step->verb;
+    Scan scan(session, table, {action.key, action.last_key}, Direction::Ascending,
+              verb == StepVerb::Scan ? Intent::ReadOnly : Intent::Update);
+    for (std::uint64_t rows = 0; rows < action.most_rows && scan.next(row); ++rows) {
+      if (verb == StepVerb::Scan) continue;
+      fill_sealed(columns_of(row), session.next_version(), static_cast<Key>(scan.key()));
+      const Status status = verb == StepVerb::Update ? scan.write(row) : scan.erase(row);
+      if (status != Status::Ok) return status;
+    }
+    return scan.status();
+  }
+
   static Status run_indexed(Session& session, const Action& action, KeyedTable table, Image row) {
+    if (action.step->span) return run_scan(session, action, table.id, row);
     const auto fill = [&] {
       fill_sealed(columns_of(row), session.next_version(), static_cast<Key>(action.key));
     };
@@ -162,12 +180,6 @@ class CustomProgram final : public Program {
         return table.update(session, action.key, row, fill);
       case StepVerb::Delete:
         return table.erase(session, action.key, row);
-      case StepVerb::Scan: {
-        Scan scan(session, table.id, {action.key, action.last_key});
-        while (scan.next(row)) {
-        }
-        return scan.status();
-      }
       default:  // a blind write cannot know that its row is present, so it is an insert too
         fill();
         return table.insert(session, action.key, row);

@@ -98,6 +98,11 @@ class StepParser {
     return {*low, *high};
   }
 
+  void require_order(std::string_view what) const {
+    if (table().spec.indexing == Indexing::Ordered) return;
+    refuse(fmt::format("{} needs table.{}.index = \"ordered\"", what, table().spec.name));
+  }
+
   void set_verb(const std::string& operation, const std::vector<std::string>& arguments) {
     const std::string& name = table().spec.name;
     if (!arguments.empty()) {
@@ -105,9 +110,7 @@ class StepParser {
     }
     step_.verb = static_cast<StepVerb>(
         choose("operation", operation, {"read", "write", "update", "insert", "delete", "scan"}));
-    if (step_.verb == StepVerb::Scan && table().spec.indexing != Indexing::Ordered) {
-      refuse(fmt::format("a scan needs table.{}.index = \"ordered\"", name));
-    }
+    if (step_.verb == StepVerb::Scan) require_order("a scan");
     if ((step_.verb == StepVerb::Insert || step_.verb == StepVerb::Delete) && !table().indexed()) {
       refuse(fmt::format(R"({} needs table.{}.index = "hash" or "ordered")", operation, name));
     }
@@ -132,13 +135,15 @@ class StepParser {
   }
 
   void take_clause() {
-    const std::vector<std::string> known{"by", "at", "span", "as"};
+    const std::vector<std::string> known{"by", "at", "span", "limit", "as"};
     const std::string& word = known[choose("word", take("a word"), known)];
     if (has_clause(word)) refuse(fmt::format("'{}' is given twice", word));
     clauses_.push_back(word);
     if (word == "by") take_distribution();
     if (word == "at") take_same_keys();
     if (word == "span") step_.span = range(take("a number of keys"), "the span", 1, kLongestStep);
+    if (word == "limit")
+      step_.limit = range(take("a number of rows"), "the limit", 1, kLongestStep);
     if (word == "as") take_name();
   }
 
@@ -195,14 +200,21 @@ class StepParser {
     }
   }
 
+  void check_span() const {
+    using enum StepVerb;
+    if (!step_.span && (step_.verb == Scan || step_.limit))
+      refuse("say how many keys the scan covers, as in 'span 20'");
+    if (!step_.span) return;
+    if (step_.verb != Scan && step_.verb != Update && step_.verb != Delete)
+      refuse("only a scan, an update or a delete has a span");
+    require_order("a span");
+  }
+
   void finish() {
     if (has_clause("at") && (has_clause("by") || counted_)) {
       refuse("'at' takes all the keys of the earlier step, so leave out the count and 'by'");
     }
-    if (has_clause("span") != (step_.verb == StepVerb::Scan)) {
-      refuse(has_clause("span") ? "only a scan has a span"
-                                : "say how many keys the scan covers, as in 'span 20'");
-    }
+    check_span();
     if (has_clause("at") || has_clause("by")) return;
     step_.key_bound = std::numeric_limits<IndexKey>::max();
     if (step_.verb != StepVerb::Insert) draw_by(table().distribution, std::nullopt);

@@ -1,5 +1,5 @@
 // The notation for a transaction class's steps, one to a line or between semicolons:
-//   OPERATION [COUNT] TABLE [by DISTRIBUTION [THETA] | at NAME] [span KEYS] [as NAME]
+//   OPERATION [COUNT] TABLE [by DISTRIBUTION [THETA] | at NAME] [span KEYS [limit ROWS]] [as NAME]
 #pragma once
 
 #include <optional>
@@ -28,8 +28,11 @@ struct CustomStep {
   StepVerb verb{};
   std::size_t table = 0;  // among the CustomTables
   StepNumber count;
-  StepNumber span;        // of a Scan
-  std::uint8_t code = 0;  // of a Call
+  // If it has a span, it scans that many keys, and reads, updates or deletes each row that it
+  // finds.
+  std::optional<StepNumber> span;
+  std::optional<StepNumber> limit;  // of those rows
+  std::uint8_t code = 0;            // of a Call
   std::vector<StepNumber> arguments;
   // With neither of these two, it takes keys that the table has never had.
   std::optional<KeyDistribution> distribution;

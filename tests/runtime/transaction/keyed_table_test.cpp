@@ -1,7 +1,7 @@
 #include "runtime/transaction/keyed_table.h"
 
-#include "runtime/transaction/protocol.h"
 #include "tests/support/row_windows.h"
+#include "tests/support/wrapped_protocol.h"
 
 namespace locklab {
 namespace {
@@ -33,39 +33,18 @@ TEST_CASE("they leave none with pages, table locks, sites or an early release", 
 }
 
 // Every row is guarded as its protocol would guard it, and no gap is.
-class GapsUnguarded final : public Transaction {
+class GapsUnguarded final : public WrappedTransaction {
  public:
-  GapsUnguarded(Client& client, std::unique_ptr<Transaction> inner)
-      : Transaction(client), inner_(std::move(inner)) {}
-
-  void begin(const Declaration& declaration) override { inner_->begin(declaration); }
-  Status read(const Row& row, Image out) override { return inner_->read(row, out); }
-  Status write(const Row& row, ConstImage in) override { return inner_->write(row, in); }
+  using WrappedTransaction::WrappedTransaction;
   RangeGuard& ranges() override { return unguarded_; }
-  Status decide() override { return inner_->decide(); }
-  SerialPlace order() override { return inner_->order(); }
-  void install() override { inner_->install(); }
-  void release() override { inner_->release(); }
-  void abort() override { inner_->abort(); }
 
  private:
-  std::unique_ptr<Transaction> inner_;
   RangeGuard unguarded_;
 };
 
 TEST_CASE("the verifier sees the phantoms of a protocol that guards only rows", "[virtual]") {
-  struct Careless final : Protocol {
-    std::unique_ptr<Protocol> inner;
-    std::unique_ptr<Transaction> attach(Client& client) override {
-      return std::make_unique<GapsUnguarded>(client, inner->attach(client));
-    }
-  };
-  ProtocolInfo protocol = Catalog::builtin().protocol(GENERATE("2pl", "silo", "icca"));
-  protocol.create = [create = protocol.create](const ProtocolContext& context) {
-    auto careless = std::make_unique<Careless>();
-    careless->inner = create(context);
-    return careless;
-  };
+  const ProtocolInfo protocol =
+      wrapped<GapsUnguarded>(Catalog::builtin().protocol(GENERATE("2pl", "silo", "icca")));
   CHECK_THAT(verdict(run_windows(protocol, {})), ContainsSubstring("phantom: T"));
 }
 
@@ -116,6 +95,38 @@ TEST_CASE("slots are used again, so a long run needs few", "[virtual]") {
     CHECK(slots > 10);
     CHECK(slots < 2000);  // it has used 10,000 keys
   }
+}
+
+// Aborted inserts leave their entries watched, and the deletes that follow are aborted in turn.
+TEST_CASE("a delete of what a scan found loses no row when it aborts", "[virtual]") {
+  for (const ProtocolInfo& protocol : builtin_protocols()) {
+    if (protocol.criterion == Criterion::None) continue;
+    CAPTURE(protocol.name);
+    const Settings crowded{{"protocol", protocol.name},
+                           {"engine", "virtual"},
+                           {"clients.mpl", 16},
+                           {"transactions", 100},
+                           {"workload.name", "tpcc"},
+                           {"workload.customers", 3},
+                           {"workload.items", 20},
+                           {"workload.weights", "45 43 4 8 0"},
+                           {"workload.pages", protocol.page_level == PageLevel::Required ? 3 : 0}};
+    CHECK(verdict(run_once(crowded)) == "passed");
+  }
+}
+
+TEST_CASE("an erasure that is released early keeps its ghost until the eraser ends", "[virtual]") {
+  using namespace std::chrono_literals;
+  const char* const protocol = GENERATE("timestamp", "silo", "icca", "2pl");
+  CAPTURE(protocol);
+  const Settings queue = with(custom_table(protocol, "ordered", "insert 2 t by uniform"),
+                              {{"class.d.steps", "delete t span 8 limit 1; read t"},
+                               {"class.e.steps", "scan t span 8; write t"},
+                               {"table.t.records", 4},
+                               {"table.t.keys", 40},
+                               {"log.flush_time", 30us},
+                               {"log.release", "early"}});
+  CHECK(verdict(run_once(queue)) == "passed");
 }
 
 }  // namespace

@@ -28,6 +28,18 @@ TEST_CASE("scans go either way, stop at their limit, and see their own changes")
   }
 }
 
+TEST_CASE("a delete with a range takes the rows that it finds, and its abort puts them back") {
+  for (const ProtocolInfo& protocol : builtin_protocols()) {
+    CAPTURE(protocol.name);
+    CHECK(on_rows(protocol.name, "insert1(15=3) delete1(99..0,limit=2) delete1(3..3) c1") ==
+          "1:C{20=2,15=3}{} | 1 | {10=1}");
+    // T5 stands on the client that still watches the row 5 for T2's aborted insert.
+    const Schedule schedule =
+        parse_schedule("b1 insert2(5=7) a2 insert3(5=8) c3 c1 delete4(1..9) b5 c5 a4");
+    CHECK(outcome_of(protocol.name, schedule, {}, Casting::Reuse).final_rows == KeyedRows{{5, 8}});
+  }
+}
+
 TEST_CASE("a next-key lock holds the whole gap, and no row or gap beyond it") {
   CHECK(on_rows("2pl", "scan1(11..13) insert2(19=3) c1 c2") ==
         "1:C{} 2:C~ | 1 2 | {10=1,19=3,20=2}");
