@@ -47,7 +47,7 @@ void on_workers(std::size_t workers, const Body& body) {
     lockers.push_back(std::make_unique<Locker>(
         manager, clients.emplace_back(static_cast<ClientId>(index), fiber, Seed{})));
   }
-  engine->run([] { return Supervision::Continue; });
+  engine->run();
 }
 
 // The argument is how many other transactions hold the lock in shared mode.
@@ -116,7 +116,7 @@ void hot_lock(benchmark::State& state) {
       lockers.emplace_back(manager,
                            clients.emplace_back(static_cast<ClientId>(index), fiber, Seed{}));
     }
-    engine->run([] { return Supervision::Continue; });
+    engine->run();
     state.SetIterationTime(in_seconds(elapsed) / kHotCommits);
   }
 }
@@ -138,7 +138,7 @@ void hot_lock_engine_alone(benchmark::State& state) {
         own.wake(next);
       });
     }
-    engine->run([] { return Supervision::Continue; });
+    engine->run();
     state.SetIterationTime(in_seconds(elapsed) / kHotCommits);
   }
 }

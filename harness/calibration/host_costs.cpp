@@ -75,7 +75,7 @@ Duration turn_time(const std::vector<unsigned>& cpus, const Pass& pass) {
         });
       });
     }
-    engine->run([] { return Supervision::Continue; });
+    engine->run();
     return std::ranges::min(times) / 2;
   });
 }

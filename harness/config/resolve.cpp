@@ -54,27 +54,31 @@ void derive_extent(Settings& settings) {
   settings.set_if_absent("verify", native ? "companion" : "full");
 }
 
+Duration step_time_of(const Settings& settings) {
+  return settings.time("resources.cpu_time") + settings.time("resources.io_time");
+}
+
+Duration commit_time_of(const Settings& settings) {
+  return settings.time("resources.commit_delay") + settings.time("log.flush_time");
+}
+
 void derive_times(Settings& settings) {
-  const auto step = [&] {
-    return settings.time("resources.cpu_time") + settings.time("resources.io_time");
-  };
-  const Duration commit = settings.time("resources.commit_delay") + settings.time("log.flush_time");
   std::chrono::duration<double> allowance{};
   if (setting_is(settings, "engine", "threads")) {
     const std::chrono::duration<double> gap(
         settings.has("clients.arrival_rate") ? 1 / settings.real("clients.arrival_rate") : 0);
-    const std::chrono::duration<double> one_transaction =
-        gap + longest_think_time_of(settings) + commit + 100 * step();
+    const std::chrono::duration<double> one_transaction = gap + longest_think_time_of(settings) +
+                                                          commit_time_of(settings) +
+                                                          100 * step_time_of(settings);
     allowance = std::min<std::chrono::duration<double>>(
         20 * one_transaction * settings.real("resources.time_scale"), std::chrono::years(1));
-  } else if (step() == 0s && !is_simulated(settings)) {
+  } else if (step_time_of(settings) == 0s && !is_simulated(settings)) {
     // Virtual time passes only through costs: without any, throughput would have no meaning.
     settings.set("resources.cpu_time", 1us);
   }
   // Transactions that retry the same operations at once can abort each other for ever.
-  const auto pause = std::max<Duration>({step(), commit / 16, 1us});
-  settings.set_if_absent("clients.backoff",
-                         setting_is(settings, "clients.restart", "same") ? pause : 0s);
+  const bool same = setting_is(settings, "clients.restart", "same");
+  settings.set_if_absent("clients.backoff", same ? usual_backoff(settings) : 0s);
   settings.set_if_absent("watchdog", 30s + std::chrono::round<std::chrono::seconds>(allowance));
 }
 
@@ -173,6 +177,10 @@ void check_engine(const ProtocolInfo& protocol, const Settings& settings) {
 }
 
 }  // namespace
+
+Duration usual_backoff(const Settings& settings) {
+  return std::max<Duration>({step_time_of(settings), commit_time_of(settings) / 16, 1us});
+}
 
 std::size_t subtransaction_clients(const ProtocolInfo& protocol, const Workload& workload) {
   return protocol.nesting == Nesting::Parallel ? workload.most_subtransactions() : 0;

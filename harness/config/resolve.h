@@ -18,6 +18,9 @@ Settings resolve(const Catalog& catalog, Settings given, RunsOn machine = RunsOn
 // REQUIRES: `settings` came from resolve().
 std::size_t runs_that_fit(const Catalog& catalog, const Settings& settings);
 
+// The default of "clients.backoff" where a restart repeats its operations.
+Duration usual_backoff(const Settings& settings);
+
 // The further clients that each client needs for its subtransactions.
 std::size_t subtransaction_clients(const ProtocolInfo& protocol, const Workload& workload);
 

@@ -23,7 +23,7 @@ LogRatio compare_points(const Point& first, const Point& second) {
 
 Contest open_contest(const Slice& slice) {
   Contest contest{.slice = slice, .ranking = slice.points};
-  std::erase_if(contest.ranking, std::mem_fn(&Point::failed));
+  std::erase_if(contest.ranking, std::not_fn(&Point::comparable));
   std::ranges::sort(contest.ranking, {},
                     [](const Point* point) { return std::pair(-mean_throughput(*point), point); });
   if (std::ranges::any_of(contest.ranking, &Point::spoiled)) {

@@ -14,7 +14,7 @@ namespace locklab {
 // Two throughputs are equal if the interval of their ratio lies within this share of 1.
 inline constexpr double kEqualWithin = 0.02;
 
-// Two or more protocols at one place on the axes. Those that failed verification take no part.
+// Two or more protocols at one place on the axes. Only those that are comparable take part.
 struct Contest {
   enum class Verdict : std::uint8_t {
     Winner,      // the first is ahead of every other

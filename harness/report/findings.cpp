@@ -136,8 +136,9 @@ std::string cause_sentence(const Sweep& sweep, const std::vector<Contest>& conte
   const auto widest = std::ranges::min_element(contests, {}, share);
   if (widest == contests.end()) {
     const auto slowest = std::ranges::min_element(sweep.points, {}, mean_throughput);
-    const auto cost =
-        slowest == sweep.points.end() || slowest->spoiled() ? std::nullopt : main_cost(*slowest);
+    const auto cost = slowest == sweep.points.end() || slowest->spoiled() || slowest->too_short()
+                          ? std::nullopt
+                          : main_cost(*slowest);
     return cost ? fmt::format("{} {}.",
                               point_name(sweep, *slowest) +
                                   (sweep.axes.empty() && !slowest->simulated() ? "" : ","),
@@ -160,6 +161,8 @@ std::string doubts_sentence(const Sweep& sweep) {
   };
   add(std::ranges::count_if(sweep.points, &Point::failed),
       "failed verification, and are compared with nothing");
+  add(std::ranges::count_if(sweep.points, &Point::too_short),
+      "were too short to have a throughput");
   add(std::ranges::count_if(sweep.points, &Point::spoiled),
       "were spoiled by the machine, and are no part of these findings");
   add(std::ranges::count_if(sweep.points, std::not_fn(&Point::steady)),
@@ -177,7 +180,7 @@ std::string simulation_sentence(const Sweep& sweep) {
 std::string range_sentence(const Sweep& sweep) {
   std::multimap<double, const Point*> by_mean;
   for (const Point& point : sweep.points) {
-    if (!point.spoiled() && !point.failed()) by_mean.emplace(mean_throughput(point), &point);
+    if (!point.spoiled() && point.comparable()) by_mean.emplace(mean_throughput(point), &point);
   }
   if (by_mean.empty()) return "";
   const auto figure = [&](const Point* point) {

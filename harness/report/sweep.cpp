@@ -83,7 +83,7 @@ VerificationStatus joint_status(const Point& point) {
 // The latest repetition knows the latest wish, if a sweep was resumed with another.
 std::optional<std::string> missed_precision(const Point& point) {
   const Settings& wish = point.runs.back()->config;
-  if (!wish.has("precision") || point.failed()) return std::nullopt;
+  if (!wish.has("precision") || !point.comparable()) return std::nullopt;
   const double precision = wish.real("precision");
   if (within_precision(point.throughputs(), wish.real("confidence"), precision))
     return std::nullopt;
@@ -113,14 +113,15 @@ Settings::Map place_across(const Sweep& sweep, const Point& point, const Axis* a
   return place;
 }
 
-// Returns a warning if it left any out.
-std::optional<std::string> leave_out_spoiled(Point& point) {
-  const auto spoiled = [](const Result* run) { return run->measurement.spoiled(); };
-  if (point.failed() || std::ranges::all_of(point.runs, spoiled)) return std::nullopt;
+// Leaves out the runs that failed this check, unless all did. `fate` says what befell them.
+void leave_out(Point& point, AuditCheck check, std::string_view fate,
+               std::set<std::string>& warnings) {
+  const auto failed_check = [check](const Result* run) { return run->measurement.failed(check); };
+  if (point.failed() || std::ranges::all_of(point.runs, failed_check)) return;
   const std::size_t all = point.runs.size();
-  if (std::erase_if(point.runs, spoiled) == 0) return std::nullopt;
-  return fmt::format("the machine spoiled {} of its {} runs, which are left out",
-                     all - point.runs.size(), all);
+  if (std::erase_if(point.runs, failed_check) == 0) return;
+  warnings.insert(
+      fmt::format("{} {} of its {} runs, which are left out", fate, all - point.runs.size(), all));
 }
 
 // A check that several runs fail gets one warning, in the words of the first.
@@ -160,7 +161,8 @@ std::vector<Point> group_into_points(std::span<const Result> results) {
                       [](const Result* run) { return std::pair(run->repetition, run->seed); });
     point.status = joint_status(point);
     std::set<std::string> warnings;
-    if (const auto left_out = leave_out_spoiled(point)) warnings.insert(*left_out);
+    leave_out(point, AuditCheck::TooShort, "the measured part was too short in", warnings);
+    leave_out(point, AuditCheck::Machine, "the machine spoiled", warnings);
     gather_warnings(point, warnings);
     if (const auto missed = missed_precision(point)) warnings.insert(*missed);
     point.warnings.assign(warnings.begin(), warnings.end());
@@ -201,7 +203,10 @@ bool Point::steady() const {
 std::vector<double> Point::throughputs() const {
   std::vector<double> samples;
   samples.reserve(runs.size());
-  for (const Result* run : runs) samples.push_back(run->measurement.metrics.throughput);
+  for (const Result* run : runs) {
+    const Metrics& metrics = run->measurement.metrics;
+    samples.push_back(metrics.has_rates() ? metrics.throughput : 0);
+  }
   return samples;
 }
 

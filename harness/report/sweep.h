@@ -17,7 +17,7 @@ namespace locklab {
 // The results whose settings are equal apart from "seed" and how often they were to run.
 struct Point {
   Settings config;
-  std::vector<const Result*> runs;  // without those that the machine spoiled, unless it spoiled all
+  std::vector<const Result*> runs;  // without those that were too short or spoiled, unless all were
   VerificationStatus status = VerificationStatus::Off;  // Failed if any run failed
   std::vector<std::string> warnings;                    // of all runs, each once
   std::map<AuditCheck, std::string> audit;              // the checks that some run failed, and why
@@ -25,6 +25,9 @@ struct Point {
   [[nodiscard]] const std::string& protocol() const { return config.text("protocol"); }
   [[nodiscard]] bool failed() const { return status == VerificationStatus::Failed; }
   [[nodiscard]] bool spoiled() const { return audit.contains(AuditCheck::Machine); }
+  [[nodiscard]] bool too_short() const { return audit.contains(AuditCheck::TooShort); }
+  // Whether it has a throughput that may be set beside another.
+  [[nodiscard]] bool comparable() const { return !failed() && !too_short(); }
   [[nodiscard]] bool simulated() const { return config.text("engine") == "manycore"; }
   // If not, its response times leave somebody out, or depend on the length of the run.
   [[nodiscard]] bool steady() const;
@@ -32,6 +35,7 @@ struct Point {
   [[nodiscard]] bool checked_by_companion() const {
     return setting("verify") == SettingValue("companion");
   }
+  // A run that was too short counts as zero.
   [[nodiscard]] std::vector<double> throughputs() const;
   // Absent where the point's protocol or workload does not read the key.
   [[nodiscard]] std::optional<SettingValue> setting(std::string_view key) const;

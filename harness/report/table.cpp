@@ -105,6 +105,7 @@ TableColumn verdict_column(const Sweep& sweep) {
       verdict += " (" + criterion + ")";
     }
     if (point.simulated()) verdict += ", simulated";
+    if (point.too_short()) verdict += ", too short";
     if (point.spoiled()) verdict += ", spoiled";
     if (!point.steady()) verdict += ", not steady";
     if (point.audit.contains(AuditCheck::Overlap)) verdict += ", little overlap";

@@ -3,7 +3,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdint>
+#include <limits>
 #include <map>
 #include <optional>
 #include <string>
@@ -15,6 +17,9 @@
 #include "workloads/common/input_file.h"
 
 namespace locklab {
+
+// The throughput of a run that was too short to have one. JSON has null for it.
+inline constexpr double kNoRate = std::numeric_limits<double>::quiet_NaN();
 
 struct ClassMetrics {
   std::string name;
@@ -129,6 +134,7 @@ struct Metrics {
   std::optional<double> coherence_share;  // this and the next only on simulated cores
   std::vector<ContendedLine> contended_lines;
 
+  [[nodiscard]] bool has_rates() const { return !std::isnan(throughput); }
   friend bool operator==(const Metrics&, const Metrics&) = default;
 };
 
@@ -139,10 +145,11 @@ enum class AuditCheck : std::uint8_t {
   Halves,
   Overload,
   Machine,
-  Overlap
+  Overlap,
+  TooShort
 };
-inline constexpr std::array<std::string_view, 6> kAuditCheckNames = {
-    "littles_law", "utilisation_law", "halves", "overload", "machine", "overlap"};
+inline constexpr std::array<std::string_view, 7> kAuditCheckNames = {
+    "littles_law", "utilisation_law", "halves", "overload", "machine", "overlap", "too_short"};
 
 // Timers that add more than this share to the emulated times spoil a run.
 inline constexpr double kTolerableLateness = 0.05;
@@ -165,10 +172,11 @@ struct Measurement {
     audit.push_back({check, reason});
     warnings.push_back(reason);
   }
-  // Whether the machine, and not the protocol, may have decided the figures.
-  [[nodiscard]] bool spoiled() const {
-    return std::ranges::count(audit, AuditCheck::Machine, &AuditFailure::check) > 0;
+  [[nodiscard]] bool failed(AuditCheck check) const {
+    return std::ranges::count(audit, check, &AuditFailure::check) > 0;
   }
+  // Whether the machine, and not the protocol, may have decided the figures.
+  [[nodiscard]] bool spoiled() const { return failed(AuditCheck::Machine); }
 };
 
 }  // namespace locklab

@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "locklab/settings.h"
+
 namespace locklab {
 namespace {
 
@@ -33,6 +35,13 @@ std::string littles_law_reason(const Metrics& metrics) {
 
 void audit_steadiness(Measurement& measurement) {
   const Metrics& metrics = measurement.metrics;
+  if (!metrics.has_rates()) {
+    measurement.fail_audit(
+        AuditCheck::TooShort,
+        fmt::format("the run was too short to have a throughput: its measured part lasted {}; "
+                    "measure many more transactions than there are clients",
+                    to_text(metrics.elapsed)));
+  }
   if (strays(metrics.accounted))
     measurement.fail_audit(AuditCheck::LittlesLaw, littles_law_reason(metrics));
   if (strays(metrics.utilisation_ratio)) {

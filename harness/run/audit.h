@@ -5,7 +5,8 @@
 
 namespace locklab {
 
-// Checks Little's law, the utilisation law, and that the two halves of the run agree.
+// Checks that the run was long enough for a rate, Little's law, the utilisation law, and that the
+// two halves of the run agree.
 void audit_steadiness(Measurement& measurement);
 
 // A history in which hardly any transactions overlapped passes under any protocol.

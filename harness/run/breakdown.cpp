@@ -87,11 +87,12 @@ SpanMetrics Breakdown::span_metrics(const Completions& counts, Instant from, Ins
 void Breakdown::describe(Instant start, Metrics& metrics) const {
   for (std::size_t index = 0; index < classes_.size(); ++index) {
     const ClassTally& tally = classes_[index];
+    const double rate = static_cast<double>(tally.completed) / in_seconds(metrics.elapsed);
     metrics.classes.push_back({names_.classes[index], tally.completed,
-                               static_cast<double>(tally.completed) / in_seconds(metrics.elapsed),
-                               tally.responses.mean(), tally.responses.quantile(0.99),
-                               tally.restarts, tally.rollbacks});
+                               metrics.has_rates() ? rate : kNoRate, tally.responses.mean(),
+                               tally.responses.quantile(0.99), tally.restarts, tally.rollbacks});
   }
+  if (!metrics.has_rates()) return;
   const Instant end = start + metrics.elapsed;
   for (std::size_t index = 0; index < phases_.size(); ++index) {
     const Instant from = std::max(start, plan_.phases[index].start);

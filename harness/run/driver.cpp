@@ -30,35 +30,35 @@ Driver::ClientSlot::ClientSlot(const Parts& parts, ClientId id, WorkerId own_wor
     session.call_through(profiled.emplace(*transaction, client, *parts.profiler, worker));
 }
 
-Driver::Driver(Parts parts, Engine& engine)
+Driver::Driver(Parts parts, std::unique_ptr<Engine> engine)
     : parts_(std::move(parts)),
       backoff_(parts_.plan, parts_.meter),
       techniques_(parts_.plan.series_interval ? capability<TechniqueReport>(parts_.protocol)
-                                              : nullptr) {
+                                              : nullptr),
+      engine_(std::move(engine)) {
   for (std::size_t index = 0; index < parts_.plan.clients; ++index) {
-    add_slot(engine, index, [this](ClientSlot& slot) { run_client(slot); });
+    add_slot(index, [this](ClientSlot& slot) { run_client(slot); });
   }
   for (std::size_t index = 0; index < parts_.plan.clients && parts_.subtransaction_clients > 0;
        ++index) {
-    add_pool(engine, *slots_[index]);
+    add_pool(*slots_[index]);
   }
 }
 
-Driver::ClientSlot& Driver::add_slot(Engine& engine, std::size_t worker,
-                                     std::function<void(ClientSlot&)> body) {
+Driver::ClientSlot& Driver::add_slot(std::size_t worker, std::function<void(ClientSlot&)> body) {
   const std::size_t index = slots_.size();
   const auto own_worker = static_cast<WorkerId>(worker % parts_.plan.workers);
-  Fiber& fiber = engine.spawn(
+  Fiber& fiber = engine_->spawn(
       own_worker, [this, index, run = std::move(body)](Fiber& /*own*/) { run(*slots_[index]); });
   return *slots_.emplace_back(
       std::make_unique<ClientSlot>(parts_, static_cast<ClientId>(index), own_worker, fiber));
 }
 
-void Driver::add_pool(Engine& engine, ClientSlot& leader) {
+void Driver::add_pool(ClientSlot& leader) {
   leader.session.join(leader.pool);
   for (std::size_t member = 0; member < parts_.subtransaction_clients; ++member) {
     const auto serve = [&leader, member](ClientSlot& /*own*/) { leader.pool.serve(member); };
-    leader.pool.add(add_slot(engine, raw(leader.worker) + member, serve).session);
+    leader.pool.add(add_slot(raw(leader.worker) + member, serve).session);
   }
 }
 

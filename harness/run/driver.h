@@ -1,6 +1,9 @@
 // The clients of one run. Each takes jobs and makes attempts at them, with the retry policy and the
 // commit delay that all protocols share.
 //
+// It owns the engine, and only refers to its parts. So it is made after all that fibers use, and
+// its end unwinds the fibers while all of that is still there.
+//
 // Thread safety: construct it before the engine runs, and ask it questions when no fiber is
 // running.
 #pragma once
@@ -38,7 +41,7 @@ class Driver {
     CommitLog* log = nullptr;
   };
 
-  Driver(Parts parts, Engine& engine);
+  Driver(Parts parts, std::unique_ptr<Engine> engine);
 
   // A line for each client that waits.
   [[nodiscard]] std::string describe_waits() const;
@@ -57,8 +60,8 @@ class Driver {
     SubtransactionPool pool;
   };
 
-  ClientSlot& add_slot(Engine& engine, std::size_t worker, std::function<void(ClientSlot&)> body);
-  void add_pool(Engine& engine, ClientSlot& leader);
+  ClientSlot& add_slot(std::size_t worker, std::function<void(ClientSlot&)> body);
+  void add_pool(ClientSlot& leader);
   void run_client(ClientSlot& slot);
   Status attempt(ClientSlot& slot, Job& job);
   Status execute(ClientSlot& slot, Job& job);
@@ -71,6 +74,7 @@ class Driver {
   const TechniqueReport* techniques_;               // null unless a time series gives their shares
   std::vector<std::unique_ptr<ClientSlot>> slots_;  // those that take jobs, then their pools
   alignas(kCacheLine) Atomic<std::size_t> stopped_;
+  std::unique_ptr<Engine> engine_;  // stays last, so that it is destroyed first
 };
 
 }  // namespace locklab

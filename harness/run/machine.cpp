@@ -12,12 +12,12 @@ namespace locklab {
 
 Machine::Machine(const RunPlan& plan) : plan_(plan) {
   if (plan.engine == EngineKind::Virtual) {
-    engine_ = make_virtual_engine();
+    untaken_engine_ = make_virtual_engine();
   } else if (plan.engine == EngineKind::Manycore) {
     if constexpr (kObserved) {
       auto simulator = manycore::make_simulator(plan.simulated_machine, plan.workers);
       simulator_ = simulator.get();
-      engine_ = std::move(simulator);
+      untaken_engine_ = std::move(simulator);
     }
   } else {
     const std::size_t spinners =
@@ -28,11 +28,12 @@ Machine::Machine(const RunPlan& plan) : plan_(plan) {
       cpus_.push_back(given[worker % plan.threads]);
     cpus_.insert(cpus_.end(), given.end() - static_cast<std::ptrdiff_t>(spinners), given.end());
     warnings_ = pinning_warnings(*topology_, cpus_);
-    engine_ = make_thread_engine(cpus_, plan.time_scale);
+    untaken_engine_ = make_thread_engine(cpus_, plan.time_scale);
     stolen_before_ = stolen_time();
     if (const auto quota = quota_text()) warnings_.push_back(*quota);
     if (spinners > 0) start_spinning_cpus(plan);
   }
+  engine_ = untaken_engine_.get();
   resources_ = Resources(plan.resources, spinning_);
   if (plan.flush_time != Duration::zero())
     log_ = std::make_unique<CommitLog>(plan.flush_time, plan.log_release);
@@ -41,8 +42,8 @@ Machine::Machine(const RunPlan& plan) : plan_(plan) {
 void Machine::start_spinning_cpus(const RunPlan& plan) {
   spinning_ = std::make_shared<SpinningStation>(plan.resources.cpu_time);
   for (std::size_t worker = plan.workers; worker < cpus_.size(); ++worker) {
-    engine_->spawn(static_cast<WorkerId>(worker),
-                   [this](Fiber& server) { spinning_->run_server(server); });
+    untaken_engine_->spawn(static_cast<WorkerId>(worker),
+                           [this](Fiber& server) { spinning_->run_server(server); });
   }
 }
 
@@ -66,7 +67,7 @@ void Machine::shut_down(Fiber& closer) {
 }
 
 void Machine::describe(const Database& database, Measurement& measurement) const {
-  if (simulator_ != nullptr) {
+  if (simulator_ != nullptr && measurement.metrics.has_rates()) {
     Metrics& metrics = measurement.metrics;
     describe_contention(simulator_->traffic(), database,
                         metrics.elapsed * static_cast<Duration::rep>(plan_.workers), metrics);

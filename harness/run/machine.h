@@ -20,6 +20,8 @@ class Machine {
   explicit Machine(const RunPlan& plan);
 
   Engine& engine() { return *engine_; }
+  // The machine may then be used only for as long as the engine's new owner lives.
+  std::unique_ptr<Engine> take_engine() { return std::move(untaken_engine_); }
   Resources& resources() { return resources_; }
   CommitLog* log() { return log_.get(); }  // null if there is none
 
@@ -46,7 +48,8 @@ class Machine {
   std::shared_ptr<SpinningStation> spinning_;
   Resources resources_;
   std::unique_ptr<CommitLog> log_;
-  std::unique_ptr<Engine> engine_;
+  std::unique_ptr<Engine> untaken_engine_;
+  Engine* engine_ = nullptr;
   manycore::Simulator* simulator_ = nullptr;  // the engine, if it is one
 };
 

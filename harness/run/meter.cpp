@@ -19,6 +19,10 @@ Unfinished unfinished_at(Instant end, const std::vector<Declaration>& transactio
   return unfinished;
 }
 
+void add_outcomes(OutcomeCounts& sum, const OutcomeCounts& more) {
+  std::ranges::transform(sum, more, sum.begin(), std::plus{});
+}
+
 }  // namespace
 
 // Only a worker whose clients never wait for a terminal is sure to use up a batch promptly.
@@ -99,6 +103,8 @@ bool Meter::count(WorkerId worker, const Attempt& attempt) {
     tally.completions.store(tally.completions.load(std::memory_order_relaxed) + 1,
                             std::memory_order_relaxed);
     tally.clock.store(attempt.ended, std::memory_order_relaxed);
+  } else {
+    extend_streak(tally, attempt);
   }
   const bool answered = completed || attempt.outcome == Status::RolledBack;
   const bool in_stage = !completed || use_ticket(tally, stage, attempt.ended);
@@ -119,6 +125,25 @@ bool Meter::count(WorkerId worker, const Attempt& attempt) {
   tally.responses.add(attempt.ended - attempt.submitted);
   tally.most_restarts = std::max(tally.most_restarts, attempt.restarts);
   return true;
+}
+
+// A commit does not clear the streak, so that it pays nothing for it.
+void Meter::extend_streak(Tally& tally, const Attempt& attempt) {
+  const std::uint64_t completions = tally.completions.load(std::memory_order_relaxed);
+  if (std::exchange(tally.streak_after, completions) != completions) tally.streak = {};
+  ++tally.streak.by_cause[raw(attempt.outcome)];
+  if (attempt.outcome != Status::RolledBack)
+    tally.streak.most_restarts = std::max(tally.streak.most_restarts, attempt.restarts + 1);
+}
+
+AbortStreak Meter::abort_streak() const {
+  AbortStreak sum;
+  for (const Tally& tally : tallies_) {
+    if (tally.streak_after != tally.completions.load()) continue;
+    add_outcomes(sum.by_cause, tally.streak.by_cause);
+    sum.most_restarts = std::max(sum.most_restarts, tally.streak.most_restarts);
+  }
+  return sum;
 }
 
 void Meter::count_backoff(WorkerId worker, Instant from, Instant to) {
@@ -163,6 +188,29 @@ void Meter::describe_utilisation(const ServiceDemand& demand, Metrics& metrics) 
     metrics.utilisation_ratio = (cpus + disks) / in_seconds(demand.total());
 }
 
+// Transactions that end together can all fall into a span that is far shorter than any of them. No
+// closed system completes more than its terminals in the shortest response time, so a rate of over
+// twice that comes from the span alone.
+bool Meter::is_too_short(const Tally& sum, const Metrics& metrics) const {
+  if (metrics.elapsed <= Duration(1)) return true;
+  if (metrics.completed == 0) return false;
+  const auto completed = static_cast<double>(metrics.completed);
+  const double shortest = in_seconds(sum.responses.quantile(0.5 / completed));
+  return !plan_.arrival_rate && completed * shortest > 2 * static_cast<double>(plan_.terminals) *
+                                                           in_seconds(metrics.elapsed);
+}
+
+// The figures that are divided by the measured span.
+void Meter::describe_rates(Tally& sum, Metrics& metrics) const {
+  const double elapsed = in_seconds(metrics.elapsed);
+  metrics.throughput = static_cast<double>(metrics.completed) / elapsed;
+  describe_utilisation(sum.demand, metrics);
+  metrics.backoff_share = sum.backoff.count() / (static_cast<double>(plan_.clients) * elapsed);
+  if (!plan_.arrival_rate)
+    metrics.accounted = sum.cycles.count() / (static_cast<double>(plan_.terminals) * elapsed);
+  if (plan_.phases.size() < 2) sum.pace.describe(metrics);
+}
+
 Metrics Meter::metrics(std::vector<Declaration> open) const {
   const Period& measured = period(RunStage::Measurement);
   const Period& over = period(RunStage::Over);
@@ -170,9 +218,7 @@ Metrics Meter::metrics(std::vector<Declaration> open) const {
   Tally sum;
   Breakdown breakdown(plan_, names_);
   for (const Tally& tally : tallies_) {
-    for (std::size_t outcome = 0; outcome < sum.outcomes.size(); ++outcome) {
-      sum.outcomes[outcome] += tally.outcomes[outcome];
-    }
+    add_outcomes(sum.outcomes, tally.outcomes);
     sum.blocks += tally.blocks;
     sum.backoff += tally.backoff;
     sum.cycles += tally.cycles;
@@ -187,8 +233,7 @@ Metrics Meter::metrics(std::vector<Declaration> open) const {
   }
 
   metrics.completed = sum.outcomes[raw(Status::Ok)];
-  metrics.elapsed = std::max(std::max(sum.last_measured, over.start) - measured.start, Duration(1));
-  metrics.throughput = static_cast<double>(metrics.completed) / in_seconds(metrics.elapsed);
+  metrics.elapsed = std::max({sum.last_measured, over.start, measured.start}) - measured.start;
   metrics.response_mean = sum.responses.mean();
   metrics.response_p50 = sum.responses.quantile(0.5);
   metrics.response_p99 = sum.responses.quantile(0.99);
@@ -198,6 +243,8 @@ Metrics Meter::metrics(std::vector<Declaration> open) const {
     if (static_cast<double>(metrics.completed) * (1 - fraction) < 0.999) break;
     metrics.response_quantiles[fraction] = sum.responses.quantile(fraction);
   }
+  metrics.throughput = kNoRate;
+  if (!is_too_short(sum, metrics)) describe_rates(sum, metrics);
   breakdown.describe(measured.start, metrics);
 
   const auto per_completion = [&](std::uint64_t count) {
@@ -213,18 +260,12 @@ Metrics Meter::metrics(std::vector<Declaration> open) const {
   metrics.restart_ratio = per_completion(restarts);
   metrics.r_abort_ratio = per_completion(sum.outcomes[raw(Status::DependencyCycle)]);
 
-  describe_utilisation(sum.demand, metrics);
   if (plan_.step_time() != Duration::zero() && metrics.completed > 0) {
     metrics.service_time = sum.committed_demand / metrics.completed;
     metrics.wasted_service_time = (sum.demand.total() - sum.committed_demand) / metrics.completed;
   }
 
-  const double elapsed = in_seconds(metrics.elapsed);
   metrics.unfinished = unfinished_at(measured.start + metrics.elapsed, open);
-  metrics.backoff_share = sum.backoff.count() / (static_cast<double>(plan_.clients) * elapsed);
-  if (!plan_.arrival_rate)
-    metrics.accounted = sum.cycles.count() / (static_cast<double>(plan_.terminals) * elapsed);
-  if (plan_.phases.size() < 2) sum.pace.describe(metrics);
   return metrics;
 }
 

@@ -1,7 +1,7 @@
 // Decides when warm-up and measurement end, and counts what happens in between.
 //
 // Thread safety: each worker passes its own id. stage() and progress() may be called from
-// anywhere, and metrics() once the run is over.
+// anywhere, and metrics() and abort_streak() once the run is over.
 //
 // A counted stage is a pool of tickets, one for each completion. Workers take them in batches that
 // shrink to one as the pool empties: so the count is exact, the shared line is rarely written, and
@@ -24,6 +24,14 @@
 #include "locklab/status.h"
 
 namespace locklab {
+
+using OutcomeCounts = std::array<std::uint64_t, kStatusNames.size()>;  // by Status
+
+// The attempts that have ended since their worker's last commit, in any stage of the run.
+struct AbortStreak {
+  OutcomeCounts by_cause{};
+  std::uint32_t most_restarts = 0;  // of one transaction
+};
 
 class Meter {
  public:
@@ -49,6 +57,7 @@ class Meter {
   [[nodiscard]] Progress progress() const;
   // `open` declares the transactions that never ended.
   [[nodiscard]] Metrics metrics(std::vector<Declaration> open) const;
+  [[nodiscard]] AbortStreak abort_streak() const;
 
  private:
   struct Period {
@@ -62,7 +71,7 @@ class Meter {
   struct alignas(kCacheLine) Tally {
     RunStage ticket_stage{};
     std::uint64_t tickets = 0;
-    std::array<std::uint64_t, kStatusNames.size()> outcomes{};
+    OutcomeCounts outcomes{};
     std::uint64_t blocks = 0;
     std::uint32_t most_restarts = 0;
     Instant last_measured{};
@@ -76,8 +85,13 @@ class Meter {
     std::unique_ptr<Breakdown> breakdown;        // null without classes or a time series
     std::atomic<std::uint64_t> completions = 0;  // in any stage
     std::atomic<Instant> clock;
+    AbortStreak streak;
+    std::uint64_t streak_after = 0;  // this many completions; after a further one it is void
   };
 
+  static void extend_streak(Tally& tally, const Attempt& attempt);
+  [[nodiscard]] bool is_too_short(const Tally& sum, const Metrics& metrics) const;
+  void describe_rates(Tally& sum, Metrics& metrics) const;
   void describe_utilisation(const ServiceDemand& demand, Metrics& metrics) const;
   RunStage stage_at(Instant now);
   bool use_ticket(Tally& tally, RunStage stage, Instant now);

@@ -16,6 +16,8 @@
 #include "harness/run/audit.h"
 #include "harness/run/driver.h"
 #include "harness/run/machine.h"
+#include "harness/run/stall.h"
+#include "harness/run/supervisor.h"
 #include "harness/verify/verifier.h"
 #include "runtime/base/setting_specs.h"
 #include "runtime/history/snapshot.h"
@@ -23,35 +25,6 @@
 
 namespace locklab {
 namespace {
-
-// Runs the engine, reporting progress. Throws if the run stalls or is interrupted.
-void supervise(Engine& engine, const RunPlan& plan, const Meter& meter, const Driver& driver,
-               MemoryGauge& memory, const RunControl& control) {
-  using RealClock = std::chrono::steady_clock;
-  std::uint64_t completions = 0;
-  RealClock::time_point last_advance = RealClock::now();
-  const std::size_t memory_limit = memory_allowed() / 10 * 9;
-  const RunEnd end = engine.run([&] {
-    if (memory.sample() > memory_limit)
-      throw RunFailed("the run has used nine tenths of the memory; make it shorter");
-    const Meter::Progress progress = meter.progress();
-    control.progress(progress.fraction);
-    if (std::exchange(completions, progress.completions) != progress.completions) {
-      last_advance = RealClock::now();
-    }
-    const bool stalled = RealClock::now() - last_advance > plan.watchdog;
-    return stalled || control.interrupted() ? Supervision::Halt : Supervision::Continue;
-  });
-  if (end == RunEnd::Finished) return;
-  if (control.interrupted()) throw RunInterrupted();
-  const std::string waits = driver.describe_waits();
-  throw RunFailed(fmt::format(
-      "the run stalled: {}\n{}",
-      end == RunEnd::Stuck
-          ? "no client can ever run again"
-          : fmt::format("no transaction completed in {} (the watchdog)", to_text(plan.watchdog)),
-      waits.empty() ? "  no client waits for another\n" : waits));
-}
 
 // Checking a history takes up to four times its size again.
 std::size_t recording_limit(const Settings& settings) {
@@ -94,74 +67,103 @@ void check_invariants(const Workload& workload, const Database& database, Criter
   }
 }
 
-// Leaves what is to be verified in `history`, unless that is null.
-Measurement execute_run(const Catalog& catalog, const Settings& settings, const Workload& workload,
-                        Seed seed, const RunControl& control, History* history) {
-  const ProtocolInfo& protocol = catalog.protocol(settings.text("protocol"));
-  const RunPlan plan(settings, protocol.workers);
-  MemoryGauge memory(control.company);
-  const Database database(workload.schema());
+// One run, from loading its data to checking that. It owns all that it uses, since the supervisor
+// may abandon it.
+struct Execution {
+  Execution(const Catalog& catalog, Settings resolved, Seed its_seed, const RunControl& control)
+      : settings(std::move(resolved)),
+        protocol(catalog.protocol(settings.text("protocol"))),
+        workload_info(catalog.workload(settings.text("workload.name"))),
+        seed(its_seed),
+        company(control.company),
+        timelining(control.timeline ? Timelining::On : Timelining::Off) {
+    if (setting_is(settings, "verify", "full")) history.emplace().clients.emplace_back(budget);
+  }
+
+  void run(Supervisor& supervisor);
+  void run_clients(const Database& database, Machine& machine, MemoryGauge& memory,
+                   Supervisor& supervisor);
+
+  Settings settings;
+  ProtocolInfo protocol;
+  WorkloadInfo workload_info;
+  Seed seed;
+  Company company;
+  Timelining timelining;
+  RunPlan plan{settings, protocol.workers};
+  Criterion criterion = criterion_of(protocol, settings);
+  std::unique_ptr<Workload> workload = workload_info.create(settings);
+  RecordingBudget budget{recording_limit(settings)};
+
+  std::optional<History> history;  // if the run is recorded
+  Measurement measurement;
+  Timeline timeline;
+};
+
+void Execution::run(Supervisor& supervisor) {
+  MemoryGauge memory(company);
+  const Database database(workload->schema());
   Machine machine(plan);
   machine.place(database);
-  load_database(workload, database, [&](double fraction) {
-    if (control.interrupted()) throw RunInterrupted();
-    control.loading(fraction);
-  });
-  if (history != nullptr) {
+  load_database(*workload, database, [&](double fraction) { supervisor.note_loading(fraction); });
+  if (history) {
     record_initial_state(database, *history);
     history->logged = machine.log() != nullptr;
   }
+  supervisor.limit_time_of([&] { run_clients(database, machine, memory, supervisor); });
+  audit_steadiness(measurement);
+  check_invariants(*workload, database, criterion, measurement);
+  if (history) record_final_state(database, *history);
+}
 
-  const std::size_t pool_size = subtransaction_clients(protocol, workload);
+void Execution::run_clients(const Database& database, Machine& machine, MemoryGauge& memory,
+                            Supervisor& supervisor) {
+  const std::size_t pool_size = subtransaction_clients(protocol, *workload);
   const std::size_t clients = plan.clients * (1 + pool_size);
-  if (history != nullptr) history->clients.assign(clients, ClientHistory(history->clients.front()));
+  History* const recording = history ? &*history : nullptr;
+  if (history) history->clients.assign(clients, ClientHistory(history->clients.front()));
   const Substrate substrate(protocol, settings, database, machine.resources(), clients, seed,
-                            history);
-  Breakdown::Names names{workload.classes()};
+                            recording);
+  Breakdown::Names names{workload->classes()};
   if (const auto* techniques = capability<TechniqueReport>(substrate.protocol()))
     names.techniques = techniques->technique_names();
   Meter meter(plan, machine.resources(), names, [&](RunStage stage) { machine.enter(stage); });
   WorkerCounters counters([&] { return meter.stage(); }, plan.workers);
   machine.engine().set_probe(counters);
   std::unique_ptr<Profiler> profiler;
-  if (plan.profiling != Profiling::Off || control.timeline)
-    profiler = std::make_unique<Profiler>(meter, plan,
-                                          control.timeline ? Timelining::On : Timelining::Off);
-  const auto jobs = plan.arrival_rate ? make_arrivals(plan, workload, seed)
-                                      : make_terminals(plan, workload, seed, machine.engine());
+  if (plan.profiling != Profiling::Off || timelining == Timelining::On)
+    profiler = std::make_unique<Profiler>(meter, plan, timelining);
+  const auto jobs = plan.arrival_rate ? make_arrivals(plan, *workload, seed)
+                                      : make_terminals(plan, *workload, seed, machine.engine());
   substrate.start_servers(machine.engine(), plan.workers);
   const auto shut_down = [&](Fiber& last) {
     substrate.stop_servers(last);
     machine.shut_down(last);
   };
-  Driver driver(
-      {plan, database, machine.resources(), substrate.protocol(), *jobs, meter, history, shut_down,
-       seed, workload.relaxation(), pool_size, names.classes.size(), profiler.get(), machine.log()},
-      machine.engine());
-  supervise(machine.engine(), plan, meter, driver, memory, control);
+  Driver driver({plan, database, machine.resources(), substrate.protocol(), *jobs, meter, recording,
+                 shut_down, seed, workload->relaxation(), pool_size, names.classes.size(),
+                 profiler.get(), machine.log()},
+                machine.take_engine());
+  if (const RunEnd end = supervisor.run(machine.engine(), meter, memory); end != RunEnd::Finished)
+    throw RunFailed(describe_stall(end, meter.abort_streak(), driver.describe_waits(), settings));
 
-  Measurement measurement{.metrics = meter.metrics(jobs->open_jobs())};
+  measurement.metrics = meter.metrics(jobs->open_jobs());
   measurement.metrics.extra = substrate.protocol().statistics();
   measurement.counters = counters.per_transaction(measurement.metrics.completed);
   memory.describe(measurement.counters);
   if (profiler) profiler->describe(database, measurement.metrics);
-  measurement.inputs = workload.inputs();
-  measurement.warnings = workload.warnings();
-  if (control.timeline) control.timeline(profiler->timeline(measurement.warnings));
+  measurement.inputs = workload->inputs();
+  measurement.warnings = workload->warnings();
+  if (timelining == Timelining::On) timeline = profiler->timeline(measurement.warnings);
   machine.describe(database, measurement);
   jobs->describe(measurement);
-  if (measurement.metrics.completed == 0) {
-    measurement.warnings.emplace_back("no transaction completed in the measured time");
-  }
-  audit_steadiness(measurement);
+  if (measurement.metrics.completed == 0)
+    measurement.warnings.push_back(describe_empty_run(measurement.metrics, settings));
   if (const auto record = driver.damaged_record()) {
     measurement.verification.problems.push_back(
         fmt::format("a read of record {} of {} returned data that no write stored",
                     raw(record->key), database.table(record->table).spec().name));
   }
-  check_invariants(workload, database, criterion_of(protocol, settings), measurement);
-  if (history != nullptr) record_final_state(database, *history);
-  return measurement;
 }
 
 }  // namespace
@@ -170,25 +172,23 @@ Measurement measure(const Catalog& catalog, const Settings& settings, Seed seed,
                     const RunControl& control) try {
   if (!kObserved && is_simulated(settings))
     throw std::logic_error("only the observed copy of the runtime can simulate cores");
-  const bool recorded = setting_is(settings, "verify", "full");
-  RecordingBudget budget(recording_limit(settings));
-  const auto workload = catalog.workload(settings.text("workload.name")).create(settings);
-  History history;
-  history.clients.emplace_back(budget);
-  Measurement measurement =
-      execute_run(catalog, settings, *workload, seed, control, recorded ? &history : nullptr);
+  const auto execution = std::make_shared<Execution>(catalog, settings, seed, control);
+  Supervisor::supervise([execution](Supervisor& supervisor) { execution->run(supervisor); },
+                        execution->plan.watchdog, control);
+  if (control.timeline) control.timeline(std::move(execution->timeline));
 
+  Measurement measurement = std::move(execution->measurement);
+  const std::optional<History>& history = execution->history;
   Verification& verification = measurement.verification;
   const Verification while_running = std::move(verification);
-  const Criterion criterion = criterion_of(catalog.protocol(settings.text("protocol")), settings);
-  verification =
-      recorded ? verify(history, criterion) : Verification{.criterion = criterion_text(criterion)};
+  verification = history ? verify(*history, execution->criterion)
+                         : Verification{.criterion = criterion_text(execution->criterion)};
   measurement.metrics.extra.insert(verification.figures.begin(), verification.figures.end());
   verification.problems.insert(verification.problems.end(), while_running.problems.begin(),
                                while_running.problems.end());
   verification.broken_invariants = while_running.broken_invariants;
   if (!while_running.problems.empty()) verification.status = VerificationStatus::Failed;
-  if (recorded) control.recorded(history);
+  if (history) control.recorded(*history);
   return measurement;
 } catch (const RecordingTooLarge&) {
   throw RunFailed(

@@ -14,7 +14,7 @@
 
 namespace locklab {
 
-// All are called on the caller's thread: the first two several times a second.
+// All are called on the caller's thread: the first three several times a second.
 struct RunControl {
   std::function<void(double fraction_done)> progress = [](double) {};
   std::function<bool()> interrupted = [] { return false; };
@@ -24,7 +24,8 @@ struct RunControl {
   Company company = Company::Alone;
 };
 
-// The run could not finish. After a stall, what() lists who waits for whom.
+// The run could not finish. After a stall, what() lists who waits for whom, or says what would
+// cure a livelock.
 class RunFailed : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;

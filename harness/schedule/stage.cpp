@@ -155,9 +155,7 @@ void Stage::expire_later(std::size_t client, std::size_t turns) {
   alarm_clock_->wake(*alarm_clock_);
 }
 
-void Stage::run() {
-  engine_->run([] { return Supervision::Continue; });
-}
+void Stage::run() { engine_->run(); }
 
 void Stage::send(Actor& actor, std::function<void()> errand) {
   actor.errand = std::move(errand);

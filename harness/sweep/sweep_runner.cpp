@@ -42,7 +42,8 @@ class SweepRunner {
 
   void count(std::size_t point, const Measurement& measurement) {
     states_[point].throughputs.push_back(measurement.metrics.throughput);
-    states_[point].failed |= measurement.verification.status == VerificationStatus::Failed;
+    states_[point].failed |= measurement.verification.status == VerificationStatus::Failed ||
+                             !measurement.metrics.has_rates();
   }
 
   void run_round(const std::vector<Trial>& trials) {
@@ -81,7 +82,7 @@ class SweepRunner {
     std::mutex vouching;  // guards `companion`, and is held while that runs
     std::optional<Verification> companion;
     std::vector<double> throughputs;
-    bool failed = false;
+    bool failed = false;  // so further runs would not make its throughput precise
   };
 
   [[nodiscard]] std::size_t jobs_for(const std::vector<Trial>& trials) const {

@@ -27,14 +27,14 @@ struct Result {
   Settings config;  // every setting, resolved
   std::uint32_t repetition = 0;
   Verdict verdict{};
-  double throughput = 0;  // per second
+  double throughput = 0;  // per second; NaN if the run was too short to have one
   Duration response_mean{};
   std::string json;  // all that was measured, as a line of results.jsonl
 };
 
 // Runs the text of an experiment file, one run at a time, and prints and writes nothing. The
 // results are by point, and then by repetition. Throws std::runtime_error for bad input or a failed
-// run.
+// run. The threads of a run that could not be stopped go on until the process exits.
 std::vector<Result> run_experiment(std::string_view toml, const Extensions& extensions = {});
 
 }  // namespace locklab::ext

@@ -93,7 +93,7 @@ enum class Waiting : std::uint8_t {
   InClient,  // only in Client::wait()
   // In any way, such as on a mutex or in another library's lock manager. Each client then has a
   // thread of its own, and the protocol runs only on the threads engine. locklab cannot end such a
-  // wait, so bound it, or an interrupted run may never stop.
+  // wait, so bound it: a run that is to stop, and is still in one, is abandoned with its threads.
   BlocksThread,
 };
 

@@ -11,6 +11,12 @@
 #include "runtime/base/prefetch.h"
 #include "runtime/base/sanitizers.h"
 
+// Valgrind takes a switch between two stacks that lie close together for a huge frame, unless it
+// has been told of them.
+#if __has_include(<valgrind/valgrind.h>)
+#include <valgrind/valgrind.h>
+#define LOCKLAB_VALGRIND
+#endif
 #ifdef LOCKLAB_ASAN
 #include <sanitizer/asan_interface.h>
 #endif
@@ -83,11 +89,16 @@ Context::Context(StackPool& stacks, std::size_t number, std::function<void()> bo
 #ifdef LOCKLAB_TSAN
   sanitizer_fiber_ = __tsan_create_fiber(0);
 #endif
+#ifdef LOCKLAB_VALGRIND
+  valgrind_stack_ = VALGRIND_STACK_REGISTER(&stack_.front(), &stack_.back());
+#endif
 }
 
 Context::~Context() {
-  cancelled_ = true;
-  if (started_ && !finished_) enter();
+  unwind();
+#ifdef LOCKLAB_VALGRIND
+  VALGRIND_STACK_DEREGISTER(valgrind_stack_);
+#endif
 #ifdef LOCKLAB_TSAN
   __tsan_destroy_fiber(sanitizer_fiber_);
 #endif
@@ -96,6 +107,10 @@ Context::~Context() {
   __asan_unpoison_memory_region(stack_.last(8192).data(), 8192);
 #endif
   stacks_.give_back(stack_);
+}
+
+void Context::unwind() {
+  if (!std::exchange(cancelled_, true) && started_ && !finished_) enter();
 }
 
 void Context::resume() {

@@ -30,7 +30,7 @@ class Context {
  public:
   // Contexts that take turns should have consecutive numbers.
   Context(StackPool& stacks, std::size_t number, std::function<void()> body);
-  // Unwinds a body that is still suspended.
+  // Calls unwind() first.
   ~Context();
   Context(const Context&) = delete;
   Context& operator=(const Context&) = delete;
@@ -39,6 +39,8 @@ class Context {
   void resume();
   // REQUIRES: called from the body, outside any catch block.
   void suspend();
+  // Has a suspended body throw from suspend(). One that then suspends again is left as it is.
+  void unwind();
   // Starts to fetch the frames that the body will return through. REQUIRES: it is suspended.
   void prefetch() const;
   [[nodiscard]] bool finished() const { return finished_; }
@@ -57,7 +59,8 @@ class Context {
   bool finished_ = false;
   bool cancelled_ = false;
 
-  // Used under sanitizers only.
+  // Used under sanitizers and Valgrind only.
+  [[maybe_unused]] unsigned valgrind_stack_ = 0;
   [[maybe_unused]] void* sanitizer_fiber_ = nullptr;
   [[maybe_unused]] const void* caller_stack_ = nullptr;
   [[maybe_unused]] std::size_t caller_stack_size_ = 0;

@@ -1,9 +1,12 @@
 // Runs fibers: on real threads, in virtual time, or on simulated cores.
 //
-// Thread safety: use an engine from the thread that made it. Destroying it unwinds the fibers that
-// have not finished.
+// Thread safety: any thread may call halt(). Call the rest from the thread that made the engine.
+//
+// Destroying an engine unwinds the fibers that have not finished. So whoever owns it must destroy
+// it before anything that those fibers use, by making it the last member.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -27,12 +30,14 @@ struct LostTime {
   Duration elapsed{};
 };
 
-enum class Supervision : std::uint8_t { Continue, Halt };
+// Far enough below the limit of an Instant that no setting can carry a timer past that.
+inline constexpr Instant kEndOfTime{std::chrono::years(200)};
 
 enum class RunEnd : std::uint8_t {
-  Finished,  // every fiber returned
-  Stuck,     // no fiber can ever run again; the threads engine cannot tell
-  Halted,    // by the supervisor
+  Finished,   // every fiber returned
+  Stuck,      // no fiber can ever run again; the threads engine cannot tell
+  Halted,     // on request
+  OutOfTime,  // the model's clock has passed kEndOfTime
 };
 
 // Measures each worker's own thread. Every call is made on that thread, and none may park.
@@ -46,14 +51,15 @@ class WorkerProbe {
 
 class Engine {
  public:
-  using Supervisor = std::function<Supervision()>;
   virtual ~Engine() = default;
 
   // REQUIRES: run() has not been called.
   virtual Fiber& spawn(WorkerId worker, Fiber::Body body) = 0;
-  // Calls the supervisor on this thread several times a second, and rethrows a fiber's exception.
-  // On return no fiber is running.
-  virtual RunEnd run(const Supervisor& supervisor) = 0;
+  // Rethrows a fiber's exception. On return no fiber is running.
+  virtual RunEnd run() = 0;
+  // Has run() return, now or when it is called, as soon as each running fiber waits or yields. A
+  // fiber that does neither keeps it from returning.
+  virtual void halt() = 0;
   // Absent where timers are exact.
   [[nodiscard]] virtual std::optional<Oversleep> oversleep() const = 0;
   // That of the worker that lost the most. Absent in virtual time, and where workers share CPUs.

@@ -5,7 +5,6 @@
 #include <atomic>
 #include <boost/lockfree/queue.hpp>
 #include <chrono>
-#include <condition_variable>
 #include <ctime>
 #include <exception>
 #include <latch>
@@ -126,6 +125,7 @@ class ThreadWorker final : public Worker {
   }
 
   [[nodiscard]] const LostTime& lost_time() const { return lost_time_; }
+  [[nodiscard]] bool finished() const { return unfinished() == 0; }
 
  private:
   // Waking a sleeping thread costs about 10 µs, and a sleep overshoots by up to 100 µs.
@@ -204,33 +204,35 @@ class ThreadEngine final : public Engine {
       workers_.push_back(std::make_unique<ThreadWorker>(clock_, processors_[cpu]));
     }
   }
+  ~ThreadEngine() override {
+    for (const auto& worker : workers_) worker->unwind_fibers();
+  }
 
   Fiber& spawn(WorkerId worker, Fiber::Body body) override {
     return workers_.at(raw(worker))->add_fiber(stacks_, std::move(body));
   }
 
-  RunEnd run(const Supervisor& supervisor) override {
+  RunEnd run() override {
     const Topology topology;
     std::latch ready(std::ssize(workers_));
     std::latch started(1);
     std::vector<std::jthread> threads;
-    RunEnd end = RunEnd::Halted;
-    try {
+    guarded([&] {
       for (std::size_t index = 0; index < workers_.size(); ++index) {
         threads.emplace_back([&, index] { work(index, topology, ready, started); });
       }
       ready.wait();
-      clock_.start = RealClock::now();
-      started.count_down();
-      end = supervise(supervisor);
-    } catch (...) {
-      note_failure();
-    }
-    halt();
-    if (!started.try_wait()) started.count_down();
+    });
+    clock_.start = RealClock::now();
+    started.count_down();
     threads.clear();
     if (failure_) std::rethrow_exception(failure_);
-    return end;
+    const auto finished = [](const auto& worker) { return worker->finished(); };
+    return std::ranges::all_of(workers_, finished) ? RunEnd::Finished : RunEnd::Halted;
+  }
+
+  void halt() override {
+    for (const auto& worker : workers_) worker->halt();
   }
 
   [[nodiscard]] std::optional<Oversleep> oversleep() const override {
@@ -257,17 +259,18 @@ class ThreadEngine final : public Engine {
   }
 
  private:
-  static constexpr auto kSupervisionPeriod = 100ms;
+  // The first failure halts every worker, and is kept for run() to throw.
+  void guarded(const std::function<void()>& step) {
+    try {
+      step();
+    } catch (...) {
+      const std::scoped_lock lock(mutex_);
+      if (!failure_) failure_ = std::current_exception();
+      halt();
+    }
+  }
 
   void work(std::size_t index, const Topology& topology, std::latch& ready, std::latch& started) {
-    const auto guarded = [this](const auto& step) {
-      try {
-        step();
-      } catch (...) {
-        note_failure();
-        halt();
-      }
-    };
     guarded([&] { topology.pin_this_thread(cpus_[index]); });
     // By default the kernel may add 50 µs to every sleep.
     prctl(PR_SET_TIMERSLACK, 1UL);
@@ -284,27 +287,6 @@ class ThreadEngine final : public Engine {
       workers_[index]->run([&] { tell_probe(&WorkerProbe::sample, id); });
       tell_probe(&WorkerProbe::detach, id);
     });
-    const std::scoped_lock lock(mutex_);
-    ++workers_done_;
-    all_done_.notify_one();
-  }
-
-  RunEnd supervise(const Supervisor& supervisor) {
-    do {
-      std::unique_lock lock(mutex_);
-      const auto done = [this] { return workers_done_ == workers_.size(); };
-      if (all_done_.wait_for(lock, kSupervisionPeriod, done)) return RunEnd::Finished;
-    } while (supervisor() == Supervision::Continue);
-    return RunEnd::Halted;
-  }
-
-  void note_failure() {
-    const std::scoped_lock lock(mutex_);
-    if (!failure_) failure_ = std::current_exception();
-  }
-
-  void halt() {
-    for (const auto& worker : workers_) worker->halt();
   }
 
   std::vector<unsigned> cpus_;
@@ -313,10 +295,8 @@ class ThreadEngine final : public Engine {
   StackPool stacks_;
   std::vector<std::unique_ptr<ThreadWorker>> workers_;
 
-  alignas(kCacheLine) std::mutex mutex_;  // guards the two below
-  std::size_t workers_done_ = 0;
+  std::mutex mutex_;  // guards the failure
   std::exception_ptr failure_;
-  std::condition_variable all_done_;
 };
 
 }  // namespace

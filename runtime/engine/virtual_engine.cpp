@@ -1,6 +1,4 @@
 #include <bit>
-#include <chrono>
-#include <stdexcept>
 #include <utility>
 
 #include "locklab/random.h"
@@ -28,16 +26,16 @@ class VirtualWorker final : public Worker {
   [[nodiscard]] bool shuffles() const override { return shuffle_.has_value(); }
   void post(Fiber& fiber) override { receive(fiber); }
 
-  RunEnd run(const Engine::Supervisor& supervisor) {
-    for (SupervisionTimer timer; unfinished() > 0;) {
+  RunEnd run() {
+    while (unfinished() > 0) {
+      if (halting().load(std::memory_order_relaxed)) return RunEnd::Halted;
       if (runnable() == 0) {
         if (next_timer() == kNever) return RunEnd::Stuck;
-        if (next_timer() > kEndOfTime) throw std::length_error("virtual time has passed 200 years");
+        if (next_timer() > kEndOfTime) return RunEnd::OutOfTime;
         now_ = std::max(now_, next_timer());
         fire_timers(now_);
       }
       run_fiber(shuffle_ ? shuffle_->below(runnable()) : 0);
-      if (timer.is_due() && supervisor() == Supervision::Halt) return RunEnd::Halted;
     }
     return RunEnd::Finished;
   }
@@ -90,19 +88,21 @@ class VirtualEngine final : public Engine {
  public:
   explicit VirtualEngine(const VirtualOptions& options)
       : stacks_(options.stacks), worker_(options) {}
+  ~VirtualEngine() override { worker_.unwind_fibers(); }
 
   Fiber& spawn(WorkerId /*worker*/, Fiber::Body body) override {
     return worker_.spawn(*stacks_, std::move(body));
   }
-  RunEnd run(const Supervisor& supervisor) override {
+  RunEnd run() override {
     RaceExplorer explorer(worker_);
     const Observation observation(explorer);
     tell_probe(&WorkerProbe::attach, {});
     request_samples();
-    const RunEnd end = worker_.run(supervisor);
+    const RunEnd end = worker_.run();
     tell_probe(&WorkerProbe::detach, {});
     return end;
   }
+  void halt() override { worker_.halting().store(true); }
   void request_samples() override { tell_probe(&WorkerProbe::sample, {}); }
   [[nodiscard]] std::optional<Oversleep> oversleep() const override { return std::nullopt; }
 

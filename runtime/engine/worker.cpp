@@ -40,6 +40,10 @@ void Worker::deliver_wake(Fiber& fiber) {
   }
 }
 
+void Worker::unwind_fibers() {
+  for (const std::unique_ptr<Fiber>& fiber : fibers_) fiber->context_.unwind();
+}
+
 void Worker::receive(Fiber& posted) {
   // An exchange, to see the writes of every waker that found the fiber already posted.
   posted.posted_.exchange(false, std::memory_order_acq_rel);

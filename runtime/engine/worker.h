@@ -4,7 +4,6 @@
 #pragma once
 
 #include <boost/circular_buffer.hpp>
-#include <chrono>
 #include <memory>
 #include <vector>
 
@@ -12,25 +11,6 @@
 #include "runtime/engine/fiber.h"
 
 namespace locklab {
-
-// Far enough below the limit of an Instant that no setting can carry a timer past that.
-inline constexpr Instant kEndOfTime{std::chrono::years(200)};
-
-// Tells an engine that runs on the supervisor's own thread when to call it.
-class SupervisionTimer {
- public:
-  // Call it after each turn of a fiber.
-  bool is_due() {
-    if (++turns_ % 1024 != 0 || std::chrono::steady_clock::now() < next_) return false;
-    next_ = std::chrono::steady_clock::now() + kPeriod;
-    return true;
-  }
-
- private:
-  static constexpr std::chrono::milliseconds kPeriod{20};
-  std::uint64_t turns_ = 0;
-  std::chrono::steady_clock::time_point next_ = std::chrono::steady_clock::now() + kPeriod;
-};
 
 class alignas(kCacheLine) Worker {
  public:
@@ -54,6 +34,10 @@ class alignas(kCacheLine) Worker {
   void set_timer(Fiber& fiber, Instant deadline);
   void make_runnable(Fiber& fiber, Wake reason);
   void deliver_wake(Fiber& fiber);
+
+  // A fiber that is being unwound may still tell the time and wake others. So an engine calls this
+  // on all its workers before it destroys any.
+  void unwind_fibers();
 
   // Any thread may set it.
   std::atomic<bool>& halting() { return halting_; }

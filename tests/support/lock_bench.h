@@ -26,9 +26,7 @@ class LockBench {
         manager_, clients_.emplace_back(static_cast<ClientId>(index), fiber, Seed{}));
   }
   DependencyGraph& graph() { return manager_.graph; }
-  RunEnd run() {
-    return engine_->run([] { return Supervision::Continue; });
-  }
+  RunEnd run() { return engine_->run(); }
 
  private:
   LockManager manager_;

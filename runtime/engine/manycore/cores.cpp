@@ -1,17 +1,16 @@
 #include "runtime/engine/manycore/cores.h"
 
 #include <algorithm>
-#include <chrono>
 #include <exception>
-#include <stdexcept>
 #include <utility>
 
 namespace locklab::manycore {
 
 Tick Core::tick() { return Tick{++all_.ticks_}; }
 
-// The waker pays for writing to this core's inbox.
+// The waker pays for writing to this core's inbox. One that is being unwound runs on no core.
 void Core::post(Fiber& fiber) {
+  if (all_.running_ == nullptr) return;
   Core& waker = *all_.running_;
   const Instant arrives = waker.clock_ + all_.costs_.wake;
   inbox_.push_back({arrives, &fiber});
@@ -58,6 +57,14 @@ Cores::Cores(const Costs& costs, std::size_t count) : costs_(costs) {
     book(cores_.emplace_back(*this, static_cast<WorkerId>(index)), Instant{});
 }
 
+Cores::~Cores() {
+  for (Core& core : cores_) core.unwind_fibers();
+}
+
+void Cores::halt() {
+  for (Core& core : cores_) core.halting().store(true);
+}
+
 Fiber& Cores::spawn(WorkerId core, Fiber::Body body) {
   ++unfinished_;
   return cores_.at(raw(core)).spawn(stacks_, std::move(body));
@@ -69,24 +76,20 @@ void Cores::book(Core& core, Instant time) {
   agenda_.push({time, core.booking_, &core});
 }
 
-// Returns false if no core has anything left to do.
-bool Cores::run_earliest() {
-  if (agenda_.empty()) return false;
+void Cores::run_earliest() {
   const Booking next = agenda_.top();
   agenda_.pop();
-  if (next.number != next.core->booking_ || (stopping_ && !next.core->stalled_)) return true;
-  if (next.time > kEndOfTime) throw std::length_error("simulated time has passed 200 years");
+  if (next.number != next.core->booking_ || (stopping_ && !next.core->stalled_)) return;
   running_ = next.core;
   next.core->take_turn(next.time);
   running_ = nullptr;
-  return true;
 }
 
-RunEnd Cores::run_until_end(const Engine::Supervisor& supervisor) {
-  SupervisionTimer timer;
-  while (unfinished_ > 0) {
-    if (!run_earliest()) return RunEnd::Stuck;
-    if (timer.is_due() && supervisor() == Supervision::Halt) return RunEnd::Halted;
+RunEnd Cores::run_until_end() {
+  for (; unfinished_ > 0; run_earliest()) {
+    if (cores_.front().halting().load(std::memory_order_relaxed)) return RunEnd::Halted;
+    if (agenda_.empty()) return RunEnd::Stuck;
+    if (agenda_.top().time > kEndOfTime) return RunEnd::OutOfTime;
   }
   return RunEnd::Finished;
 }
@@ -95,7 +98,7 @@ RunEnd Cores::run_until_end(const Engine::Supervisor& supervisor) {
 // can be examined and unwound. Only the first failure is of interest, and that has been dealt with.
 void Cores::finish_turns() {
   stopping_ = true;
-  for (Core& core : cores_) core.halting().store(true);
+  halt();
   while (!agenda_.empty()) {
     running_ = nullptr;
     try {
@@ -107,11 +110,11 @@ void Cores::finish_turns() {
   running_ = nullptr;
 }
 
-RunEnd Cores::run(const Engine::Supervisor& supervisor) {
+RunEnd Cores::run() {
   RunEnd end{};
   std::exception_ptr failure;
   try {
-    end = run_until_end(supervisor);
+    end = run_until_end();
   } catch (...) {
     failure = std::current_exception();
   }

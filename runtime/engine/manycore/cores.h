@@ -1,8 +1,7 @@
 // Simulated cores, each with a clock and fibers of its own, which take turns on one thread.
 //
 // 1. The core that runs is always the one with the earliest clock. So code takes effect in the
-// order
-//    of simulated time, and no reading of a clock is earlier than the last one on any core.
+//    order of simulated time, and no reading of a clock is earlier than the last one on any core.
 // 2. A fiber that is stopped for another core keeps its own: it may hold a latch.
 // 3. Ties go to the core that has waited longest, so a run repeats exactly.
 #pragma once
@@ -57,10 +56,12 @@ class Core final : public Worker {
 class Cores {
  public:
   Cores(const Costs& costs, std::size_t count);
+  ~Cores();
 
   Fiber& spawn(WorkerId core, Fiber::Body body);
-  // As Engine::run().
-  RunEnd run(const Engine::Supervisor& supervisor);
+  // These two are as an Engine's.
+  RunEnd run();
+  void halt();
   // Null unless one of its fibers is running.
   [[nodiscard]] Core* running() const { return running_; }
 
@@ -77,8 +78,8 @@ class Cores {
   };
 
   void book(Core& core, Instant time);
-  bool run_earliest();
-  RunEnd run_until_end(const Engine::Supervisor& supervisor);
+  void run_earliest();
+  RunEnd run_until_end();
   void finish_turns();
 
   Costs costs_;

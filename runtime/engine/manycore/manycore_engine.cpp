@@ -171,10 +171,11 @@ class ManycoreEngine final : public Simulator {
   Fiber& spawn(WorkerId worker, Fiber::Body body) override {
     return cores_.spawn(worker, std::move(body));
   }
-  RunEnd run(const Supervisor& supervisor) override {
+  RunEnd run() override {
     const Observation observation(memory_);
-    return cores_.run(supervisor);
+    return cores_.run();
   }
+  void halt() override { cores_.halt(); }
   // The host's counters would say nothing about the simulated cores.
   void request_samples() override {}
   [[nodiscard]] std::optional<Oversleep> oversleep() const override { return std::nullopt; }

@@ -110,7 +110,7 @@ TEST_CASE("no timestamp is ever live below the horizon, which idle clients do no
       });
     }
     CAPTURE(seed);
-    REQUIRE(engine->run([] { return Supervision::Continue; }) == RunEnd::Finished);
+    REQUIRE(engine->run() == RunEnd::Finished);
     REQUIRE_FALSE(passed_a_live_one);
     REQUIRE(horizon > Timestamp::Initial);
   }

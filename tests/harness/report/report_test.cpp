@@ -19,6 +19,7 @@
 #include "locklab/random.h"
 #include "runtime/base/text.h"
 #include "tests/support/catch.h"
+#include "tests/support/scratch_folder.h"
 
 namespace locklab {
 namespace {
@@ -55,29 +56,6 @@ Names axis_keys(const std::vector<Result>& results) {
   for (const Axis& axis : find_sweep(results).axes) keys.push_back(axis.key);
   return keys;
 }
-
-class ReportFolder {
- public:
-  ReportFolder() {
-    std::string name = std::filesystem::temp_directory_path() / "locklab-report-XXXXXX";
-    REQUIRE(::mkdtemp(name.data()) != nullptr);
-    path_ = name;
-  }
-  ~ReportFolder() { std::filesystem::remove_all(path_); }
-
-  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
-  [[nodiscard]] auto files() const {
-    return std::distance(std::filesystem::directory_iterator(path_), {});
-  }
-  [[nodiscard]] std::string read(const std::string& name) const {
-    std::ostringstream text;
-    text << std::ifstream(path_ / name).rdbuf();
-    return text.str();
-  }
-
- private:
-  std::filesystem::path path_;
-};
 
 // NOLINTBEGIN(concurrency-mt-unsafe): these tests run on one thread
 class SearchPath {
@@ -255,7 +233,7 @@ TEST_CASE(
   std::vector<Result> results;
   for (const int threads : {1, 4, 16})
     results.push_back(with(sample_result("a", 10), "threads", threads));
-  const ReportFolder folder;
+  const ScratchFolder folder;
   CHECK(write_report("t", results, folder.path()).empty());
   CHECK_THAT(folder.read("figures/throughput-by-threads.gp"),
              ContainsSubstring("'Threads, log scale'") && ContainsSubstring("set logscale y") &&
@@ -281,7 +259,7 @@ TEST_CASE("results choose the confidence, and a precision that was missed is a w
 }
 
 TEST_CASE("each figure is written four ways, and replaces only those of an earlier report") {
-  const ReportFolder folder;
+  const ScratchFolder folder;
   std::vector results{sample_result("a", 10)};
   results[0].measurement.metrics.response_quantiles = {{0.5, 1s}, {0.99, 3s}};
   CHECK(write_report("t", results, folder.path()).empty());
@@ -304,7 +282,7 @@ TEST_CASE("one failed repetition keeps a point's figures out of everything") {
   const std::vector results{sample_result("a", 10), sample_result("a", 20, 8642),
                             failing(sample_result("a", 20, 8642)), sample_result("a", 30),
                             failing(sample_result("none", 10, 8642))};
-  const ReportFolder folder;
+  const ScratchFolder folder;
   CHECK(write_report("t", results, folder.path()).empty());
   const std::string html = folder.read("report.html");
   CHECK_THAT(html, ContainsSubstring("cycle T1 -&gt; T2 on 7"));
@@ -318,7 +296,7 @@ TEST_CASE("one failed repetition keeps a point's figures out of everything") {
 }
 
 TEST_CASE("a report is written when every point failed, or there is none") {
-  const ReportFolder folder;
+  const ScratchFolder folder;
   std::vector<Result> results;
   for (const int mpl : {10, 20, 30}) {  // no plot, then bars, then lines
     CHECK(write_report("t", results, folder.path()).empty());
@@ -334,7 +312,7 @@ TEST_CASE("classes and phases get tables, and a series gets plots") {
   metrics.phases = {{.name = "night", .elapsed = 2s, .throughput = 12}};
   metrics.series = {{.elapsed = 1s, .throughput = 10, .techniques = {{"certify", 1}}},
                     {.start = 1s, .elapsed = 1s, .throughput = 14}};
-  const ReportFolder folder;
+  const ScratchFolder folder;
   CHECK(write_report("t", results, folder.path()).empty());
   const std::string html = folder.read("report.html");
   for (const char* part : {"Class &lt;i&gt;", ">731", ">night<", "Technique shares", "certify"})
@@ -385,7 +363,7 @@ TEST_CASE("users' text stays text") {
   results[0].measurement.warnings = {text};
   results[0].measurement.metrics.extra[text] = 1;
   results[0].environment[text] = text;
-  const ReportFolder folder;
+  const ScratchFolder folder;
   CHECK(write_report(text, results, folder.path()).empty());
   const std::string html = folder.read("report.html");
   CHECK_THAT(html, !ContainsSubstring("<i>"));
@@ -398,7 +376,7 @@ TEST_CASE("users' text stays text") {
 
 TEST_CASE("without gnuplot the tables still appear") {
   CHECK_THROWS_WITH(run_gnuplot("nonsense\n", "/"), ContainsSubstring("invalid command"));
-  const ReportFolder folder;
+  const ScratchFolder folder;
   const SearchPath empty(folder.path());
   const Names notes = write_report("t", std::vector{sample_result("a", 10)}, folder.path());
   REQUIRE(notes == Names{"Plots are missing from the report: gnuplot is not installed."});
@@ -408,7 +386,7 @@ TEST_CASE("without gnuplot the tables still appear") {
 }
 
 TEST_CASE("a file that cannot be written is named, and nothing partial is left") {
-  const ReportFolder folder;
+  const ScratchFolder folder;
   std::filesystem::create_directory(folder.path() / "report.html");
   CHECK_THROWS_WITH(write_report("t", {}, folder.path()), ContainsSubstring("report.html"));
   CHECK(folder.files() == 3);
@@ -454,6 +432,19 @@ TEST_CASE("every output names a companion's verdict as such, and tables show rol
              ContainsSubstring("verdict is on a companion"));
   results.front().measurement.metrics.aborts["rolled_back"] = 5;
   CHECK_THAT(text_table(results), ContainsSubstring("rollbacks"));
+}
+
+TEST_CASE("a point that was too short has no figure, and is compared with nothing") {
+  const Result brief = audited(sample_result("mvto", 10, kNoRate), AuditCheck::TooShort, "brief");
+  std::vector<Result> results{sample_result("2pl", 10, 10), sample_result("2pl", 10, 10.1), brief,
+                              brief};
+  CHECK_THAT(text_table(results), ContainsSubstring("passed, too short") &&
+                                      ContainsSubstring("Throughput is 10.1") &&
+                                      !ContainsSubstring("fastest") && !ContainsSubstring("nan"));
+
+  results.insert(results.end(), {sample_result("mvto", 10, 22), sample_result("mvto", 10, 22.2)});
+  CHECK_THAT(text_table(results), ContainsSubstring("mvto is the fastest"));
+  CHECK_THAT(summary_csv(find_sweep(results)), ContainsSubstring("too short in 2 of its 4 runs"));
 }
 
 }  // namespace

@@ -10,10 +10,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-bool failed(const Measurement& run, AuditCheck check) {
-  return std::ranges::count(run.audit, check, &AuditFailure::check) == 1;
-}
-
 Settings scaled_tpcc(const char* protocol, const char* mix) {
   return {{"protocol", protocol},    {"engine", "virtual"},       {"transactions", 2000},
           {"workload.name", "tpcc"}, {"workload.customers", 300}, {"workload.items", 10'000},
@@ -50,7 +46,7 @@ TEST_CASE("losers no longer sleep through the run, as they do when pauses only d
   }
   const Measurement doubling =
       run_once(with(scaled_tpcc("2pl-no-wait", "full"), {{"clients.backoff_policy", "doubling"}}));
-  CHECK(failed(doubling, AuditCheck::LittlesLaw));
+  CHECK(doubling.failed(AuditCheck::LittlesLaw));
 }
 
 TEST_CASE("a run in which one terminal wins says so", "[virtual]") {
@@ -60,7 +56,7 @@ TEST_CASE("a run in which one terminal wins says so", "[virtual]") {
   CHECK(run.metrics.unfinished->most_restarts > 100);
   CHECK(*run.metrics.fairness == Approx(0.1).margin(0.01));
   CHECK(*run.metrics.accounted == Approx(0.1).margin(0.01));
-  CHECK(failed(run, AuditCheck::LittlesLaw));
+  CHECK(run.failed(AuditCheck::LittlesLaw));
   CHECK_THAT(run.warnings.at(0), ContainsSubstring("9 transactions were unfinished"));
 }
 
@@ -117,7 +113,7 @@ TEST_CASE("a run that is too short for its transactions breaks the utilisation l
                                     {"workload.records", 100'000},
                                     {"resources.units", 1},
                                     {"resources.cpu_time", 1ms}});
-  CHECK(failed(run, AuditCheck::UtilisationLaw));
+  CHECK(run.failed(AuditCheck::UtilisationLaw));
 }
 
 TEST_CASE("halves that differ fail the audit, unless noise explains it") {
@@ -129,7 +125,7 @@ TEST_CASE("halves that differ fail the audit, unless noise explains it") {
     Measurement run{.metrics = {.elapsed = 600s}};
     pace.describe(run.metrics);
     audit_steadiness(run);
-    return failed(run, AuditCheck::Halves);
+    return run.failed(AuditCheck::Halves);
   };
   CHECK_FALSE(audited([](int /*second*/) { return 100; }));
   CHECK(audited([](int second) { return second < 300 ? 100 : 80; }));
@@ -145,7 +141,7 @@ TEST_CASE("a check of transactions that never met gets a warning") {
                                 {"workload.write_probability", 0.0},
                                 {"transactions", 100}});
     audit_overlap(run);
-    return failed(run, AuditCheck::Overlap);
+    return run.failed(AuditCheck::Overlap);
   };
   CHECK(warns(1));
   CHECK_FALSE(warns(2));
@@ -162,6 +158,31 @@ TEST_CASE("a companion goes through every phase") {
   // The same phases in virtual time, where the outcome does not depend on the machine.
   const Settings exact = with(companion, {{"engine", "virtual"}, {"resources.cpu_time", 100us}});
   CHECK(measure(catalog, exact, Seed{1}).verification.status == VerificationStatus::Failed);
+}
+
+TEST_CASE("a run whose transactions all end within a moment has no throughput") {
+  const Settings together{{"engine", "virtual"},
+                          {"clients.mpl", 16},
+                          {"warmup", 1},
+                          {"workload.max_length", 4},
+                          {"transactions", 1},
+                          {"resources.units", 16},
+                          {"class.a.write_probability", 0.0}};
+  const Measurement run = run_once(together);
+  CHECK(run.failed(AuditCheck::TooShort));
+  CHECK(run.metrics.elapsed == 0s);
+  CHECK(std::isnan(run.metrics.throughput));
+  CHECK(std::isnan(run.metrics.classes.at(0).throughput));
+  CHECK_FALSE(run.metrics.accounted);
+  CHECK_FALSE(run.metrics.cpu_utilisation);
+
+  // Here the span is above zero, but sixteen transactions of 1 ms end in it within nanoseconds.
+  CHECK(run_once(with(together, {{"transactions", 12},
+                                 {"resources.units", 1},
+                                 {"resources.cpu_time", 1ns},
+                                 {"resources.commit_delay", 1ms}}))
+            .failed(AuditCheck::TooShort));
+  CHECK(run_once(with(together, {{"clients.mpl", 1}})).metrics.throughput == Approx(250'000));
 }
 
 }  // namespace

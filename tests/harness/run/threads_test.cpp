@@ -56,7 +56,7 @@ class SelfAborting final : public Workload {
   std::unique_ptr<Workload> inner_;
 };
 
-TEST_CASE("injected aborts and timeouts that race grants do no harm, on more workers than cores") {
+TEST_CASE("injected aborts and short timeouts do no harm, on more workers than cores") {
   Catalog catalog = Catalog::builtin();
   catalog.workloads[0].create = [create = catalog.workloads[0].create](const Settings& settings) {
     return std::make_unique<SelfAborting>(create(settings));

@@ -15,8 +15,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-Supervision keep_going() { return Supervision::Continue; }
-
 TEST_CASE("virtual time passes only when nobody can run, and ties keep their order") {
   const auto engine = make_virtual_engine();
   std::string order;
@@ -27,7 +25,7 @@ TEST_CASE("virtual time passes only when nobody can run, and ties keep their ord
       order += entry.first;
     });
   }
-  CHECK(engine->run(keep_going) == RunEnd::Finished);
+  CHECK(engine->run() == RunEnd::Finished);
   CHECK(order == "bac");
 }
 
@@ -41,7 +39,7 @@ TEST_CASE("a wake-up during a sleep does not shorten it, and ends the next park"
     CHECK(fiber.now() == Instant(3s));
   });
   engine->spawn({}, [&](Fiber& fiber) { fiber.wake(sleeper); });
-  CHECK(engine->run(keep_going) == RunEnd::Finished);
+  CHECK(engine->run() == RunEnd::Finished);
 }
 
 TEST_CASE("a fiber that can never run is noticed, and unwound with its engine") {
@@ -51,7 +49,7 @@ TEST_CASE("a fiber that can never run is noticed, and unwound with its engine") 
     const std::vector<std::shared_ptr<int>> on_the_stack{token};
     fiber.park();
   });
-  CHECK(engine->run(keep_going) == RunEnd::Stuck);
+  CHECK(engine->run() == RunEnd::Stuck);
   CHECK(token.use_count() == 2);
   engine.reset();
   CHECK(token.use_count() == 1);
@@ -74,7 +72,7 @@ TEST_CASE("workers run on their CPUs and lose no wake-up") {
       }
     });
   }
-  CHECK(engine->run(keep_going) == RunEnd::Finished);
+  CHECK(engine->run() == RunEnd::Finished);
   CHECK(turn.load() == 300 * workers);
   CHECK(ran_on == cpus);
 }
@@ -83,11 +81,12 @@ TEST_CASE("the threads engine halts on request, and on a fiber's exception") {
   const auto engine = make_thread_engine(Topology().place(2), 1);
   engine->spawn(WorkerId{0}, [](Fiber& fiber) { fiber.park(); });
   SECTION("request") {
-    CHECK(engine->run([] { return Supervision::Halt; }) == RunEnd::Halted);
+    engine->spawn(WorkerId{1}, [&](Fiber& /*fiber*/) { engine->halt(); });
+    CHECK(engine->run() == RunEnd::Halted);
   }
   SECTION("exception") {
     engine->spawn(WorkerId{1}, [](Fiber& /*fiber*/) { throw std::runtime_error("broken"); });
-    CHECK_THROWS_WITH(engine->run(keep_going), "broken");
+    CHECK_THROWS_WITH(engine->run(), "broken");
   }
 }
 
@@ -119,7 +118,7 @@ TEST_CASE("a pool of CPUs serves in order of arrival, and accounts for its time"
     fiber.sleep_for(25ms);
     CHECK(station->busy_until(fiber.now()) == 45ms);
   });
-  CHECK(engine->run(keep_going) == RunEnd::Finished);
+  CHECK(engine->run() == RunEnd::Finished);
   CHECK(served ==
         std::vector{Instant(10ms), Instant(10ms), Instant(20ms), Instant(20ms), Instant(30ms)});
 }

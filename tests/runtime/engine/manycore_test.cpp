@@ -27,8 +27,6 @@ struct Node {
   Node* next = nullptr;
 };
 
-Supervision go_on() { return Supervision::Continue; }
-
 // Returns when the last core had finished.
 Duration run_on_each(std::uint32_t cores, const std::function<void(std::uint32_t core)>& body,
                      std::vector<LineTraffic>* traffic = nullptr) {
@@ -40,7 +38,7 @@ Duration run_on_each(std::uint32_t cores, const std::function<void(std::uint32_t
       end = std::max(end, fiber.now());
     });
   }
-  REQUIRE(engine->run(go_on) == RunEnd::Finished);
+  REQUIRE(engine->run() == RunEnd::Finished);
   if (traffic != nullptr) *traffic = engine->traffic();
   return end.time_since_epoch();
 }
@@ -149,7 +147,7 @@ TEST_CASE("a wake-up takes its time between cores, and none on one") {
       fiber.sleep_until(Instant(1ms));
       fiber.wake(sleeper);
     });
-    REQUIRE(engine->run(go_on) == RunEnd::Finished);
+    REQUIRE(engine->run() == RunEnd::Finished);
     CHECK(woken == Instant(1ms) + (waker == 0 ? kCosts.hit : kCosts.wake));
   }
 }
@@ -165,18 +163,17 @@ TEST_CASE("a run that is halted, or fails, leaves no latch held") {
         const LatchGuard guard(latch);
         ++inside;
         observe_work();
+        if (!fails && fiber.now() > Instant(50us)) engine->halt();
+        observe_work();
         --inside;
       }
       throw std::runtime_error("failed");
     });
   }
-  const auto run = [&] {
-    return engine->run([&] { return fails ? Supervision::Continue : Supervision::Halt; });
-  };
   if (fails) {
-    CHECK_THROWS_WITH(run(), "failed");
+    CHECK_THROWS_WITH(engine->run(), "failed");
   } else {
-    CHECK(run() == RunEnd::Halted);
+    CHECK(engine->run() == RunEnd::Halted);
   }
   CHECK(inside == 0);
 }
@@ -184,7 +181,7 @@ TEST_CASE("a run that is halted, or fails, leaves no latch held") {
 TEST_CASE("cores whose fibers all wait for ever are stuck") {
   const auto engine = make_simulator(kCosts, 2);
   engine->spawn(WorkerId{1}, [](Fiber& fiber) { fiber.park(); });
-  CHECK(engine->run(go_on) == RunEnd::Stuck);
+  CHECK(engine->run() == RunEnd::Stuck);
 }
 
 }  // namespace

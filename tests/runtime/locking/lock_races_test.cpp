@@ -88,7 +88,7 @@ FreezeOutcome freeze_at(std::size_t step, Seed seed, const std::shared_ptr<Stack
     searches.emplace_back(graph);
   }
   try {
-    engine->run([] { return Supervision::Continue; });
+    engine->run();
   } catch (const Livelock&) {
     return FreezeOutcome::OthersStuck;
   }

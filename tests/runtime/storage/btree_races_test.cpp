@@ -23,7 +23,7 @@ TEST_CASE("clients of a tree get the right answers wherever they are switched") 
       });
     }
     CAPTURE(seed);
-    REQUIRE(engine->run([] { return Supervision::Continue; }) == RunEnd::Finished);
+    REQUIRE(engine->run() == RunEnd::Finished);
     REQUIRE(right == 3);
     REQUIRE(std::ranges::all_of(clients, &TreeClient::agrees_with_tree));
   }

@@ -16,7 +16,7 @@ void as_client(const Script& script) {
     Client client({}, fiber, {});
     script(client);
   });
-  REQUIRE(engine->run([] { return Supervision::Continue; }) == RunEnd::Finished);
+  REQUIRE(engine->run() == RunEnd::Finished);
 }
 
 TEST_CASE("a flush holds what was appended before it began, and flushes do not overlap") {

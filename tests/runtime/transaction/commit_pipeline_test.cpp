@@ -59,7 +59,7 @@ std::string stages_of(Decision decision, CommitLog* log = nullptr) {
     if (outcome.status == Status::Ok) CHECK(outcome.order == CommitOrder{7});
     stages = transaction.stages;
   });
-  engine->run([] { return Supervision::Continue; });
+  engine->run();
   return stages;
 }
 
