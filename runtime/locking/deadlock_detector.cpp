@@ -88,7 +88,7 @@ bool DeadlockDetector::break_cycles(SearchTime time) {
     if (cycle.empty()) return false;
     if (manager_.policy.cure == CycleCure::Reorder && reorder(cycle)) continue;
     const TransactionRef victim = choose_victim(cycle, time);
-    if (!manager_.graph.doom(victim)) continue;
+    if (!manager_.graph.doom(victim, Status::Deadlock)) continue;
     const bool own = victim == self_.transaction;
     LockOwner& loser = own ? self_ : manager_.owner_of(victim);
     remember_cycle(loser, cycle);

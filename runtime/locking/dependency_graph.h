@@ -50,6 +50,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "locklab/status.h"
 #include "runtime/base/prefetch.h"
 #include "runtime/base/sync.h"
 #include "runtime/locking/edge_list.h"
@@ -85,13 +86,19 @@ class DependencyGraph {
   // The result lives in `search`.
   const std::vector<TransactionRef>& find_cycle(TransactionRef self, Search& search) const;
 
-  // Each fails if the transaction is no longer open.
-  bool doom(TransactionRef victim) { return close(victim, kDoomed, kDoomed | kSealed); }
+  // Each fails if the transaction is no longer open. REQUIRES: a cause is not Ok.
+  bool doom(TransactionRef victim, Status cause) {
+    return close(victim, verdict_of(cause), kDoomed | kSealed);
+  }
   bool seal(TransactionRef self) { return close(self, kSealed, kDoomed | kSealed); }
   // Owner. Dooms its transaction, even a sealed one.
-  void give_up(TransactionRef self) { close(self, kDoomed, kDoomed); }
+  void give_up(TransactionRef self, Status cause) { close(self, verdict_of(cause), kDoomed); }
 
-  // These two describe the slot's current transaction.
+  // These three describe the slot's current transaction. The first gives the cause of its doom, or
+  // Ok.
+  [[nodiscard]] Status fate(TransactionRef transaction) const {
+    return static_cast<Status>((slot(transaction).state.load() & kDoomed) >> kCauseShift);
+  }
   [[nodiscard]] bool doomed(TransactionRef transaction) const {
     return (slot(transaction).state.load() & kDoomed) != 0;
   }
@@ -122,11 +129,18 @@ class DependencyGraph {
   TransactionRef end(TransactionRef self);
 
  private:
-  // A slot's state: generation | sealed | doomed | the first watcher's slot plus one, or zero.
-  static constexpr std::uint64_t kDoomed = std::uint64_t{1} << TransactionRef::kSlotBits;
-  static constexpr std::uint64_t kSealed = kDoomed << 1U;
-  static constexpr std::uint64_t kWatcherMask = kDoomed - 1;
-  static constexpr unsigned kGenerationShift = TransactionRef::kSlotBits + 2;
+  // A slot's state: the low bits of its generation | sealed | the cause of its doom, or zero | the
+  // first watcher's slot plus one, or zero. The cause is the doom, so nobody sees one without the
+  // other.
+  static constexpr unsigned kCauseShift = TransactionRef::kSlotBits;
+  static constexpr unsigned kCauseBits = 5;
+  static constexpr unsigned kGenerationShift = kCauseShift + kCauseBits + 1;
+  static constexpr std::uint64_t kWatcherMask = (std::uint64_t{1} << kCauseShift) - 1;
+  static constexpr std::uint64_t kSealed = std::uint64_t{1} << (kCauseShift + kCauseBits);
+  static constexpr std::uint64_t kDoomed = kSealed - 1 - kWatcherMask;
+  static_assert(raw(Status::Ok) == 0 && kStatusNames.size() <= 1U << kCauseBits);
+
+  static std::uint64_t verdict_of(Status cause) { return std::uint64_t{raw(cause)} << kCauseShift; }
 
   struct alignas(kCacheLine) Slot {
     Atomic<std::uint64_t> state;
@@ -145,7 +159,7 @@ class DependencyGraph {
     return slots_[raw(transaction.client())];
   }
   static bool is_state_of(std::uint64_t state, TransactionRef transaction) {
-    return state >> kGenerationShift == transaction.generation();
+    return (state ^ transaction.generation() << kGenerationShift) >> kGenerationShift == 0;
   }
   [[nodiscard]] bool live(TransactionRef transaction) const {
     return is_state_of(slot(transaction).state.load(), transaction);

@@ -133,7 +133,7 @@ Status Locker::await_grant(Patience patience, const WaitLimit& timeout) {
   }
   for (;;) {
     const bool granted = owner_.granted.load(std::memory_order_acquire);
-    if (abortable && graph_.doomed(self())) return cause_of_doom();
+    if (abortable && graph_.doomed(self())) return fate();
     if (granted) return Status::Ok;
     if (first_search == kNever && owner_.must_search.load() && owner_.must_search.exchange(false)) {
       detector_.break_cycles(SearchTime::Later);
@@ -156,12 +156,6 @@ bool Locker::withdraw(LockRequest& request) {
     if (waiting) scheduler_.withdraw(queue, request);
   });
   return waiting;
-}
-
-Status Locker::cause_of_doom() const {
-  if (const Status given = owner_.doomed_for.load(); given != Status::Ok) return given;
-  if (policy_.deadlocks == DeadlockPolicy::WoundWait) return Status::Wounded;
-  return policy_.deadlocks == DeadlockPolicy::WaitDie ? Status::Conflict : Status::Deadlock;
 }
 
 void Locker::release(LockRequest& request) {
@@ -208,10 +202,8 @@ Status Locker::outlast_predecessors() {
 }
 
 bool Locker::doom(TransactionRef victim, Status cause) {
-  if (!graph_.doom(victim)) return false;
-  LockOwner& owner = manager_.owner_of(victim);
-  owner.doomed_for.store(cause);
-  owner_.waiter.wake(owner.waiter);
+  if (!graph_.doom(victim, cause)) return false;
+  owner_.waiter.wake(manager_.owner_of(victim).waiter);
   return true;
 }
 
@@ -235,7 +227,7 @@ Status Locker::seal() {
     return Status::DependencyCycle;
   }
   const bool needs_mark = preemptible_ || (dependent && !grouped);
-  return !needs_mark || graph_.seal(self()) ? Status::Ok : cause_of_doom();
+  return !needs_mark || graph_.seal(self()) ? Status::Ok : fate();
 }
 
 void Locker::join(LockGroup& group) {
@@ -261,7 +253,6 @@ void Locker::release_all() {
       scheduler_.grant_waiters(queue);
     });
   });
-  owner_.doomed_for.store(Status::Ok, std::memory_order_relaxed);
   owner_.transaction = next;
   owner_.group = nullptr;
   arena_.reset();

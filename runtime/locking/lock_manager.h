@@ -116,11 +116,13 @@ class alignas(kCacheLine) Locker {
   // Makes another transaction abort, unless it is sealed or has ended. REQUIRES: Dooming::ByAnyone.
   bool doom(TransactionRef victim, Status cause);
   // Ok, or why this transaction must abort.
-  [[nodiscard]] Status fate() const { return graph_.doomed(self()) ? cause_of_doom() : Status::Ok; }
+  [[nodiscard]] Status fate() const { return graph_.fate(self()); }
 
   // Tells searches that this transaction is about to abort, so that no other transaction is aborted
   // for a cycle through it.
-  void give_up() { graph_.give_up(self()); }
+  void give_up() {
+    graph_.give_up(self(), owner_.group == nullptr ? Status::Conflict : Status::GroupAborted);
+  }
   // Ends the transaction.
   void release_all();
 
@@ -136,7 +138,7 @@ class alignas(kCacheLine) Locker {
  private:
   [[gnu::always_inline]] Status request(Atomic<Word>& queue, const ConflictRule& rule, Mode mode,
                                         const LockDetail* detail, const WaitLimit& timeout) {
-    if (preemptible_ && graph_.doomed(self())) return cause_of_doom();
+    if (preemptible_ && graph_.doomed(self())) return fate();
     LockRequest& request = requests_.prepare(queue, rule, mode, detail);
     if (!LockQueue::try_join_empty(request)) return request_contended(request, timeout);
     requests_.push();
@@ -159,7 +161,6 @@ class alignas(kCacheLine) Locker {
   void relate_to_own_requests(const LockQueue& queue, LockRequest& request) const;
   Status await_grant(Patience patience, const WaitLimit& timeout);
   bool withdraw(LockRequest& request);
-  [[nodiscard]] Status cause_of_doom() const;
 
   LockOwner owner_;
   const LockManager& manager_;

@@ -5,7 +5,6 @@
 #include <tuple>
 #include <vector>
 
-#include "locklab/status.h"
 #include "runtime/locking/dependency_graph.h"
 #include "runtime/locking/lock_policy.h"
 
@@ -41,9 +40,6 @@ struct LockOwner {
   // Others set these two under the latch of the queue that it waits in, and then wake it.
   Atomic<bool> granted;
   Atomic<bool> must_search;  // its waits were drawn anew, so a search may have missed a cycle
-
-  // Why it was doomed, if that was not by the policy. It only names the cause of the abort.
-  Atomic<Status> doomed_for;
 
   // These guide the choice of a victim, for which a stale value does no harm.
   Atomic<Instant> submitted;

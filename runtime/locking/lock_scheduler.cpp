@@ -211,9 +211,7 @@ void LockScheduler::doom_followers(LockRequest& holder) {
   holder.state = LockState::Granted;
   for (const LockRequest* follower = holder.next; follower != nullptr; follower = follower->next) {
     LockOwner& owner = *follower->owner;
-    if (graph_.doomed(owner.transaction)) continue;
-    owner.doomed_for.store(Status::Cascade);
-    if (graph_.doom(owner.transaction)) edges_.wake_later(owner);
+    if (graph_.doom(owner.transaction, Status::Cascade)) edges_.wake_later(owner);
   }
 }
 

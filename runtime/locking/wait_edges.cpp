@@ -9,7 +9,8 @@ void WaitEdges::add(const LockRequest& waiter, LockOwner& blocker) {
   const bool wounds = policy_.deadlocks == DeadlockPolicy::WoundWait;
   if (blocked.older_than(blocker) != wounds) return;
   const LockOwner& loser = wounds ? blocker : blocked;
-  if (graph_.doom(loser.transaction)) to_wake_.push_back(&loser.waiter);
+  if (graph_.doom(loser.transaction, wounds ? Status::Wounded : Status::Conflict))
+    to_wake_.push_back(&loser.waiter);
 }
 
 void WaitEdges::draw(const LockQueue& queue, const LockRequest& waiter) {

@@ -20,7 +20,7 @@ void CooperativeGroup::abort(Fiber& caller) {
   const LatchGuard guard(latch_);
   closed_ = true;
   if (!resolution_.replace(Resolution::Pending, Resolution::Abort)) return;
-  if (!members_.empty()) graph_.doom(locks_.transaction);
+  if (!members_.empty()) graph_.doom(locks_.transaction, Status::GroupAborted);
   wake_members(caller);
 }
 

@@ -1,6 +1,7 @@
 // The lock manager in the build that can switch, or stop, a client at any atomic operation.
 #include <array>
 #include <cstdlib>
+#include <map>
 #include <new>
 
 #include "runtime/locking/intention_locks.h"
@@ -49,8 +50,8 @@ void use_whole_graph(const GraphUser& user) {
   graph.add_wait(client, user.left);
   graph.find_cycle(user.self, user.search);
   graph.retract_waits(client);
-  graph.doom(user.right);
-  if (!graph.seal(user.self)) graph.give_up(user.self);
+  graph.doom(user.right, Status::Wounded);
+  if (!graph.seal(user.self)) graph.give_up(user.self, Status::Conflict);
   if (graph.has_predecessor(user.self)) graph.await_predecessors(user.self, user.fiber.now());
   graph.end(user.self);
 }
@@ -308,6 +309,65 @@ TEST_CASE("intention locks alone put nothing in an object's queue") {
   intentions.emplace(objects, locker);
   CHECK(bench.run() == RunEnd::Finished);
   CHECK(objects.at_rest());
+}
+
+// The holder lets go at the very instant at which the first waiter's time is up.
+TEST_CASE("timeouts that race grants lose no wake-up and leak no lock") {
+  const auto stacks = std::make_shared<StackPool>();
+  std::map<Status, int> outcomes;
+  for (std::uint64_t seed = 0; seed < 300; ++seed) {
+    CAPTURE(seed);
+    Atomic<Word> queue;
+    int holders = 0;
+    const auto hold_until = [&](Fiber& fiber, Instant end) {
+      CHECK(++holders == 1);
+      fiber.sleep_until(end);
+      --holders;
+    };
+    LockBench bench(3, {}, {Seed{seed}, stacks});
+    bench.add([&](Locker& locker, Fiber& fiber) {
+      CHECK(locker.acquire(queue, commuting_reads(), kWrite) == Status::Ok);
+      hold_until(fiber, Instant(10ms));
+    });
+    bench.add([&](Locker& locker, Fiber& fiber) {
+      fiber.sleep_for(1ms);
+      const Status status = locker.acquire_within(9ms, queue, commuting_reads(), kWrite);
+      ++outcomes[status];
+      CHECK(locker.requests_held() == (status == Status::Ok ? 1U : 0U));
+      if (status == Status::Ok) hold_until(fiber, Instant(20ms));
+    });
+    bench.add([&](Locker& locker, Fiber& fiber) {
+      fiber.sleep_for(2ms);
+      CHECK(locker.acquire(queue, commuting_reads(), kWrite) == Status::Ok);
+      hold_until(fiber, fiber.now() + 1ms);
+    });
+    REQUIRE(bench.run() == RunEnd::Finished);
+    REQUIRE(queue.load() == 0);
+  }
+  CHECK(outcomes[Status::Ok] > 0);
+  CHECK(outcomes[Status::Timeout] > 0);
+}
+
+TEST_CASE("a victim sees the cause of its doom, and its next transaction sees none") {
+  const auto stacks = std::make_shared<StackPool>();
+  for (std::uint64_t seed = 0; seed < 200; ++seed) {
+    CAPTURE(seed);
+    LockBench bench(2, {.dooming = Dooming::ByAnyone}, {Seed{seed}, stacks});
+    const Locker& loser = bench.add([](Locker& locker, Fiber& fiber) {
+      Status fate = Status::Ok;
+      while ((fate = locker.fate()) == Status::Ok) fiber.yield();
+      CHECK(fate == Status::Invalidated);
+      locker.release_all();
+      fiber.sleep_for(1ms);
+      CHECK(locker.fate() == Status::Ok);
+    });
+    const TransactionRef victim = loser.self();
+    bench.add([&](Locker& locker, Fiber& /*fiber*/) {
+      CHECK(locker.doom(victim, Status::Invalidated));
+      CHECK_FALSE(locker.doom(victim, Status::Wounded));
+    });
+    REQUIRE(bench.run() == RunEnd::Finished);
+  }
 }
 
 }  // namespace
