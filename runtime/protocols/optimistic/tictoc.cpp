@@ -58,7 +58,9 @@ class TicTocTransaction final : public OptimisticTransaction {
   ScanSet& ranges() override { return scans_; }
 
  protected:
-  // With no-wait it holds no lock while it waits for one, and then starts over.
+  // With no-wait it holds no lock while it waits for one, and then starts over. Commits that
+  // retried in different orders could refuse each other for ever. In one order, the commit that has
+  // come furthest goes on.
   Status lock_writes() override {
     for (;;) {
       if (early_abort_ && is_sure_to_fail()) return Status::Validation;
@@ -66,6 +68,7 @@ class TicTocTransaction final : public OptimisticTransaction {
       const Write* const refused = try_lock_writes();
       if (refused == nullptr) return Status::Ok;
       await_unlocked(*refused->stamp, refused->id());
+      sort_writes();
     }
   }
 
