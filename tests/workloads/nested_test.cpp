@@ -51,5 +51,17 @@ TEST_CASE("contending trees end as if run in precedence order, with no deadlock 
   CHECK(run.metrics.extra.at("cascading_aborts") == 0);
 }
 
+TEST_CASE("a wait for a sibling never times out, and a wait for another tree does") {
+  const Settings impatient{{"protocol", "request-list"},     {"engine", "virtual"},
+                           {"workload.name", "nested"},      {"workload.records", 1},
+                           {"locks.timeout", Duration(100)}, {"transactions", 50}};
+  const Measurement alone = run_once(impatient);
+  CHECK(alone.metrics.blocking_ratio > 0);
+  CHECK(alone.metrics.restart_ratio == 0);
+  const Measurement crowded = run_once(with(impatient, {{"clients.mpl", 4}}));
+  CHECK(verdict(crowded) == "passed");
+  CHECK(crowded.metrics.aborts.at("timeout") > 0);
+}
+
 }  // namespace
 }  // namespace locklab

@@ -107,12 +107,20 @@ bool ListTransaction::observe(Request& observer) {
   return true;
 }
 
+// A wait for its own tree is no conflict, and a restart would only meet it again. So once its time
+// is up, it gives up as soon as another tree stands in its way, and not before.
 Status ListTransaction::await_answer(Request& observer) {
   client_.count_block();
   blocked_ = &observer;
   const auto answered = [&] { return !observer.is(RequestState::Blocked); };
-  client_.wait([&] { return answered() || self_->doom() != Status::Ok; },
-               client_.deadline(timeout_));
+  const auto settled = [&] { return answered() || self_->doom() != Status::Ok; };
+  if (client_.wait(settled, client_.deadline(timeout_)) == Wake::TimedOut) {
+    client_.wait([&] {
+      const Requests list(observer.row);
+      observer.overdue = true;
+      return settled() || list.awaits_another_tree(observer);
+    });
+  }
   blocked_ = nullptr;
   if (answered()) return Status::Ok;
   {

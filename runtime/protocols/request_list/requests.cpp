@@ -1,5 +1,6 @@
 #include "runtime/protocols/request_list/requests.h"
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 
@@ -87,7 +88,7 @@ bool Requests::try_answer(Request& observer) const {
 
 void Requests::retry_observers(Client& waker) const {
   for (Request& request : *this) {
-    if (request.is(RequestState::Blocked) && try_answer(request))
+    if (request.is(RequestState::Blocked) && (try_answer(request) || request.overdue))
       waker.wake(*request.origin->client);
   }
 }
@@ -103,15 +104,27 @@ void Requests::find_dependents(const Request& mutator, std::vector<Request*>& in
   }
 }
 
-std::vector<ClientId> Requests::blockers_of(const Request& observer) const {
-  std::vector<ClientId> clients;
+std::vector<const Request*> Requests::uncertain_mutators(const Request& observer) const {
+  std::vector<const Request*> mutators;
   for (const Request* request = &*begin(); request != &observer; request = request->next) {
     if (!request->mutates()) continue;
-    if (request->number == nullptr) clients.clear();
-    if (certainty_for(observer, *request) == Certainty::MayAbort)
-      clients.push_back(request->holder->client->id());
+    if (request->number == nullptr) mutators.clear();
+    if (certainty_for(observer, *request) == Certainty::MayAbort) mutators.push_back(request);
   }
+  return mutators;
+}
+
+std::vector<ClientId> Requests::blockers_of(const Request& observer) const {
+  std::vector<ClientId> clients;
+  for (const Request* mutator : uncertain_mutators(observer))
+    clients.push_back(mutator->holder->client->id());
   return clients;
+}
+
+bool Requests::awaits_another_tree(const Request& observer) const {
+  return std::ranges::any_of(uncertain_mutators(observer), [&](const Request* mutator) {
+    return mutator->timestamp != observer.timestamp;
+  });
 }
 
 void Requests::fold_up_to(const Request& mutator, Image record) {

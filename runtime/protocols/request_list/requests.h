@@ -44,6 +44,7 @@ struct Request {
   Subtransaction* holder = nullptr;  // the ancestor that it has committed up to; under the latch
   std::uint32_t position = 0;        // in its origin
   Atomic<RequestState> state{};      // written under the latch
+  bool overdue = false;              // a blocked observer whose timeout has passed; under the latch
   Word* image = nullptr;             // a plain mutator's value; where an observer wants its answer
   NumberRequest* number = nullptr;
   Request* earlier = nullptr;  // of the same holder
@@ -68,16 +69,20 @@ class Requests : public LatchedList<Request> {
   [[nodiscard]] const Request* own_request_before(const Request& request) const;
   // REQUIRES: the observer is listed and blocked.
   bool try_answer(Request& observer) const;
-  // The object retries its blocked observers itself.
+  // The object retries its blocked observers itself. It wakes those that it answers, and those that
+  // are overdue.
   void retry_observers(Client& waker) const;
   // The answered observers whose answers hang on this listed mutator, but for those already doomed.
   void find_dependents(const Request& mutator, std::vector<Request*>& into) const;
   // The clients of the uncertain mutators before it.
   [[nodiscard]] std::vector<ClientId> blockers_of(const Request& observer) const;
+  // Whether one of those mutators is another top-level transaction's.
+  [[nodiscard]] bool awaits_another_tree(const Request& observer) const;
   // Applies the mutators up to this one to the record, and takes them off the list.
   void fold_up_to(const Request& mutator, Image record);
 
  private:
+  [[nodiscard]] std::vector<const Request*> uncertain_mutators(const Request& observer) const;
   [[nodiscard]] const Request* last_mutator_before(const Request& observer) const;
   [[nodiscard]] Bounds bounds_for(const Request& observer) const;
 };
