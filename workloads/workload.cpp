@@ -14,9 +14,12 @@ void load_database(const Workload& workload, const Database& database,
   for (const Table& table : database.tables()) total += static_cast<double>(table.spec().records);
   std::size_t loaded = 0;
   for (const Table& table : database.tables()) {
+    // Simulated cores pay for each node of a tree, so its shape must not depend on the host's
+    // threads.
+    const std::size_t block = kObserved && table.ordered() ? kRound : std::size_t{1} << 12U;
     for (std::size_t first = 0; first < table.spec().records; first += kRound) {
       const std::size_t count = std::min(kRound, table.spec().records - first);
-      parallel_for(count, 1U << 12U, [&](std::size_t begin, std::size_t end) {
+      parallel_for(count, block, [&](std::size_t begin, std::size_t end) {
         for (std::size_t key = first + begin; key < first + end; ++key) {
           const Row row = table.row(static_cast<Key>(key));
           workload.load(row.id(), payload_of(row.image));

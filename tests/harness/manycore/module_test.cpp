@@ -149,5 +149,22 @@ TEST_CASE("a machine that cannot be simulated is refused") {
                     ContainsSubstring("65 sockets"));
 }
 
+TEST_CASE("under tictoc's no-wait two cores do not refuse each other for ever") {
+  CHECK(verdict(simulate({{"protocol", "tictoc"},
+                          {"tictoc.no_wait", true},
+                          {"threads", 2},
+                          {"workload.theta", 0.9},
+                          {"transactions", 10'000}})) == "passed");
+}
+
+TEST_CASE("a run on trees that are large enough to load in parallel repeats exactly") {
+  const Settings settings{{"workload.name", "tpcc"},
+                          {"workload.customers", 300},
+                          {"workload.items", 100},
+                          {"transactions", 20}};
+  const Metrics first = simulate(settings).metrics;
+  for (int again = 0; again < 3; ++again) CHECK(simulate(settings).metrics == first);
+}
+
 }  // namespace
 }  // namespace locklab
