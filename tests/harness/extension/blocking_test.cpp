@@ -14,6 +14,7 @@ using namespace std::chrono_literals;
 Catalog with_keyed() { return catalog_with({.protocols = {lockers::keyed()}}); }
 
 // Clients sleep between their steps with locks held, so two on one thread would block it for good.
+// A step is long enough that its thread really sleeps, and so lets the others have the CPU.
 TEST_CASE("a protocol that blocks has a worker for each client, on the CPUs that it was given") {
   const std::int64_t terminals = GENERATE(4, 6);
   const Measurement run = run_once({{"protocol", "keyed"},
@@ -22,7 +23,7 @@ TEST_CASE("a protocol that blocks has a worker for each client, on the CPUs that
                                     {"clients.terminals", terminals},
                                     {"transactions", 100},
                                     {"workload.records", 30},
-                                    {"resources.cpu_time", 20us}},
+                                    {"resources.cpu_time", 300us}},
                                    Seed{1}, with_keyed());
   CHECK(verdict(run) == "passed");
   CHECK(run.metrics.blocking_ratio > 0);
