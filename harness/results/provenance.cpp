@@ -18,7 +18,10 @@ constexpr std::array kModelChanges{
     "locks are converted in place, which changes the order of grants at one instant, and waits "
     "that have ended close no cycles",
     "each protocol guards ranges of keys in its own way, TPC-C scans its orders, and a delete "
-    "reads its row first"};
+    "reads its row first",
+    "a row that a scan has found stays in its index, tictoc's no-wait retries in key order, a wait "
+    "within one tree of request-list does not time out, and a run that is too short has no "
+    "throughput"};
 static_assert(kModelChanges.size() + 1 == raw(ModelRevision::Current));
 
 }  // namespace
