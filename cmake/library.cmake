@@ -1,8 +1,8 @@
 # locklab::locklab, the whole testbed in one archive, which the program links as outside projects do.
 locklab_public_archive(locklab locklab
   PARTS base parallel locking objects runtime workloads verify elle probes config results run
-        calibration schedule classify conformance equal_terms report sweep environment
-        build_facts extension cli)
+        calibration schedule classify conformance equal_terms report sweep search
+        environment build_facts extension cli)
 target_link_libraries(locklab_locklab_archive PRIVATE
   Boost::context TBB::tbb fmt::fmt tomlplusplus::tomlplusplus PkgConfig::hwloc Threads::Threads
   ${CMAKE_DL_LIBS})

@@ -10,7 +10,7 @@ cd "$source"
 # A folder includes only itself and those before it.
 layers=(runtime/{base,locking,engine,storage,objects,history,transaction,protocols} workloads
   harness/{verify,elle,probes,config,results,run,calibration,schedule,conformance}
-  harness/{report,sweep,extension,manycore,cli})
+  harness/{report,sweep,search,extension,manycore,cli})
 for index in "${!layers[@]}"; do
   for higher in "${layers[@]:index+1}"; do
     ! grep -rn "^#include \"$higher/" "${layers[index]}" || fail "${layers[index]} includes $higher"

@@ -2,12 +2,12 @@ locklab_library(locklab_cli COLD
   SOURCES calibrate_command.cpp check_command.cpp classify_command.cpp
           cli.cpp compare_command.cpp conform_command.cpp console.cpp
           list_command.cpp manual_command.cpp progress.cpp report_command.cpp rerun_command.cpp
-          run_command.cpp schedule_command.cpp schedule_io.cpp
+          run_command.cpp schedule_command.cpp schedule_io.cpp search_command.cpp
           setting_flags.cpp signal_guard.cpp sweep_job.cpp
           tables_command.cpp
   PUBLIC locklab_run
   PRIVATE locklab_equal_terms locklab_elle locklab_sweep locklab_extension locklab_report
-          locklab_calibration locklab_classify CLI11::CLI11)
+          locklab_calibration locklab_classify locklab_search CLI11::CLI11)
 
 add_executable(locklab main.cpp)
 target_link_libraries(locklab PRIVATE locklab::locklab)

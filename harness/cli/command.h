@@ -77,15 +77,17 @@ Command schedule_command();
 Command classify_command();
 Command check_command();
 Command conform_command();
+Command search_command();
 Command tables_command();
 Command calibrate_command();
 Command list_command();
 Command manual_command();
 
 inline std::vector<Command> all_commands() {
-  return {run_command(),      rerun_command(),     report_command(), compare_command(),
-          schedule_command(), classify_command(),  check_command(),  conform_command(),
-          tables_command(),   calibrate_command(), list_command(),   manual_command()};
+  return {run_command(),      rerun_command(),    report_command(),    compare_command(),
+          schedule_command(), classify_command(), check_command(),     conform_command(),
+          search_command(),   tables_command(),   calibrate_command(), list_command(),
+          manual_command()};
 }
 
 }  // namespace locklab

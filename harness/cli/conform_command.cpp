@@ -45,13 +45,6 @@ std::vector<ConformanceCheck> checks_of(const Candidate& candidate, Seed first, 
   return checks;
 }
 
-std::int64_t count_flag(const Arguments& arguments, const char* name, std::int64_t least,
-                        std::int64_t fallback) {
-  const SettingSpec spec{
-      .key = name, .type = SettingType::Integer, .minimum = static_cast<double>(least)};
-  return std::get<std::int64_t>(flag_value(arguments, spec).value_or(fallback));
-}
-
 ExitStatus execute_conform(const Catalog& catalog, const Arguments& arguments) {
   const std::string& name = arguments.operands.front();
   const std::vector<std::string> names = catalog.protocol_names();
@@ -60,8 +53,8 @@ ExitStatus execute_conform(const Catalog& catalog, const Arguments& arguments) {
     throw BadInput(advice ? fmt::format("unknown protocol '{}'; {}", name, *advice)
                           : unknown_name("protocol", name, names));
   }
-  const auto first = static_cast<Seed>(count_flag(arguments, "--seed", 0, 1));
-  const std::size_t seeds = count_flag(arguments, "--schedules", 1, 2000);
+  const auto first = static_cast<Seed>(count_flag(arguments, "--seed", 0).value_or(1));
+  const std::size_t seeds = count_flag(arguments, "--schedules", 1).value_or(2000);
 
   std::size_t failures = 0;
   for (Candidate& candidate : variants_of(catalog.protocol(name))) {

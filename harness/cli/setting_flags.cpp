@@ -79,4 +79,11 @@ std::optional<SettingValue> flag_value(const Arguments& arguments, const Setting
   throw BadInput(spec.key, error.what());
 }
 
+std::optional<std::uint64_t> count_flag(const Arguments& arguments, const char* name,
+                                        double least) {
+  const auto value =
+      flag_value(arguments, {.key = name, .type = SettingType::Integer, .minimum = least});
+  return value ? std::optional<std::uint64_t>(std::get<std::int64_t>(*value)) : std::nullopt;
+}
+
 }  // namespace locklab

@@ -46,9 +46,7 @@ JobOptions job_options(const Arguments& arguments) {
       .histories = arguments.has("--history") ? HistoryFiles::Elle : HistoryFiles::None,
       .timelines = arguments.has("--timeline") ? TimelineFiles::TraceEvents : TimelineFiles::None,
       .jobs = available_threads()};
-  if (const auto jobs = flag_value(arguments, {"--jobs", SettingType::Integer, {}, {}, {}, 1})) {
-    options.jobs = std::min<std::size_t>(options.jobs, std::get<std::int64_t>(*jobs));
-  }
+  options.jobs = std::min(options.jobs, count_flag(arguments, "--jobs", 1).value_or(options.jobs));
   return options;
 }
 
