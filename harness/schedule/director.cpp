@@ -1,6 +1,7 @@
 #include "harness/schedule/director.h"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 namespace locklab {
@@ -96,19 +97,19 @@ class Director {
     return step.kind == StepKind::Commit && schedule_.terms_of(step.transaction).group;
   }
 
+  // A protocol may let a wait go on, as one for a sibling does. The next oldest is then tried.
   bool time_out_oldest_wait() {
-    std::optional<std::size_t> oldest;
+    std::set<std::size_t> waiting;
     for (std::size_t client = 0; client < stage_.clients(); ++client) {
       const auto step = stage_.current_step(client);
-      if (step && awaits_group(*step)) continue;
-      if (step && outcome_of(*step).fate == Fate::Waiting && (!oldest || *step < *oldest)) {
-        oldest = step;
-      }
+      if (step && !awaits_group(*step) && outcome_of(*step).fate == Fate::Waiting)
+        waiting.insert(*step);
     }
-    if (!oldest) return false;
-    stage_.expire(client_for(*oldest));
-    stage_.run();
-    return outcome_of(*oldest).fate != Fate::Waiting;
+    return std::ranges::any_of(waiting, [this](std::size_t step) {
+      stage_.expire(client_for(step));
+      stage_.run();
+      return outcome_of(step).fate != Fate::Waiting;
+    });
   }
 
   std::size_t client_for(std::size_t step) {

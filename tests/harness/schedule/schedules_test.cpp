@@ -145,6 +145,12 @@ TEST_CASE("request lists answer what they can, and abort whom they are told to")
         "0:A0 1:C 1.1:C1 1.2:C1 | 1 | m=0 n=10");
 }
 
+TEST_CASE("when the steps run out, a wait for a sibling goes on and a later one times out") {
+  const Schedule schedule = parse_schedule("w1.1(x=1) r1.2(x) r2(x)");
+  const Outcome outcome = outcome_of("request-list", schedule, {{"locks.timeout", Duration(1)}});
+  CHECK(summary_of(schedule, outcome) == "1:active 1.1:active 1.2:W~ 2:A~ | | x=0");
+}
+
 TEST_CASE("only single-level locking makes neighbours on a page wait") {
   Schedule schedule = parse_schedule("w1(x=1) w2(y=2) a1 c2");
   share_page(schedule, "x,y");
