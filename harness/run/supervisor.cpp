@@ -81,7 +81,8 @@ bool Supervisor::await_body(const RunControl& control) {
        pause = std::min({2 * pause, kLongestPause, watchdog_})) {
     const RealClock::time_point now = RealClock::now();
     const Duration passed = std::min<Duration>(now - std::exchange(last, now), 2 * pause);
-    if (time_left_ && (*time_left_ -= passed) <= Duration::zero()) return false;
+    if (time_left_ && *time_left_ <= passed) return false;
+    if (time_left_) *time_left_ -= passed;
     try {
       look(control, passed);
     } catch (...) {

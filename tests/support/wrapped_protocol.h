@@ -41,7 +41,7 @@ class WrappedTransaction : public Transaction {
 // Each transaction becomes a Wrapper, made from its client, itself and the arguments. The protocol
 // loses its capabilities.
 template <class Wrapper, class... Arguments>
-ProtocolInfo wrapped(ProtocolInfo protocol, Arguments... arguments) {
+ProtocolInfo wrapped(ProtocolInfo protocol, const Arguments&... arguments) {
   struct Wrapping final : Protocol {
     std::unique_ptr<Protocol> inner;
     std::function<std::unique_ptr<Transaction>(Client&, std::unique_ptr<Transaction>)> wrap;
