@@ -1,6 +1,7 @@
 // What sets each relative of Silo apart from it.
 #include "tests/support/runs.h"
 #include "tests/support/schedules.h"
+#include "tests/support/timed_sessions.h"
 
 namespace locklab {
 namespace {
@@ -29,69 +30,57 @@ TEST_CASE("occ aborts for a write since it began, even one that it has seen") {
   CHECK(played("occ", "w1(x=1) w2(x=2) c2 c1") == "1:C 2:C | 2 1 | x=1");
 }
 
-// Clients that each commit one transaction at a time of their own. A commit that writes holds its
-// locks through a flush of 10 ms.
-class TimedCommits {
- public:
-  struct Plan {
-    Duration start;
-    std::vector<std::uint32_t> reads;
-    Duration commit;
-    std::vector<std::uint32_t> writes;
-  };
-  using Ends = std::vector<std::pair<Status, Duration>>;
-
-  static Ends under_tictoc(const Settings& settings, const std::vector<Plan>& plans) {
-    const Database database({{.name = "t", .records = 2, .payload_bytes = sizeof(Word)}});
-    Resources resources;
-    CommitLog log(10ms, LogRelease::Durable);
-    const Substrate substrate(candidate_named("tictoc").protocol, settings, database, resources,
-                              plans.size(), Seed{}, nullptr);
-    Ends ends(plans.size());
-    const auto engine = make_virtual_engine();
-    for (std::size_t index = 0; index < plans.size(); ++index) {
-      engine->spawn({}, [&, index](Fiber& fiber) {
-        Client client(static_cast<ClientId>(index), fiber, Seed{});
-        const auto transaction = substrate.protocol().attach(client);
-        Session session(database, resources, client, *transaction, nullptr, &log);
-        const Status status = play(plans[index], session, fiber);
-        ends[index] = {status, fiber.now().time_since_epoch()};
-      });
-    }
-    REQUIRE(engine->run() == RunEnd::Finished);
-    return ends;
-  }
-
- private:
-  static Status play(const Plan& plan, Session& session, Fiber& fiber) {
-    std::array<Word, 2> image{};
-    fiber.sleep_until(Instant(plan.start));
-    session.begin({});
-    for (const std::uint32_t key : plan.reads)
-      CHECK(session.read({.key = Key{key}}, image) == Status::Ok);
-    fiber.sleep_until(Instant(plan.commit));
-    for (const std::uint32_t key : plan.writes)
-      CHECK(session.write({.key = Key{key}}, image) == Status::Ok);
-    return session.commit([](Instant /*now*/) {});
-  }
+// One client's only transaction. A commit that writes holds its locks through a flush of 10 ms.
+struct TimedPlan {
+  Duration start;
+  std::vector<std::uint32_t> reads;
+  Duration commit;
+  std::vector<std::uint32_t> writes;
 };
+using TimedEnds = std::vector<std::pair<Status, Duration>>;
+
+Status play_plan(const TimedPlan& plan, Session& session, Fiber& fiber) {
+  std::array<Word, 2> image{};
+  fiber.sleep_until(Instant(plan.start));
+  session.begin({});
+  for (const std::uint32_t key : plan.reads)
+    CHECK(session.read({.key = Key{key}}, image) == Status::Ok);
+  fiber.sleep_until(Instant(plan.commit));
+  for (const std::uint32_t key : plan.writes)
+    CHECK(session.write({.key = Key{key}}, image) == Status::Ok);
+  return TimedSessions::commit(session);
+}
+
+TimedEnds under_tictoc(const Settings& settings, const std::vector<TimedPlan>& plans) {
+  const Database database({{.name = "t", .records = 2, .payload_bytes = sizeof(Word)}});
+  TimedSessions sessions("tictoc", settings, database, 10ms, LogRelease::Durable);
+  TimedEnds ends(plans.size());
+  for (std::size_t index = 0; index < plans.size(); ++index) {
+    sessions.add([&, index](Session& session, Fiber& fiber) {
+      const Status status = play_plan(plans[index], session, fiber);
+      ends[index] = {status, fiber.now().time_since_epoch()};
+    });
+  }
+  REQUIRE(sessions.run() == RunEnd::Finished);
+  return ends;
+}
 
 // The second commit finds record 1 locked until 10 ms. The third client wants to read record 0.
 TEST_CASE("under tictoc's no-wait a commit holds no lock while it waits for another") {
-  const std::vector<TimedCommits::Plan> plans{
+  const std::vector<TimedPlan> plans{
       {0ms, {}, 0ms, {1}}, {1ms, {}, 1ms, {0, 1}}, {2ms, {0}, 2ms, {}}};
-  CHECK(TimedCommits::under_tictoc({}, plans)[2].second == 20ms);
-  const TimedCommits::Ends ends = TimedCommits::under_tictoc({{"tictoc.no_wait", true}}, plans);
+  CHECK(under_tictoc({}, plans)[2].second == 20ms);
+  const TimedEnds ends = under_tictoc({{"tictoc.no_wait", true}}, plans);
   CHECK(ends[2].second == 2ms);
   CHECK(ends[1] == std::pair(Status::Ok, Duration(20ms)));
 }
 
 // What the first client read is overwritten by 11 ms. When it commits, record 1 is locked.
 TEST_CASE("tictoc's early abort spares a commit that is sure to fail its wait") {
-  const std::vector<TimedCommits::Plan> plans{
+  const std::vector<TimedPlan> plans{
       {0ms, {0}, 13ms, {0, 1}}, {1ms, {}, 1ms, {0}}, {12ms, {}, 12ms, {1}}};
-  CHECK(TimedCommits::under_tictoc({}, plans)[0] == std::pair(Status::Validation, Duration(22ms)));
-  CHECK(TimedCommits::under_tictoc({{"tictoc.early_abort", true}}, plans)[0] ==
+  CHECK(under_tictoc({}, plans)[0] == std::pair(Status::Validation, Duration(22ms)));
+  CHECK(under_tictoc({{"tictoc.early_abort", true}}, plans)[0] ==
         std::pair(Status::Validation, Duration(13ms)));
 }
 

@@ -1,6 +1,7 @@
 #include "runtime/transaction/keyed_table.h"
 
 #include "tests/support/row_windows.h"
+#include "tests/support/timed_sessions.h"
 #include "tests/support/wrapped_protocol.h"
 
 namespace locklab {
@@ -105,7 +106,7 @@ TEST_CASE("a delete of what a scan found loses no row when it aborts", "[virtual
     const Settings crowded{{"protocol", protocol.name},
                            {"engine", "virtual"},
                            {"clients.mpl", 16},
-                           {"transactions", 100},
+                           {"transactions", 300},
                            {"workload.name", "tpcc"},
                            {"workload.customers", 3},
                            {"workload.items", 20},
@@ -115,18 +116,42 @@ TEST_CASE("a delete of what a scan found loses no row when it aborts", "[virtual
   }
 }
 
+// Client 0 inserts a row twice, aborting the first time, and so goes on watching its entry. Client
+// 1 erases it at 30 ms, and waits for its flush until 40 ms.
 TEST_CASE("an erasure that is released early keeps its ghost until the eraser ends", "[virtual]") {
   using namespace std::chrono_literals;
   const char* const protocol = GENERATE("timestamp", "silo", "icca", "2pl");
   CAPTURE(protocol);
-  const Settings queue = with(custom_table(protocol, "ordered", "insert 2 t by uniform"),
-                              {{"class.d.steps", "delete t span 8 limit 1; read t"},
-                               {"class.e.steps", "scan t span 8; write t"},
-                               {"table.t.records", 4},
-                               {"table.t.keys", 40},
-                               {"log.flush_time", 30us},
-                               {"log.release", "early"}});
-  CHECK(verdict(run_once(queue)) == "passed");
+  std::vector<TableSpec> schema;
+  const KeyedTable table = KeyedTable::add_to(
+      schema, {.name = "t", .payload_bytes = sizeof(Word), .indexing = Indexing::Ordered});
+  const Database database(schema);
+  const Index& index = database.table(table.id).index();
+  TimedSessions sessions(protocol, {}, database, 10ms, LogRelease::Early);
+  std::array<Word, 3> row{};
+  sessions.add([&](Session& session, Fiber& fiber) {
+    session.begin({});
+    CHECK(table.insert(session, 5, row) == Status::Ok);
+    session.abort();
+    session.begin({});
+    CHECK(table.insert(session, 5, row) == Status::Ok);
+    CHECK(TimedSessions::commit(session) == Status::Ok);
+    database.epochs()->survey();
+    fiber.sleep_until(Instant(35ms));
+    session.entries().sweep();
+    CHECK(index.find(5));
+    fiber.sleep_until(Instant(45ms));
+    session.entries().sweep();
+    CHECK_FALSE(index.find(5));
+  });
+  sessions.add([&](Session& session, Fiber& fiber) {
+    fiber.sleep_until(Instant(30ms));
+    session.begin({});
+    Scan scan(session, table.id, {1, 9}, Direction::Ascending, Intent::Update);
+    CHECK((scan.next(row) && scan.erase(row) == Status::Ok));
+    CHECK(TimedSessions::commit(session) == Status::Ok);
+  });
+  REQUIRE(sessions.run() == RunEnd::Finished);
 }
 
 }  // namespace
