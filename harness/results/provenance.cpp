@@ -20,8 +20,8 @@ constexpr std::array kModelChanges{
     "each protocol guards ranges of keys in its own way, TPC-C scans its orders, and a delete "
     "reads its row first",
     "a row that a scan has found stays in its index, tictoc's no-wait retries in key order, a wait "
-    "within one tree of request-list does not time out, and a run that is too short has no "
-    "throughput"};
+    "within one tree of request-list does not time out, a run that is too short has no "
+    "throughput, and simulated cores pay for one store fewer when locks are released"};
 static_assert(kModelChanges.size() + 1 == raw(ModelRevision::Current));
 
 }  // namespace
