@@ -52,7 +52,10 @@ ExitStatus judge(const Comparison& comparison, std::optional<double> gate) {
     if (point.failed) {
       print_error(point.name + ": verification failed");
       status = ExitStatus::CheckFailed;
-    } else if (gate && (!point.ratio || point.ratio->interval->high < *gate)) {
+    } else if (gate && !point.ratio) {
+      print_error(point.name + ": one side has no throughput to compare");
+      status = ExitStatus::CheckFailed;
+    } else if (gate && point.ratio->interval->high < *gate) {
       print_error(fmt::format("{}: throughput is below {} of the old", point.name, *gate));
       status = ExitStatus::CheckFailed;
     }
