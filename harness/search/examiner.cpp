@@ -24,7 +24,7 @@ using namespace std::chrono_literals;
 constexpr Duration kShortWatchdog = 200ms;
 constexpr Duration kLongWatchdog = 3s;
 constexpr Duration kTimeBeyondWatchdog = 4s;
-constexpr int kMostCures = 4;
+constexpr int kMostCures = 12;
 
 std::vector<std::string> run_words(std::string_view program, const Settings& given) {
   constexpr auto kFlags = std::to_array<std::pair<const char*, const char*>>(
@@ -56,14 +56,16 @@ std::string error_in(const ProcessEnd& end) {
   return std::string(trimmed(error.substr(0, error.find("No run finished"))));
 }
 
-// Reads the "--set KEY=VALUE" that the report of a livelock ends with.
+// Reads the "--set KEY=VALUE" that the report of a livelock ends with. Fewer clients end any
+// livelock, so that counts as a cure only on real threads, which the machine may be starving.
 bool apply_cure(std::span<const SettingSpec> specs, const ProcessEnd& end, Settings& given) {
   if (end.code != 3 || !mentions(end.errors, "livelock") || !mentions(end.errors, "--set "))
     return false;
   const std::vector<std::string> words = words_of(text_after(end.errors, "--set "), "= \n");
   const SettingSpec* const spec = words.size() < 2 ? nullptr : find_spec(specs, words[0]);
-  if (spec != nullptr) given.set(words[0], parse_setting(*spec, words[1]));
-  return spec != nullptr;
+  if (spec == nullptr || (spec->key == "clients.mpl" && is_deterministic(given))) return false;
+  given.set(words[0], parse_setting(*spec, words[1]));
+  return true;
 }
 
 }  // namespace
