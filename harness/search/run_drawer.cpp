@@ -262,8 +262,7 @@ class Draft {
 
     if (!is_limited("verify_level") && !is_promised(resolved)) given.erase("verify_level");
     if (given.has("transactions") && !is_limited("transactions") && random_.chance(0.15)) {
-      const Duration step = std::max<Duration>(
-          resolved.time("resources.cpu_time") + resolved.time("resources.io_time"), 100ns);
+      const Duration step = std::max<Duration>(RunPlan(resolved).step_time(), 100ns);
       given.set("duration", std::max<Duration>(step * given.integer("transactions"), 1us));
       given.erase("transactions");
     }
