@@ -12,6 +12,7 @@
 #include "harness/cli/sweep_job.h"
 #include "harness/config/bad_input.h"
 #include "harness/search/search.h"
+#include "runtime/base/at_scope_end.h"
 #include "runtime/base/text.h"
 
 namespace locklab {
@@ -88,10 +89,10 @@ ExitStatus execute_search(const Catalog& catalog, const Arguments& arguments) {
   const SignalGuard signals;
   plan.folder = make_scratch_folder();
   // A fault's command may name a trace that lies there.
-  const std::shared_ptr<void> tidy_up(nullptr, [&](void* /*nothing*/) {
+  const AtScopeEnd tidy_up{[&] {
     std::error_code ignored;
     if (faults == 0) fs::remove_all(plan.folder, ignored);
-  });
+  }};
   const VerdictCounts counts =
       search_runs(catalog, plan, {examined, found, SignalGuard::stop_requested});
   print_output(

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "harness/probes/system_memory.h"
+#include "runtime/base/at_scope_end.h"
 
 namespace locklab {
 namespace {
@@ -18,15 +19,6 @@ constexpr Duration kFirstPause = 1ms;
 constexpr Duration kLongestPause = 100ms;
 constexpr Duration kTimeToStop = 2s;
 constexpr Duration kTimeOutsideEngine = 10s;  // beyond the watchdog's own
-
-// Calls the function when its scope ends, in whichever way.
-template <class Function>
-struct AtScopeEnd {
-  Function function;
-  ~AtScopeEnd() { function(); }
-};
-template <class Function>
-AtScopeEnd(Function) -> AtScopeEnd<Function>;
 
 }  // namespace
 

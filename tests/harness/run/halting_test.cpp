@@ -2,6 +2,7 @@
 #include <atomic>
 #include <latch>
 
+#include "runtime/base/at_scope_end.h"
 #include "tests/support/catch.h"
 #include "tests/support/runs.h"
 #include "tests/support/wrapped_protocol.h"
@@ -93,10 +94,10 @@ class TrappedTransaction final : public WrappedTransaction {
   void pass(TrappedCall call) {
     if (call != trap_.call || trap_.calls_left-- != 0) return;
     // As it unwinds it does what a protocol's own guard might.
-    const std::shared_ptr<void> guard(nullptr, [this](void* /*nothing*/) {
+    const AtScopeEnd guard{[this] {
       trap_.transactions_at_unwinding = trap_.transactions.load();
       if (client_.now() >= Instant{}) client_.wake(client_);
-    });
+    }};
     trap_.sprung = true;
     trap_.sprung.notify_all();
     for (;;) client_.fiber().park();
