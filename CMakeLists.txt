@@ -40,6 +40,7 @@ include(cmake/precompile.cmake)
 
 set(locklab_module_folder ${PROJECT_BINARY_DIR}/modules)
 add_subdirectory(runtime)
+add_subdirectory(text)
 add_subdirectory(workloads)
 add_subdirectory(harness)
 include(cmake/library.cmake)

@@ -1,10 +1,4 @@
-locklab_library(locklab_base COLD
-  SOURCES base/memory.cpp base/settings.cpp base/spelling.cpp base/text.cpp base/text_file.cpp
-  PUBLIC fmt::fmt)
-
-# A trace or a history can have hundreds of megabytes to decode.
-set_source_files_properties(base/text_file.cpp PROPERTIES
-  COMPILE_OPTIONS -O2 SKIP_PRECOMPILE_HEADERS ON)
+locklab_library(locklab_base COLD SOURCES base/memory.cpp base/settings.cpp PUBLIC fmt::fmt)
 
 locklab_library(locklab_parallel SOURCES base/parallel.cpp PRIVATE TBB::tbb)
 
@@ -21,11 +15,12 @@ locklab_library(locklab_runtime
     engine/topology.cpp engine/virtual_engine.cpp engine/worker.cpp
     storage/btree.cpp storage/hash_index.cpp storage/table.cpp
     history/snapshot.cpp
-    transaction/commit_log.cpp transaction/entry_keeper.cpp transaction/scan.cpp
-    transaction/keyed_table.cpp transaction/protocol.cpp transaction/record_access.cpp
-    transaction/session.cpp transaction/subtransaction_pool.cpp transaction/timestamps.cpp
-    transaction/transaction.cpp transaction/undo_log.cpp transaction/version_store.cpp
-    transaction/wait_room.cpp
+    transaction/protocol.cpp transaction/transaction.cpp
+    access/record_access.cpp
+    mechanisms/next_key_locks.cpp mechanisms/timestamps.cpp mechanisms/undo_log.cpp
+    mechanisms/version_store.cpp mechanisms/wait_room.cpp
+    session/commit_log.cpp session/entry_keeper.cpp session/keyed_table.cpp session/scan.cpp
+    session/session.cpp session/subtransaction_pool.cpp
     protocols/registry.cpp protocols/none.cpp protocols/timestamp.cpp
     protocols/affected_sets/affected_sets.cpp protocols/aria/aria.cpp protocols/aria/batches.cpp
     protocols/icca/icca.cpp protocols/icca/icca_transaction.cpp
@@ -33,7 +28,7 @@ locklab_library(locklab_runtime
     protocols/ise/cooperative_group.cpp protocols/ise/ise.cpp protocols/ise/party.cpp
     protocols/locking/locking_family.cpp protocols/locking/locking_protocol.cpp
     protocols/locking/lock_settings.cpp protocols/locking/locking_transaction.cpp
-    protocols/locking/next_key_locks.cpp protocols/locking/bamboo.cpp
+    protocols/locking/bamboo.cpp
     protocols/multiversion/cicada.cpp protocols/multiversion/hekaton.cpp
     protocols/multiversion/mvto.cpp
     protocols/optimistic/optimistic_transaction.cpp protocols/optimistic/silo.cpp

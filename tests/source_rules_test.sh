@@ -8,16 +8,17 @@ keys=$("$program" manual settings | sed -n 's/^| `\([^`]*\)`.*/\1/p')
 cd "$source"
 
 # A folder includes only itself and those before it.
-layers=(runtime/{base,locking,engine,storage,objects,history,transaction,protocols} workloads
-  harness/{verify,elle,probes,config,results,run,calibration,schedule,conformance}
-  harness/{report,sweep,search,extension,manycore,cli})
+layers=(runtime/{base,locking,engine,storage,objects,history,transaction,access,mechanisms}
+  runtime/{session,protocols} text workloads
+  harness/{verify,elle,probes,config,results,run,calibration,schedule,conformance,findings}
+  harness/report/{common,text,figures,page} harness/{sweep,search,extension,manycore,cli})
 for index in "${!layers[@]}"; do
   for higher in "${layers[@]:index+1}"; do
     ! grep -rn "^#include \"$higher/" "${layers[index]}" || fail "${layers[index]} includes $higher"
   done
 done
 
-code=(--include='*.cpp' --include='*.h' runtime workloads harness)
+code=(--include='*.cpp' --include='*.h' runtime text workloads harness)
 ! grep -rnE '(settings|config|given|own)(\.|->)is\(' "${code[@]}" ||
   fail "use setting_is(), which refuses a key that is absent"
 

@@ -10,5 +10,5 @@ locklab_library(locklab_workloads
           trace/csv_rows.cpp trace/trace.cpp trace/trace_builder.cpp
           trace/trace_file.cpp trace/trace_verbs.cpp
           ycsb/options.cpp ycsb/properties.cpp ycsb/property_reader.cpp ycsb/rows.cpp ycsb/ycsb.cpp
-  PUBLIC locklab_runtime
+  PUBLIC locklab_runtime locklab_text
   PRIVATE Boost::headers)

@@ -1,6 +1,6 @@
 // The papers' workload: each transaction reads or blindly writes keys drawn independently.
-#include "runtime/transaction/lookahead.h"
 #include "workloads/common/class_mix.h"
+#include "workloads/common/lookahead.h"
 #include "workloads/common/sealed_record.h"
 #include "workloads/common/table_settings.h"
 #include "workloads/common/zipf.h"

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "locklab/random.h"
+#include "runtime/session/session.h"
 #include "runtime/transaction/protocol_info.h"
-#include "runtime/transaction/session.h"
 #include "workloads/common/input_file.h"
 #include "workloads/common/phases.h"
 #include "workloads/workload_info.h"

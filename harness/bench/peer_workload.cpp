@@ -9,7 +9,7 @@
 #include "harness/config/resolve.h"
 #include "harness/run/run.h"
 #include "locklab/random.h"
-#include "runtime/transaction/lookahead.h"
+#include "workloads/common/lookahead.h"
 
 namespace locklab {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "locklab/random.h"
-#include "runtime/transaction/lookahead.h"
+#include "workloads/common/lookahead.h"
 
 namespace locklab {
 namespace {

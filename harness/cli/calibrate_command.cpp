@@ -5,7 +5,7 @@
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
 #include "harness/probes/environment.h"
-#include "harness/report/escape.h"
+#include "harness/report/common/escape.h"
 
 namespace locklab {
 namespace {

@@ -13,9 +13,9 @@
 #include "harness/elle/checker.h"
 #include "harness/elle/reader.h"
 #include "harness/results/json.h"
-#include "runtime/base/spelling.h"
-#include "runtime/base/text.h"
-#include "runtime/base/text_file.h"
+#include "text/spelling.h"
+#include "text/text.h"
+#include "text/text_file.h"
 
 namespace locklab {
 namespace {

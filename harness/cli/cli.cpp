@@ -10,9 +10,9 @@
 #include "harness/config/peer_names.h"
 #include "harness/extension/adapters.h"
 #include "harness/probes/environment.h"
-#include "runtime/base/spelling.h"
-#include "runtime/base/text.h"
-#include "runtime/base/text_file.h"
+#include "text/spelling.h"
+#include "text/text.h"
+#include "text/text_file.h"
 
 namespace locklab {
 namespace {

@@ -8,7 +8,7 @@
 #include "harness/cli/setting_flags.h"
 #include "harness/cli/stored_results.h"
 #include "harness/config/bad_input.h"
-#include "harness/report/comparison.h"
+#include "harness/report/text/comparison.h"
 #include "harness/results/json.h"
 
 namespace locklab {

@@ -8,8 +8,8 @@
 #include "harness/config/peer_names.h"
 #include "harness/conformance/anomalies.h"
 #include "harness/conformance/equal_terms.h"
-#include "runtime/base/spelling.h"
 #include "runtime/objects/types.h"
+#include "text/spelling.h"
 
 namespace locklab {
 namespace {

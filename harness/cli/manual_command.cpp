@@ -11,9 +11,9 @@
 #include "harness/config/setting_parser.h"
 #include "harness/conformance/anomalies.h"
 #include "harness/probes/environment.h"
-#include "harness/report/escape.h"
-#include "runtime/base/spelling.h"
+#include "harness/report/common/escape.h"
 #include "runtime/objects/types.h"
+#include "text/spelling.h"
 
 namespace locklab {
 namespace {

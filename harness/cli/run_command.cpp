@@ -12,12 +12,12 @@
 #include "harness/cli/signal_guard.h"
 #include "harness/cli/sweep_job.h"
 #include "harness/config/bad_input.h"
-#include "harness/report/escape.h"
+#include "harness/report/common/escape.h"
 #include "harness/results/json.h"
 #include "harness/results/result_json.h"
 #include "harness/results/result_reader.h"
 #include "harness/sweep/remaining.h"
-#include "runtime/base/text.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {

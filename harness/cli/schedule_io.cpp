@@ -10,8 +10,8 @@
 #include <system_error>
 
 #include "harness/cli/console.h"
-#include "runtime/base/text.h"
-#include "runtime/base/text_file.h"
+#include "text/text.h"
+#include "text/text_file.h"
 
 namespace locklab {
 namespace {

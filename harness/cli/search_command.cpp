@@ -13,7 +13,7 @@
 #include "harness/config/bad_input.h"
 #include "harness/search/search.h"
 #include "runtime/base/at_scope_end.h"
-#include "runtime/base/text.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {

@@ -10,7 +10,7 @@
 #include "harness/cli/signal_guard.h"
 #include "harness/config/bad_input.h"
 #include "harness/elle/export.h"
-#include "harness/report/files.h"
+#include "harness/report/common/files.h"
 #include "harness/report/report.h"
 #include "harness/results/result_json.h"
 #include "harness/run/run.h"

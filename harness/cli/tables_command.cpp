@@ -4,10 +4,10 @@
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
 #include "harness/config/bad_input.h"
-#include "runtime/base/spelling.h"
 #include "runtime/objects/derived_tables.h"
 #include "runtime/objects/graph_type.h"
 #include "runtime/objects/types.h"
+#include "text/spelling.h"
 
 namespace locklab {
 namespace {

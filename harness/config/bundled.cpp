@@ -3,7 +3,7 @@
 #include <array>
 
 #include "harness/config/bad_input.h"
-#include "runtime/base/spelling.h"
+#include "text/spelling.h"
 
 namespace locklab {
 namespace {

@@ -11,7 +11,7 @@
 #include "harness/config/bundled.h"
 #include "harness/config/setting_parser.h"
 #include "locklab/settings.h"
-#include "runtime/base/text_file.h"
+#include "text/text_file.h"
 
 namespace locklab {
 namespace {

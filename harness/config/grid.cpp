@@ -9,7 +9,7 @@
 #include "harness/config/bad_input.h"
 #include "harness/config/peer_names.h"
 #include "harness/config/setting_parser.h"
-#include "runtime/base/spelling.h"
+#include "text/spelling.h"
 
 namespace locklab {
 namespace {

@@ -7,7 +7,7 @@
 #include <sstream>
 
 #include "locklab/settings.h"
-#include "runtime/base/text.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {

@@ -9,7 +9,7 @@
 #include "locklab/settings.h"
 #include "runtime/engine/manycore/costs.h"
 #include "runtime/engine/resources.h"
-#include "runtime/transaction/commit_log.h"
+#include "runtime/session/commit_log.h"
 #include "runtime/transaction/protocol_info.h"
 #include "workloads/common/phases.h"
 

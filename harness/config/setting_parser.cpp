@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "harness/config/peer_names.h"
-#include "runtime/base/spelling.h"
+#include "text/spelling.h"
 
 namespace locklab {
 namespace {

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "locklab/settings.h"
-#include "runtime/base/text.h"
+#include "text/text.h"
 
 namespace locklab {
 

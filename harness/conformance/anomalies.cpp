@@ -6,7 +6,7 @@
 #include <map>
 
 #include "harness/schedule/director.h"
-#include "runtime/base/text.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {

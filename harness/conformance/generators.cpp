@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <array>
 
-#include "runtime/base/text.h"
 #include "runtime/objects/derived_tables.h"
 #include "runtime/objects/types.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {

@@ -10,7 +10,7 @@
 #include "harness/elle/constraints.h"
 #include "harness/elle/order_search.h"
 #include "harness/elle/snapshots.h"
-#include "runtime/base/text.h"
+#include "text/text.h"
 
 namespace locklab::elle {
 namespace {

@@ -9,7 +9,7 @@
 
 #include "harness/elle/reader.h"
 #include "harness/elle/text_format.h"
-#include "runtime/base/text.h"
+#include "text/text.h"
 
 namespace locklab::elle {
 namespace {

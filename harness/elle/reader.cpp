@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <charconv>
 
-#include "runtime/base/text.h"
-#include "runtime/base/text_file.h"
+#include "text/text.h"
+#include "text/text_file.h"
 
 namespace locklab::elle {
 namespace {

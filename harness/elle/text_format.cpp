@@ -5,7 +5,7 @@
 #include <set>
 #include <utility>
 
-#include "runtime/base/text.h"
+#include "text/text.h"
 
 namespace locklab::elle {
 namespace {

@@ -3,7 +3,7 @@
 #include <bit>
 #include <stdexcept>
 
-#include "runtime/protocols/locking/next_key_locks.h"
+#include "runtime/mechanisms/next_key_locks.h"
 
 namespace locklab {
 namespace {

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "locklab/toolkit.h"
-#include "runtime/transaction/undo_log.h"
-#include "runtime/transaction/version_store.h"
+#include "runtime/mechanisms/undo_log.h"
+#include "runtime/mechanisms/version_store.h"
 
 namespace locklab {
 

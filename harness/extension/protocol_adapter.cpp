@@ -4,8 +4,8 @@
 #include "harness/extension/adapted_client.h"
 #include "harness/extension/adapters.h"
 #include "harness/extension/range_records.h"
+#include "runtime/mechanisms/next_key_locks.h"
 #include "runtime/protocols/locking/lock_settings.h"
-#include "runtime/protocols/locking/next_key_locks.h"
 
 namespace locklab {
 namespace {

@@ -2,7 +2,7 @@ locklab_library(locklab_probes COLD
   SOURCES allocator.cpp control_groups.cpp cpu_supply.cpp memory_gauge.cpp perf_event.cpp
           system_memory.cpp worker_counters.cpp
   PUBLIC locklab_runtime
-  PRIVATE ${CMAKE_DL_LIBS})
+  PRIVATE locklab_text ${CMAKE_DL_LIBS})
 
 # Apart, since it changes with every commit.
 locklab_library(locklab_environment COLD SOURCES environment.cpp PUBLIC locklab_runtime)

@@ -6,8 +6,8 @@
 #include <fstream>
 #include <set>
 
-#include "runtime/base/text.h"
 #include "runtime/engine/topology.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {

@@ -11,7 +11,7 @@
 #include <fstream>
 #include <system_error>
 
-#include "runtime/base/text.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {

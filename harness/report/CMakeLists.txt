@@ -1,11 +1,13 @@
 locklab_library(locklab_report COLD
-  SOURCES axis_titles.cpp causes.cpp comparison.cpp contest.cpp escape.cpp
-          figure.cpp figure_files.cpp files.cpp findings.cpp
-          gnuplot.cpp html_overview.cpp html_page.cpp html_plots.cpp
-          html_provenance.cpp html_tables.cpp
-          plot_script.cpp quantity.cpp report.cpp statistics.cpp styles.cpp summary_csv.cpp
-          sweep.cpp table.cpp time_figures.cpp
-  PUBLIC locklab_base
-  PRIVATE locklab_parallel locklab_results Boost::headers)
+  SOURCES report.cpp
+          common/axis_titles.cpp common/escape.cpp common/files.cpp common/quantity.cpp
+          common/styles.cpp
+          text/comparison.cpp text/findings.cpp text/summary_csv.cpp text/table.cpp
+          figures/figure.cpp figures/figure_files.cpp figures/gnuplot.cpp figures/plot_script.cpp
+          figures/time_figures.cpp
+          page/html_overview.cpp page/html_page.cpp page/html_plots.cpp page/html_provenance.cpp
+          page/html_tables.cpp
+  PUBLIC locklab_findings
+  PRIVATE locklab_parallel locklab_results)
 # One unity file, since the library headers take longer than the code.
 set_target_properties(locklab_report PROPERTIES UNITY_BUILD_BATCH_SIZE 0)

@@ -1,12 +1,12 @@
 #include "harness/report/report.h"
 
-#include "harness/report/escape.h"
-#include "harness/report/files.h"
-#include "harness/report/findings.h"
-#include "harness/report/html_page.h"
-#include "harness/report/html_plots.h"
-#include "harness/report/summary_csv.h"
-#include "harness/report/table.h"
+#include "harness/report/common/escape.h"
+#include "harness/report/common/files.h"
+#include "harness/report/page/html_page.h"
+#include "harness/report/page/html_plots.h"
+#include "harness/report/text/findings.h"
+#include "harness/report/text/summary_csv.h"
+#include "harness/report/text/table.h"
 
 namespace locklab {
 

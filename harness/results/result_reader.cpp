@@ -12,7 +12,7 @@
 #include "harness/results/json.h"
 #include "harness/results/result_parser.h"
 #include "harness/results/results_file.h"
-#include "runtime/base/text_file.h"
+#include "text/text_file.h"
 
 namespace locklab {
 namespace {

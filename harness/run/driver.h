@@ -18,7 +18,7 @@
 #include "harness/run/meter.h"
 #include "harness/run/profiler.h"
 #include "harness/run/terminals.h"
-#include "runtime/transaction/subtransaction_pool.h"
+#include "runtime/session/subtransaction_pool.h"
 
 namespace locklab {
 

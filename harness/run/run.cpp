@@ -21,7 +21,7 @@
 #include "harness/verify/verifier.h"
 #include "runtime/base/setting_specs.h"
 #include "runtime/history/snapshot.h"
-#include "runtime/transaction/substrate.h"
+#include "runtime/session/substrate.h"
 
 namespace locklab {
 namespace {

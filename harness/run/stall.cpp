@@ -9,7 +9,7 @@
 
 #include "harness/config/resolve.h"
 #include "runtime/base/setting_specs.h"
-#include "runtime/base/text.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {

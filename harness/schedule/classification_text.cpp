@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "runtime/base/text.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
-#include "runtime/base/text.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {

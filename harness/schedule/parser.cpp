@@ -12,8 +12,8 @@
 #include "harness/schedule/terms.h"
 #include "harness/schedule/typography.h"
 #include "harness/schedule/verbs.h"
-#include "runtime/base/spelling.h"
 #include "runtime/objects/types.h"
+#include "text/spelling.h"
 
 namespace locklab {
 namespace {

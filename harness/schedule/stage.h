@@ -10,8 +10,8 @@
 
 #include "harness/schedule/outcome.h"
 #include "runtime/engine/engine.h"
-#include "runtime/transaction/keyed_table.h"
-#include "runtime/transaction/substrate.h"
+#include "runtime/session/keyed_table.h"
+#include "runtime/session/substrate.h"
 
 namespace locklab {
 

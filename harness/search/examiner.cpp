@@ -8,11 +8,11 @@
 
 #include "harness/config/run_plan.h"
 #include "harness/config/setting_parser.h"
-#include "harness/report/escape.h"
+#include "harness/report/common/escape.h"
 #include "harness/results/result_json.h"
 #include "harness/results/result_parser.h"
 #include "harness/search/laws.h"
-#include "runtime/base/text.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {

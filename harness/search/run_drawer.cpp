@@ -15,7 +15,7 @@
 #include "harness/search/choices.h"
 #include "harness/search/text_values.h"
 #include "runtime/base/setting_specs.h"
-#include "runtime/base/text.h"
+#include "text/text.h"
 #include "workloads/workload.h"
 
 namespace locklab {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "runtime/base/text.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {

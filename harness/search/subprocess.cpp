@@ -10,7 +10,7 @@
 #include <system_error>
 #include <thread>
 
-#include "harness/report/files.h"
+#include "harness/report/common/files.h"
 
 namespace locklab {
 namespace {

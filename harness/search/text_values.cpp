@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <array>
 
-#include "harness/report/files.h"
+#include "harness/report/common/files.h"
 #include "harness/search/choices.h"
 #include "runtime/base/setting_specs.h"
-#include "runtime/base/text.h"
 #include "runtime/objects/types.h"
+#include "text/text.h"
 #include "workloads/common/key_distribution.h"
 
 namespace locklab {

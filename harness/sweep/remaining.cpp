@@ -7,7 +7,7 @@
 #include <set>
 
 #include "harness/config/bad_input.h"
-#include "runtime/base/text.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {

@@ -1,6 +1,6 @@
 // No concurrency control at all: the control that shows that the verifier fails a bad run.
+#include "runtime/access/record_access.h"
 #include "runtime/protocols/registry.h"
-#include "runtime/transaction/record_access.h"
 
 namespace locklab {
 namespace {

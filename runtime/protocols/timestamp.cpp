@@ -7,11 +7,11 @@
 //    transactions wait for that, and older ones abort, so there is no deadlock.
 // 3. Under Thomas's write rule, a write that a younger commit has made obsolete is skipped.
 #include "runtime/base/setting_specs.h"
+#include "runtime/mechanisms/range_marks.h"
+#include "runtime/mechanisms/timestamps.h"
+#include "runtime/mechanisms/undo_log.h"
+#include "runtime/mechanisms/wait_room.h"
 #include "runtime/protocols/registry.h"
-#include "runtime/transaction/range_marks.h"
-#include "runtime/transaction/timestamps.h"
-#include "runtime/transaction/undo_log.h"
-#include "runtime/transaction/wait_room.h"
 
 namespace locklab {
 namespace {

@@ -5,7 +5,7 @@
 #include <array>
 #include <map>
 
-#include "runtime/transaction/keyed_table.h"
+#include "runtime/session/keyed_table.h"
 #include "tests/support/catch.h"
 #include "tests/support/runs.h"
 #include "workloads/workload.h"

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "harness/config/catalog.h"
-#include "runtime/transaction/session.h"
-#include "runtime/transaction/substrate.h"
+#include "runtime/session/session.h"
+#include "runtime/session/substrate.h"
 
 namespace locklab {
 

@@ -3,9 +3,9 @@
 #include <filesystem>
 #include <fstream>
 
-#include "runtime/base/text_file.h"
 #include "tests/support/catch.h"
 #include "tests/support/runs.h"
+#include "text/text_file.h"
 #include "workloads/trace/trace_file.h"
 
 namespace locklab {

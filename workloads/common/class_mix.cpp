@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "runtime/base/spelling.h"
+#include "text/spelling.h"
 #include "workloads/common/given_settings.h"
 #include "workloads/common/phases.h"
 

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "runtime/base/spelling.h"
-#include "runtime/base/text.h"
+#include "text/spelling.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "runtime/base/spelling.h"
+#include "text/spelling.h"
 
 namespace locklab {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 
 #include "locklab/settings.h"
-#include "runtime/base/text_file.h"
+#include "text/text_file.h"
 
 namespace locklab {
 

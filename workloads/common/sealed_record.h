@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "runtime/transaction/session.h"
+#include "runtime/session/session.h"
 
 namespace locklab {
 

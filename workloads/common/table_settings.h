@@ -8,7 +8,7 @@
 #include "locklab/settings.h"
 #include "runtime/objects/object_type.h"
 #include "runtime/storage/table.h"
-#include "runtime/transaction/lookahead.h"
+#include "workloads/common/lookahead.h"
 
 namespace locklab {
 

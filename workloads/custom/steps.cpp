@@ -7,8 +7,8 @@
 #include <sstream>
 #include <utility>
 
-#include "runtime/base/spelling.h"
-#include "runtime/base/text.h"
+#include "text/spelling.h"
+#include "text/text.h"
 #include "workloads/common/table_settings.h"
 
 namespace locklab {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "locklab/settings.h"
-#include "runtime/transaction/keyed_table.h"
+#include "runtime/session/keyed_table.h"
 
 namespace locklab {
 

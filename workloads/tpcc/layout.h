@@ -5,7 +5,7 @@
 
 #include "locklab/random.h"
 #include "locklab/settings.h"
-#include "runtime/transaction/keyed_table.h"
+#include "runtime/session/keyed_table.h"
 #include "workloads/tpcc/rows.h"
 
 namespace locklab::tpcc {

@@ -5,7 +5,7 @@
 
 #include "runtime/base/arithmetic.h"
 #include "runtime/base/setting_specs.h"
-#include "runtime/transaction/lookahead.h"
+#include "workloads/common/lookahead.h"
 #include "workloads/common/parsed_files.h"
 #include "workloads/common/sealed_record.h"
 #include "workloads/common/table_settings.h"

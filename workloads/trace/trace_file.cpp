@@ -8,9 +8,9 @@
 #include <string>
 #include <utility>
 
-#include "runtime/base/spelling.h"
-#include "runtime/base/text.h"
-#include "runtime/base/text_file.h"
+#include "text/spelling.h"
+#include "text/text.h"
+#include "text/text_file.h"
 #include "workloads/trace/csv_rows.h"
 #include "workloads/trace/trace_builder.h"
 #include "workloads/trace/trace_verbs.h"

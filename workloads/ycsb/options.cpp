@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "runtime/base/setting_specs.h"
-#include "runtime/base/text.h"
+#include "text/text.h"
 #include "workloads/common/table_settings.h"
 #include "workloads/ycsb/property_reader.h"
 

@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <map>
 
-#include "runtime/base/text_file.h"
+#include "text/text_file.h"
 
 namespace locklab {
 namespace {

@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "locklab/settings.h"
-#include "runtime/base/spelling.h"
-#include "runtime/base/text.h"
+#include "text/spelling.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {

@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "runtime/transaction/keyed_table.h"
+#include "runtime/session/keyed_table.h"
 #include "workloads/ycsb/options.h"
 
 namespace locklab {

@@ -2,7 +2,7 @@
 // operations grouped into transactions.
 #include <atomic>
 
-#include "runtime/transaction/lookahead.h"
+#include "workloads/common/lookahead.h"
 #include "workloads/registry.h"
 #include "workloads/workload.h"
 #include "workloads/ycsb/rows.h"

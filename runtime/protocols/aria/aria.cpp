@@ -11,10 +11,10 @@
 #include <algorithm>
 
 #include "runtime/base/setting_specs.h"
+#include "runtime/mechanisms/scan_set.h"
+#include "runtime/mechanisms/write_set.h"
 #include "runtime/protocols/aria/batches.h"
 #include "runtime/protocols/registry.h"
-#include "runtime/transaction/scan_set.h"
-#include "runtime/transaction/write_set.h"
 
 namespace locklab {
 namespace {

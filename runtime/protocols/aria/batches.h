@@ -11,7 +11,7 @@
 #include <string>
 #include <vector>
 
-#include "runtime/transaction/wait_room.h"
+#include "runtime/mechanisms/wait_room.h"
 
 namespace locklab {
 

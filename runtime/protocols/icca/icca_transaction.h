@@ -11,10 +11,10 @@
 #include <memory>
 #include <vector>
 
+#include "runtime/access/record_access.h"
 #include "runtime/base/lending_pool.h"
 #include "runtime/protocols/icca/gap_flags.h"
 #include "runtime/protocols/icca/mapping.h"
-#include "runtime/transaction/record_access.h"
 
 namespace locklab::icca {
 

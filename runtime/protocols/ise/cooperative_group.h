@@ -10,8 +10,8 @@
 
 #include <vector>
 
+#include "runtime/mechanisms/undo_log.h"
 #include "runtime/transaction/relaxation.h"
-#include "runtime/transaction/undo_log.h"
 
 namespace locklab {
 

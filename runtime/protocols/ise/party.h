@@ -11,7 +11,7 @@
 
 #include <span>
 
-#include "runtime/transaction/claim.h"
+#include "runtime/mechanisms/claim.h"
 #include "runtime/transaction/relaxation.h"
 
 namespace locklab {

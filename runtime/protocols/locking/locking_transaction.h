@@ -4,9 +4,9 @@
 #include <optional>
 #include <vector>
 
+#include "runtime/mechanisms/next_key_locks.h"
+#include "runtime/mechanisms/undo_log.h"
 #include "runtime/protocols/locking/locking_protocol.h"
-#include "runtime/protocols/locking/next_key_locks.h"
-#include "runtime/transaction/undo_log.h"
 
 namespace locklab {
 

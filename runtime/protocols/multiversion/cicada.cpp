@@ -12,9 +12,9 @@
 //    version that is added while it runs can reach a record while it runs.
 #include <stdexcept>
 
+#include "runtime/mechanisms/version_store.h"
+#include "runtime/mechanisms/write_set.h"
 #include "runtime/protocols/registry.h"
-#include "runtime/transaction/version_store.h"
-#include "runtime/transaction/write_set.h"
 
 namespace locklab {
 namespace {

@@ -8,8 +8,8 @@
 // 3. A read never waits. It may take the version of a preparing transaction, *speculatively*, and
 //    then has a commit dependency: it waits for that one at its own commit, and aborts with it.
 //    Dependencies lead only to earlier end timestamps, so there is no deadlock.
+#include "runtime/mechanisms/version_store.h"
 #include "runtime/protocols/registry.h"
-#include "runtime/transaction/version_store.h"
 
 namespace locklab {
 namespace {

@@ -2,9 +2,9 @@
 //
 // 1. A read takes the newest version before its timestamp, once that has committed.
 // 2. A write is refused if a younger transaction has read the version that it would follow.
+#include "runtime/mechanisms/range_marks.h"
+#include "runtime/mechanisms/version_store.h"
 #include "runtime/protocols/registry.h"
-#include "runtime/transaction/range_marks.h"
-#include "runtime/transaction/version_store.h"
 
 namespace locklab {
 namespace {

@@ -8,10 +8,10 @@
 #include <span>
 #include <vector>
 
-#include "runtime/transaction/record_access.h"
-#include "runtime/transaction/scan_set.h"
-#include "runtime/transaction/wait_room.h"
-#include "runtime/transaction/write_set.h"
+#include "runtime/access/record_access.h"
+#include "runtime/mechanisms/scan_set.h"
+#include "runtime/mechanisms/wait_room.h"
+#include "runtime/mechanisms/write_set.h"
 
 namespace locklab {
 

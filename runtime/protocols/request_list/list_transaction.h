@@ -4,11 +4,11 @@
 
 #include <vector>
 
+#include "runtime/access/record_access.h"
+#include "runtime/mechanisms/range_marks.h"
 #include "runtime/protocols/request_list/requests.h"
 #include "runtime/protocols/request_list/retirement.h"
 #include "runtime/transaction/capabilities.h"
-#include "runtime/transaction/range_marks.h"
-#include "runtime/transaction/record_access.h"
 
 namespace locklab::request_list {
 

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "runtime/transaction/timestamps.h"
+#include "runtime/mechanisms/timestamps.h"
 
 namespace locklab {
 

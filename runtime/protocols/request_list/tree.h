@@ -16,7 +16,7 @@
 
 #include "locklab/status.h"
 #include "runtime/base/arena.h"
-#include "runtime/transaction/timestamps.h"
+#include "runtime/mechanisms/timestamps.h"
 
 namespace locklab::request_list {
 

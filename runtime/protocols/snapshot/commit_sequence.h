@@ -5,8 +5,8 @@
 // In between it waits only for the log and for lower numbers, so no wait here is part of a cycle.
 #pragma once
 
+#include "runtime/mechanisms/wait_room.h"
 #include "runtime/storage/version_chain.h"
-#include "runtime/transaction/wait_room.h"
 
 namespace locklab {
 

@@ -5,8 +5,8 @@
 
 #include <optional>
 
+#include "runtime/mechanisms/version_store.h"
 #include "runtime/protocols/snapshot/commit_sequence.h"
-#include "runtime/transaction/version_store.h"
 
 namespace locklab {
 

@@ -5,9 +5,9 @@
 #include "harness/config/experiment.h"
 #include "harness/config/setting_parser.h"
 #include "runtime/base/setting_specs.h"
-#include "runtime/base/spelling.h"
-#include "runtime/base/text_file.h"
 #include "tests/support/catch.h"
+#include "text/spelling.h"
+#include "text/text_file.h"
 
 namespace locklab {
 namespace {

@@ -1,6 +1,6 @@
 #include "harness/conformance/equal_terms.h"
 
-#include "runtime/transaction/record_access.h"
+#include "runtime/access/record_access.h"
 #include "tests/support/candidates.h"
 
 namespace locklab {

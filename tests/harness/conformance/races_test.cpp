@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <string>
 
-#include "runtime/transaction/timestamps.h"
+#include "runtime/mechanisms/timestamps.h"
 #include "tests/support/candidates.h"
 #include "tests/support/lock_bench.h"
 

@@ -9,10 +9,10 @@
 #include "harness/elle/checker.h"
 #include "harness/elle/export.h"
 #include "harness/elle/reader.h"
-#include "runtime/base/text_file.h"
 #include "tests/support/catch.h"
 #include "tests/support/external_data.h"
 #include "tests/support/runs.h"
+#include "text/text_file.h"
 
 namespace locklab::elle {
 namespace {

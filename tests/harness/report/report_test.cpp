@@ -8,18 +8,18 @@
 #include <sstream>
 
 #include "harness/config/catalog.h"
-#include "harness/report/contest.h"
-#include "harness/report/escape.h"
-#include "harness/report/figure.h"
-#include "harness/report/findings.h"
-#include "harness/report/gnuplot.h"
-#include "harness/report/html_page.h"
-#include "harness/report/plot_script.h"
-#include "harness/report/summary_csv.h"
+#include "harness/findings/contest.h"
+#include "harness/report/common/escape.h"
+#include "harness/report/figures/figure.h"
+#include "harness/report/figures/gnuplot.h"
+#include "harness/report/figures/plot_script.h"
+#include "harness/report/page/html_page.h"
+#include "harness/report/text/findings.h"
+#include "harness/report/text/summary_csv.h"
 #include "locklab/random.h"
-#include "runtime/base/text.h"
 #include "tests/support/catch.h"
 #include "tests/support/scratch_folder.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {
@@ -339,7 +339,7 @@ TEST_CASE("other axes become panels, in which a protocol keeps its style") {
   for (const PanelGroup& group : groups) {
     for (const Panel& panel : group.panels) {
       const FigureSeries& b = panel.figures[0].series.back();
-      CHECK(b.style == sweep.styles[2]);
+      CHECK(b.style == styles_of(sweep.protocols)[2]);
       CHECK(b.samples.size() == 2);
       CHECK(b.level == (group.heading == "Against a.limit"));
     }

@@ -1,9 +1,9 @@
 #include "harness/config/pinning.h"
 #include "harness/run/latencies.h"
-#include "runtime/base/text.h"
 #include "runtime/protocols/locking/locking_protocol.h"
 #include "tests/support/catch.h"
 #include "tests/support/runs.h"
+#include "text/text.h"
 #include "workloads/workload.h"
 
 namespace locklab {

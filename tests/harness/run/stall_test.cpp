@@ -1,9 +1,9 @@
 // What a run says when it completes nothing.
 #include "harness/run/stall.h"
 
-#include "runtime/base/text.h"
 #include "tests/support/catch.h"
 #include "tests/support/runs.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {

@@ -1,7 +1,7 @@
-#include "runtime/base/text.h"
 #include "runtime/engine/topology.h"
 #include "tests/support/catch.h"
 #include "tests/support/runs.h"
+#include "text/text.h"
 #include "workloads/workload.h"
 
 namespace locklab {

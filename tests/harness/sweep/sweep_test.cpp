@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "harness/config/bundled.h"
+#include "harness/findings/statistics.h"
 #include "harness/probes/environment.h"
-#include "harness/report/statistics.h"
 #include "harness/results/result_json.h"
 #include "harness/results/result_parser.h"
 #include "harness/run/run.h"

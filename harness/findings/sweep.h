@@ -1,0 +1,83 @@
+// Recovers the shape of a sweep from its results: the points, and the axes that tell them apart.
+// The outcome does not depend on the order of the results.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "harness/findings/statistics.h"
+#include "harness/results/result.h"
+
+namespace locklab {
+
+// The results whose settings are equal apart from "seed" and how often they were to run.
+struct Point {
+  Settings config;
+  std::vector<const Result*> runs;  // without those that were too short or spoiled, unless all were
+  VerificationStatus status = VerificationStatus::Off;  // Failed if any run failed
+  std::vector<std::string> warnings;                    // of all runs, each once
+  std::map<AuditCheck, std::string> audit;              // the checks that some run failed, and why
+
+  [[nodiscard]] const std::string& protocol() const { return config.text("protocol"); }
+  [[nodiscard]] bool failed() const { return status == VerificationStatus::Failed; }
+  [[nodiscard]] bool spoiled() const { return audit.contains(AuditCheck::Machine); }
+  [[nodiscard]] bool too_short() const { return audit.contains(AuditCheck::TooShort); }
+  // Whether it has a throughput that may be set beside another.
+  [[nodiscard]] bool comparable() const { return !failed() && !too_short(); }
+  [[nodiscard]] bool simulated() const { return config.text("engine") == "manycore"; }
+  // If not, its response times leave somebody out, or depend on the length of the run.
+  [[nodiscard]] bool steady() const;
+  // Whether its verdict is on an extra run, and not on the measured ones.
+  [[nodiscard]] bool checked_by_companion() const {
+    return setting("verify") == SettingValue("companion");
+  }
+  // A run that was too short counts as zero.
+  [[nodiscard]] std::vector<double> throughputs() const;
+  // Absent where the point's protocol or workload does not read the key.
+  [[nodiscard]] std::optional<SettingValue> setting(std::string_view key) const;
+};
+
+struct Axis {
+  std::string key;
+  std::vector<SettingValue> values;  // ascending; words after numbers
+};
+
+struct Sweep {
+  std::vector<std::string> protocols;      // by name
+  std::vector<Axis> axes;                  // with the protocol, they tell any two points apart
+  std::vector<Point> points;               // by the axes, then by protocol
+  double confidence = kDefaultConfidence;  // the highest that a result asks for
+  std::map<std::string, std::string> axis_titles{};
+};
+
+// The points at one place on some of the axes.
+struct Slice {
+  Settings::Map place;
+  std::vector<const Point*> points;
+
+  // As "clients.mpl = 50, threads = 2".
+  [[nodiscard]] std::string caption() const;
+};
+
+// One for each place on the axes other than `along`, which may be null. A protocol that does not
+// read one of those axes is in the slice of each of its values.
+std::vector<Slice> slices_across(const Sweep& sweep, const Axis* along);
+
+// REQUIRES: `results` outlives the sweep.
+Sweep find_sweep(std::span<const Result> results);
+
+std::vector<const Point*> all_points(const Sweep& sweep);
+
+// Every key that some point has, with the values it takes.
+std::vector<Axis> all_settings(std::span<const Point> points);
+
+// As "ml-rc, clients.mpl = 50".
+std::string point_name(const Sweep& sweep, const Point& point);
+
+// Seconds for a Duration; absent for a flag or a word.
+std::optional<double> as_number(const SettingValue& value);
+
+}  // namespace locklab

@@ -1,0 +1,244 @@
+#include "harness/report/common/quantity.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "harness/report/common/escape.h"
+
+namespace locklab {
+namespace {
+
+std::optional<double> number_of(double value) { return value; }
+std::optional<double> number_of(std::uint64_t value) { return static_cast<double>(value); }
+std::optional<double> number_of(Duration value) { return in_seconds(value); }
+template <class Value>
+auto number_of(const std::optional<Value>& value) -> decltype(number_of(*value)) {
+  return value ? number_of(*value) : std::nullopt;
+}
+
+// The numbers in one section of a record's table. locate(metrics) finds the record, or gives null.
+// With a prefix, a quantity's key is that and its title.
+template <class Record, class Locate>
+std::vector<Quantity> tabulated(Section section, const std::string& prefix, Locate locate) {
+  std::vector<Quantity> quantities;
+  for_each_field<Record>([&](const auto& field) {
+    if constexpr (requires(Record record) { number_of(record.*field.member); }) {
+      if (field.section != section) return;
+      const auto read = [locate, member = field.member](const Measurement& run) {
+        const Record* record = locate(run.metrics);
+        return record == nullptr ? std::nullopt : number_of(record->*member);
+      };
+      quantities.push_back(
+          {prefix.empty() ? field.key : prefix + field.title, field.title, field.dimension, read});
+    }
+  });
+  return quantities;
+}
+
+template <class Map>
+std::set<std::string> names_in(const Sweep& sweep, Map Metrics::* member) {
+  std::set<std::string> names;
+  for (const Point& point : sweep.points) {
+    for (const Result* run : point.runs) {
+      for (const auto& entry : run->measurement.metrics.*member) names.insert(entry.first);
+    }
+  }
+  return names;
+}
+
+// The class or phase of this name, or null.
+template <class Part>
+const Part* part_named(const std::vector<Part>& parts, const std::string& name) {
+  const auto found = std::ranges::find(parts, name, &Part::name);
+  return found == parts.end() ? nullptr : &*found;
+}
+
+template <class Part>
+std::vector<std::string> part_names(const Sweep& sweep, std::vector<Part> Metrics::* parts) {
+  std::vector<std::string> names;
+  for (const Point& point : sweep.points) {
+    for (const Result* run : point.runs) {
+      for (const Part& part : run->measurement.metrics.*parts) {
+        if (std::ranges::find(names, part.name) == names.end()) names.push_back(part.name);
+      }
+    }
+  }
+  return names;
+}
+
+// Reads the rate of one kind, or of all. A run that was shown to be serializable has none.
+std::function<std::optional<double>(const Measurement&)> anomaly_rate(
+    const std::optional<std::string>& wanted) {
+  return [wanted](const Measurement& run) -> std::optional<double> {
+    const Verification& checked = run.verification;
+    const bool counted = !checked.anomalies.empty() || checked.criterion == kSerializability;
+    if (checked.status != VerificationStatus::Passed || checked.transactions == 0 || !counted)
+      return std::nullopt;
+    std::uint64_t total = 0;
+    for (const auto& [kind, count] : checked.anomalies)
+      total += !wanted || kind == wanted ? count : 0;
+    return 1000 * static_cast<double>(total) / static_cast<double>(checked.transactions);
+  };
+}
+
+}  // namespace
+
+std::vector<Quantity> quantities_in(Section section) {
+  return tabulated<Metrics>(section, "", [](const Metrics& metrics) { return &metrics; });
+}
+
+std::vector<Quantity> abort_quantities(const Sweep& sweep) {
+  std::vector<Quantity> quantities;
+  for (const std::string& cause : names_in(sweep, &Metrics::aborts)) {
+    const auto read = [cause](const Measurement& run) -> std::optional<double> {
+      const Metrics& metrics = run.metrics;
+      if (metrics.completed == 0) return std::nullopt;
+      const auto found = metrics.aborts.find(cause);
+      if (found == metrics.aborts.end()) return 0.0;
+      return static_cast<double>(found->second) / static_cast<double>(metrics.completed);
+    };
+    quantities.push_back({"abort_ratio." + cause, cause, Dimension::PerTransaction, read});
+  }
+  std::ranges::move(quantities_in(Section::Aborts), std::back_inserter(quantities));
+  return quantities;
+}
+
+std::vector<Quantity> audit_quantities() {
+  std::vector<Quantity> quantities = quantities_in(Section::Audit);
+  const auto locate = [](const Metrics& metrics) {
+    return metrics.unfinished ? &*metrics.unfinished : nullptr;
+  };
+  for (const Quantity& quantity : tabulated<Unfinished>(Section::Main, "unfinished.", locate))
+    quantities.emplace_back(quantity).title = "unfinished: " + quantity.title;
+  return quantities;
+}
+
+std::vector<Quantity> anomaly_quantities(const Sweep& sweep) {
+  std::map<std::string, std::uint64_t> totals;
+  for (const Point& point : sweep.points) {
+    for (const Result* run : point.runs) {
+      for (const auto& [kind, count] : run->measurement.verification.anomalies)
+        totals[kind] += count;
+    }
+  }
+  if (totals.empty()) return {};
+  std::vector<Quantity> quantities{
+      {"anomalies", "anomalies", Dimension::PerThousand, anomaly_rate(std::nullopt)}};
+  for (const auto& [kind, total] : totals) {
+    if (total == 0) continue;
+    quantities.push_back({"anomalies." + kind, replace_all(kind, "_", " "), Dimension::PerThousand,
+                          anomaly_rate(kind)});
+  }
+  return quantities;
+}
+
+std::vector<Quantity> extra_quantities(const Sweep& sweep) {
+  std::vector<Quantity> quantities;
+  for (const std::string& name : names_in(sweep, &Metrics::extra)) {
+    const auto read = [name](const Measurement& run) -> std::optional<double> {
+      const Metrics& metrics = run.metrics;
+      const auto found = metrics.extra.find(name);
+      if (found == metrics.extra.end()) return std::nullopt;
+      return found->second;
+    };
+    quantities.push_back({"extra." + name, name, Dimension::Plain, read});
+  }
+  return quantities;
+}
+
+std::vector<Quantity> time_quantities() {
+  return tabulated<TimeProfile>(Section::Main, "time.", [](const Metrics& metrics) {
+    return metrics.time ? &*metrics.time : nullptr;
+  });
+}
+
+std::vector<Quantity> counter_quantities(const Sweep& sweep) {
+  std::vector<Quantity> quantities;
+  for (const Point& point : sweep.points) {
+    for (const Counter& counter : point.runs.front()->measurement.counters) {
+      const std::string& name = counter.name;
+      if (std::ranges::count(quantities, name, &Quantity::key) > 0) continue;
+      const auto read = [name](const Measurement& run) {
+        const auto found = std::ranges::find(run.counters, name, &Counter::name);
+        return found == run.counters.end() ? std::nullopt : found->value;
+      };
+      Dimension dimension = name == "task_clock" ? Dimension::Time : Dimension::Plain;
+      if (name == "peak_memory" || name.starts_with("jemalloc_")) dimension = Dimension::Size;
+      quantities.push_back({name, replace_all(name, "_", " "), dimension, read});
+    }
+  }
+  return quantities;
+}
+
+Quantity response_quantile(double fraction) {
+  const auto read = [fraction](const Measurement& run) -> std::optional<double> {
+    const auto found = run.metrics.response_quantiles.find(fraction);
+    if (found == run.metrics.response_quantiles.end()) return std::nullopt;
+    return in_seconds(found->second);
+  };
+  return {.dimension = Dimension::Time, .read = read};
+}
+
+std::map<std::string, std::vector<Quantity>> class_quantities(const Sweep& sweep) {
+  std::map<std::string, std::vector<Quantity>> quantities;
+  for (const std::string& name : part_names(sweep, &Metrics::classes)) {
+    quantities[name] = tabulated<ClassMetrics>(
+        Section::Main, "class." + name + '.',
+        [name](const Metrics& metrics) { return part_named(metrics.classes, name); });
+  }
+  return quantities;
+}
+
+std::vector<Quantity> phase_quantities(const Sweep& sweep) {
+  std::vector<Quantity> quantities;
+  for (const std::string& name : part_names(sweep, &Metrics::phases)) {
+    const auto read = [name](const Measurement& run) {
+      const SpanMetrics* phase = part_named(run.metrics.phases, name);
+      return phase == nullptr ? std::nullopt : number_of(phase->throughput);
+    };
+    quantities.push_back({"phase." + name, name, Dimension::Rate, read});
+  }
+  return quantities;
+}
+
+std::optional<Estimate> estimate(const Sweep& sweep, const Point& point, const Quantity& quantity) {
+  if (point.failed()) return std::nullopt;
+  std::vector<double> samples;
+  for (const Result* run : point.runs) {
+    const std::optional<double> sample = quantity.read(run->measurement);
+    if (sample && std::isfinite(*sample)) samples.push_back(*sample);
+  }
+  if (samples.empty()) return std::nullopt;
+  return estimate_mean(samples, sweep.confidence);
+}
+
+bool is_ever_positive(const Sweep& sweep, std::span<const Point* const> points,
+                      const Quantity& quantity) {
+  return std::ranges::any_of(points, [&](const Point* point) {
+    return estimate(sweep, *point, quantity).value_or(Estimate{}).mean > 0;
+  });
+}
+
+DisplayUnit display_unit(Dimension dimension, double typical) {
+  switch (dimension) {
+    case Dimension::Rate:
+      return {"txn/s", 1};
+    case Dimension::Time:
+      if (typical >= 0.5) return {"s", 1};
+      return typical >= 0.5e-3 ? DisplayUnit{"ms", 1e-3} : DisplayUnit{"µs", 1e-6};
+    case Dimension::PerTransaction:
+      return {"per txn", 1};
+    case Dimension::PerThousand:
+      return {"per 1000", 1};
+    case Dimension::Share:
+      return {"%", 0.01};
+    case Dimension::Size:
+      return {"MB", 1e6};
+    case Dimension::Plain:
+      break;
+  }
+  return {};
+}
+
+}  // namespace locklab

@@ -1,0 +1,62 @@
+// What a report can show of a point. Tables, the CSV file and plots get every figure through
+// estimate(), which gives none for a point that failed verification.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "harness/findings/sweep.h"
+#include "harness/results/metric_table.h"
+
+namespace locklab {
+
+struct Quantity {
+  std::string key;    // in summary.csv
+  std::string title;  // over a table's column
+  Dimension dimension{};
+  std::function<std::optional<double>(const Measurement&)> read;  // times in seconds
+};
+
+// The numbers that the table of metrics puts in this section. Throughput is the first of Main.
+std::vector<Quantity> quantities_in(Section section);
+std::vector<Quantity> abort_quantities(const Sweep& sweep);
+// The section Audit, and the unfinished transactions.
+std::vector<Quantity> audit_quantities();
+// For each thousand commits: all anomalies, and then each kind that occurs. Empty if no point was
+// held to a weak level.
+std::vector<Quantity> anomaly_quantities(const Sweep& sweep);
+// The figures that protocols and workloads keep themselves.
+std::vector<Quantity> extra_quantities(const Sweep& sweep);
+
+// Seconds for each completed transaction, by what they were spent on.
+std::vector<Quantity> time_quantities();
+// The counts for each completed transaction, and then the sizes.
+std::vector<Quantity> counter_quantities(const Sweep& sweep);
+// The response time below which this fraction of them lie.
+Quantity response_quantile(double fraction);
+
+// By the name of the class.
+std::map<std::string, std::vector<Quantity>> class_quantities(const Sweep& sweep);
+// The throughput of each phase, in order of time.
+std::vector<Quantity> phase_quantities(const Sweep& sweep);
+
+bool is_ever_positive(const Sweep& sweep, std::span<const Point* const> points,
+                      const Quantity& quantity);
+
+// Absent if the point failed verification or did not measure the quantity.
+std::optional<Estimate> estimate(const Sweep& sweep, const Point& point, const Quantity& quantity);
+
+struct DisplayUnit {
+  std::string name;
+  double size = 1;  // in the units that Quantity::read returns
+};
+
+// For times, the unit in which `typical` reads best.
+DisplayUnit display_unit(Dimension dimension, double typical);
+
+}  // namespace locklab

@@ -1,0 +1,209 @@
+#include "harness/report/text/findings.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <map>
+
+#include "harness/findings/causes.h"
+#include "harness/findings/contest.h"
+#include "harness/report/common/escape.h"
+#include "harness/report/text/table.h"
+#include "text/text.h"
+
+namespace locklab {
+namespace {
+
+using Contests = std::vector<const Contest*>;
+
+Contests with_verdict(const std::vector<Contest>& contests, Contest::Verdict verdict) {
+  Contests some;
+  for (const Contest& contest : contests) {
+    if (contest.verdict == verdict) some.push_back(&contest);
+  }
+  return some;
+}
+
+// As " in 2 of 6 comparisons", or " at threads = 2" for a single one.
+std::string where(const Contests& some, std::size_t all) {
+  if (some.size() == 1) {
+    const std::string place = some.front()->slice.caption();
+    return place.empty() ? "" : " at " + place;
+  }
+  if (some.size() == all)
+    return all == 2 ? " in both comparisons" : fmt::format(" in all {} comparisons", all);
+  return fmt::format(" in {} of {} comparisons", some.size(), all);
+}
+
+// As ", with 1.20 to 1.45 times the throughput of the next".
+std::string lead_text(const Contests& led) {
+  const auto [least, most] = std::ranges::minmax(led, {}, &Contest::lead);
+  if (!std::isfinite(most->lead)) return "";
+  const std::string low = fmt::format("{:.2f}", least->lead);
+  const std::string high = fmt::format("{:.2f}", most->lead);
+  return fmt::format(", with {} times the throughput of the next",
+                     low == high ? low : low + " to " + high);
+}
+
+// The protocol, and whatever qualifies its lead.
+std::string leader_name(const Point& point) {
+  const Verification& checked = point.runs.front()->measurement.verification;
+  const bool obvious = checked.criterion == kSerializability ||
+                       checked.criterion == replace_all(point.protocol(), "-", " ");
+  return point.protocol() + (obvious ? "" : " (" + checked.criterion + ")") +
+         (point.status == VerificationStatus::Off ? " (unverified)" : "") +
+         (point.steady() ? "" : " (not steady)");
+}
+
+// Where nobody wins alone, a few may still be far ahead of the rest.
+std::string small_groups_sentence(const std::vector<Contest>& contests) {
+  Contests led;
+  std::map<std::string, std::size_t> counts;
+  for (const Contest& contest : contests) {
+    if (contest.leaders.empty() || contest.leaders.size() > 3 ||
+        contest.leaders.size() == contest.ranking.size())
+      continue;
+    led.push_back(&contest);
+    for (const Point* leader : contest.leaders) ++counts[leader_name(*leader)];
+  }
+  if (led.empty()) return "";
+  std::vector<std::string> usual;
+  for (const auto& [name, count] : counts) {
+    if (2 * count > led.size()) usual.push_back(name);
+  }
+  return fmt::format(
+      "Two or three protocols are ahead of the rest{}{}{}.", where(led, contests.size()),
+      lead_text(led),
+      usual.empty() ? "" : (led.size() == 1 ? ": " : "; most often ") + joined(usual, ", "));
+}
+
+std::string winners_sentence(const std::vector<Contest>& contests) {
+  std::map<std::string, Contests> by_winner;
+  for (const Contest* won : with_verdict(contests, Contest::Verdict::Winner))
+    by_winner[leader_name(*won->ranking.front())].push_back(won);
+  std::multimap<std::size_t, std::string, std::greater<>> by_count;
+  for (const auto& [name, won] : by_winner) by_count.emplace(won.size(), name);
+  std::string sentence;
+  std::size_t named = 0;
+  for (const auto& [count, name] : by_count) {
+    if (++named > 3) return sentence + "; others win elsewhere.";
+    const Contests& won = by_winner[name];
+    sentence += named == 1 ? fmt::format("{} is the fastest{}{}", name, where(won, contests.size()),
+                                         lead_text(won))
+                           : fmt::format("; {} wins{}", name, where(won, contests.size()));
+  }
+  return sentence.empty() ? small_groups_sentence(contests) : sentence + '.';
+}
+
+std::string equals_text(const Contests& equal) {
+  const std::vector<const Point*>& leaders = equal.front()->leaders;
+  if (equal.size() > 1 || leaders.size() > 2) return "the leaders";
+  return leader_name(*leaders[0]) + " and " + leader_name(*leaders[1]);
+}
+
+std::string undecided_sentence(const std::vector<Contest>& contests) {
+  using enum Contest::Verdict;
+  std::vector<std::string> clauses;
+  const std::size_t all = contests.size();
+  if (const Contests equal = with_verdict(contests, Equal); !equal.empty())
+    clauses.push_back(fmt::format("{} are equal within {:g}%{}", equals_text(equal),
+                                  100 * kEqualWithin, where(equal, all)));
+  if (const Contests noisy = with_verdict(contests, Noisy); !noisy.empty())
+    clauses.push_back(fmt::format("the runs are too noisy to say who leads{}", where(noisy, all)));
+  if (const Contests open = with_verdict(contests, Unrepeated); !open.empty())
+    clauses.push_back(
+        fmt::format("no winner is named{}, since that takes more runs, as with --repetitions 5",
+                    open.size() == all ? "" : where(open, all)));
+  if (const Contests spoiled = with_verdict(contests, Spoiled); !spoiled.empty())
+    clauses.push_back(fmt::format("there is no ranking{}, since the machine spoiled the runs",
+                                  where(spoiled, all)));
+  std::string sentence = joined(clauses, "; ");
+  if (sentence.starts_with("the") || sentence.starts_with("no winner"))
+    sentence.front() = sentence.front() == 't' ? 'T' : 'N';
+  return sentence.empty() ? "" : sentence + '.';
+}
+
+// Where the slowest protocol is furthest behind. Without a contest, it takes the slowest point.
+std::string cause_sentence(const Sweep& sweep, const std::vector<Contest>& contests) {
+  const auto share = [](const Contest& contest) {
+    return contest.verdict == Contest::Verdict::Spoiled
+               ? 1
+               : mean_throughput(*contest.ranking.back()) /
+                     std::max(mean_throughput(*contest.ranking.front()), 1e-9);
+  };
+  const auto widest = std::ranges::min_element(contests, {}, share);
+  if (widest == contests.end()) {
+    const auto slowest = std::ranges::min_element(sweep.points, {}, mean_throughput);
+    const auto cost = slowest == sweep.points.end() || slowest->spoiled() || slowest->too_short()
+                          ? std::nullopt
+                          : main_cost(*slowest);
+    return cost ? fmt::format("{} {}.",
+                              point_name(sweep, *slowest) +
+                                  (sweep.axes.empty() && !slowest->simulated() ? "" : ","),
+                              *cost)
+                : "";
+  }
+  const std::optional<std::string> cost = main_cost(*widest->ranking.back());
+  if (!cost || share(*widest) > 1 - kEqualWithin) return "";
+  const std::string place = widest->slice.caption();
+  return fmt::format("{}{} reaches {:.2g}% of the throughput of {}: it {}.",
+                     place.empty() ? "" : "At " + place + ", ", widest->ranking.back()->protocol(),
+                     100 * share(*widest), widest->ranking.front()->protocol(), *cost);
+}
+
+std::string doubts_sentence(const Sweep& sweep) {
+  std::vector<std::string> clauses;
+  const auto add = [&](std::ptrdiff_t count, std::string_view fault) {
+    if (count > 0)
+      clauses.push_back(fmt::format("{} of {} points {}", count, sweep.points.size(), fault));
+  };
+  add(std::ranges::count_if(sweep.points, &Point::failed),
+      "failed verification, and are compared with nothing");
+  add(std::ranges::count_if(sweep.points, &Point::too_short),
+      "were too short to have a throughput");
+  add(std::ranges::count_if(sweep.points, &Point::spoiled),
+      "were spoiled by the machine, and are no part of these findings");
+  add(std::ranges::count_if(sweep.points, std::not_fn(&Point::steady)),
+      "were not steady, so their response times, in brackets, cannot be compared");
+  return clauses.empty() ? "" : joined(clauses, "; ") + '.';
+}
+
+std::string simulation_sentence(const Sweep& sweep) {
+  if (std::ranges::none_of(sweep.points, &Point::simulated)) return "";
+  return std::ranges::all_of(sweep.points, &Point::simulated)
+             ? "These figures are simulated, not measured."
+             : "The figures with engine = manycore are simulated, not measured.";
+}
+
+std::string range_sentence(const Sweep& sweep) {
+  std::multimap<double, const Point*> by_mean;
+  for (const Point& point : sweep.points) {
+    if (!point.spoiled() && point.comparable()) by_mean.emplace(mean_throughput(point), &point);
+  }
+  if (by_mean.empty()) return "";
+  const auto figure = [&](const Point* point) {
+    return fmt::format("{} ({})",
+                       estimate_text(sweep, *point, quantities_in(Section::Main).front()),
+                       point_name(sweep, *point));
+  };
+  if (by_mean.size() == 1) return fmt::format("Throughput is {}.", figure(by_mean.begin()->second));
+  return fmt::format("Throughput ranges from {} to {}.", figure(by_mean.begin()->second),
+                     figure(by_mean.rbegin()->second));
+}
+
+}  // namespace
+
+std::vector<std::string> findings(const Sweep& sweep) {
+  constexpr std::size_t kMostSentences = 5;
+  const std::vector<Contest> contests = hold_contests(sweep);
+  std::vector sentences{simulation_sentence(sweep),   winners_sentence(contests),
+                        undecided_sentence(contests), cause_sentence(sweep, contests),
+                        doubts_sentence(sweep),       range_sentence(sweep)};
+  std::erase(sentences, "");
+  sentences.resize(std::min(sentences.size(), kMostSentences));
+  return sentences;
+}
+
+}  // namespace locklab

@@ -1,0 +1,98 @@
+#include "harness/report/text/summary_csv.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "harness/report/common/escape.h"
+#include "harness/report/common/quantity.h"
+#include "text/text.h"
+
+namespace locklab {
+namespace {
+
+std::vector<std::string> csv_keys(const Sweep& sweep) {
+  std::vector<std::string> keys{"protocol", "workload.name", "engine"};
+  for (const Axis& axis : sweep.axes) {
+    if (std::ranges::find(keys, axis.key) == keys.end()) keys.push_back(axis.key);
+  }
+  return keys;
+}
+
+std::vector<Quantity> csv_quantities(const Sweep& sweep) {
+  std::vector<Quantity> all;
+  for (const auto& group :
+       {quantities_in(Section::Main), abort_quantities(sweep), quantities_in(Section::Usage),
+        extra_quantities(sweep), phase_quantities(sweep), anomaly_quantities(sweep)}) {
+    all.insert(all.end(), group.begin(), group.end());
+  }
+  for (const auto& [name, group] : class_quantities(sweep)) {
+    all.insert(all.end(), group.begin(), group.end());
+  }
+  for (const auto& group : {audit_quantities(), quantities_in(Section::Work)}) {
+    all.insert(all.end(), group.begin(), group.end());
+  }
+  const auto profiled = [](const Point& point) {
+    return point.runs.front()->measurement.metrics.time.has_value();
+  };
+  if (std::ranges::any_of(sweep.points, profiled)) {
+    for (const Quantity& part : time_quantities()) all.push_back(part);
+  }
+  return all;
+}
+
+std::string setting_field(const std::optional<SettingValue>& value) {
+  if (!value) return "";
+  return as_number(*value) ? to_text(*value) : csv_text(to_text(*value));
+}
+
+std::string_view status_field(const Point& point) {
+  if (point.failed()) return "FAILED";
+  return point.status == VerificationStatus::Passed ? "passed" : "off";
+}
+
+std::string_view checked_run_field(const Point& point) {
+  if (point.status == VerificationStatus::Off) return "";
+  return point.checked_by_companion() ? "companion" : "measured";
+}
+
+std::string estimate_fields(const std::optional<Estimate>& value) {
+  if (!value) return ",,";
+  if (!value->margin) return fmt::format(",{},", value->mean);
+  return fmt::format(",{},{}", value->mean, *value->margin);
+}
+
+std::string points_csv(const Sweep& sweep, const std::vector<Quantity>& quantities) {
+  const std::vector<std::string> keys = csv_keys(sweep);
+
+  std::string csv;
+  for (const std::string& key : keys) csv += csv_text(key) + ',';
+  csv += "runs,verification";
+  for (const Quantity& quantity : quantities) {
+    const std::string margin = fmt::format("{}_ci{:g}", quantity.key, sweep.confidence * 100);
+    csv += fmt::format(",{},{}", csv_text(quantity.key), csv_text(margin));
+  }
+  csv += ",checked_run,warnings,simulated\n";
+
+  for (const Point& point : sweep.points) {
+    for (const std::string& key : keys) csv += setting_field(point.setting(key)) + ',';
+    csv += fmt::format("{},{}", point.runs.size(), status_field(point));
+    for (const Quantity& quantity : quantities) {
+      csv += estimate_fields(estimate(sweep, point, quantity));
+    }
+    csv += fmt::format(",{}", checked_run_field(point));
+    csv += ',' + csv_text(joined(point.warnings, "; "));
+    csv += fmt::format(",{}\n", point.simulated());
+  }
+  return csv;
+}
+
+}  // namespace
+
+std::string summary_csv(const Sweep& sweep) { return points_csv(sweep, csv_quantities(sweep)); }
+
+std::string counters_csv(const Sweep& sweep) {
+  return points_csv(sweep, counter_quantities(sweep));
+}
+
+}  // namespace locklab

@@ -1,0 +1,41 @@
+// A sweep as rows of formatted cells, and its layout for a terminal.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "harness/report/common/quantity.h"
+
+namespace locklab {
+
+struct TableColumn {
+  enum class Kind : std::uint8_t { Words, Number, Margin };
+
+  std::string title;
+  std::string unit;
+  Kind kind{};
+  std::vector<std::string> cells;  // one for each point of the sweep
+};
+
+// The protocol, the axes, the quantities that some point has, and the verdict. A mean is followed
+// by a column of margins if there are repetitions and it is among the first `with_margins`.
+std::vector<TableColumn> make_table(const Sweep& sweep, std::span<const Quantity> quantities,
+                                    std::size_t with_margins);
+
+// Marks the points that are the fastest wherever they compete. Adds nothing if there is none.
+void add_winners(const Sweep& sweep, std::vector<TableColumn>& table);
+
+// With its margin and unit, as "29.5 ±0.2 txn/s". REQUIRES: the point has the quantity.
+std::string estimate_text(const Sweep& sweep, const Point& point, const Quantity& quantity);
+
+// Whether a rule belongs above this row: the protocols at one place on the axes form a group.
+bool starts_group(const Sweep& sweep, std::size_t row);
+
+// What the figures are means of, in a sentence.
+std::string describe_means(const Sweep& sweep);
+
+std::string terminal_table(const Sweep& sweep);
+
+}  // namespace locklab
