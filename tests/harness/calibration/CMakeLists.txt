@@ -1,0 +1,2 @@
+target_sources(results_test PRIVATE calibration_test.cpp)
+target_link_libraries(results_test PRIVATE locklab_calibration)

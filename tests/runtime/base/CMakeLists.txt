@@ -1,0 +1,6 @@
+# The tests of runtime/history join this executable.
+locklab_test(base_test
+  SOURCES arena_test.cpp arithmetic_test.cpp latch_test.cpp latched_list_test.cpp
+          lending_pool_test.cpp settings_test.cpp
+  LIBRARIES locklab_runtime
+  LABELS threaded)
