@@ -50,6 +50,7 @@ locklab_script_test(source_rules_test ${PROJECT_SOURCE_DIR} $<TARGET_FILE:lockla
 add_subdirectory(runtime)
 add_subdirectory(runtime/base)
 add_subdirectory(runtime/history)
+add_subdirectory(text)
 add_subdirectory(workloads)
 add_subdirectory(harness/verify)
 add_subdirectory(harness/results)

@@ -1,4 +1,4 @@
-# The tests of runtime/history join this executable.
+# The tests of runtime/history and text join this executable.
 locklab_test(base_test
   SOURCES arena_test.cpp arithmetic_test.cpp latch_test.cpp latched_list_test.cpp
           lending_pool_test.cpp settings_test.cpp
