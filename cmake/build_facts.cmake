@@ -27,7 +27,7 @@ function(locklab_add_build_facts target)
   string(STRIP "${flags}" flags)
   set(output ${CMAKE_CURRENT_BINARY_DIR}/build_facts.cpp)
   file(CONFIGURE OUTPUT ${output}.in @ONLY CONTENT [[
-#include "harness/probes/environment.h"
+#include "harness/probes/build_facts.h"
 
 locklab::BuildFacts locklab::build_facts() {
   return {"@PROJECT_VERSION@", "<commit>", "@CMAKE_CXX_COMPILER_ID@ @CMAKE_CXX_COMPILER_VERSION@",

@@ -38,6 +38,8 @@ endfunction()
 # Makes the target part of the observed copy of the runtime. clang-tidy has read its sources once.
 function(locklab_observe target)
   target_compile_definitions(${target} PUBLIC LOCKLAB_OBSERVED)
+  # In this form it comes after a precompiled header, which GCC uses only if that is first.
+  target_compile_options(${target} PUBLIC -Wp,-include,harness/manycore/observed_namespace.h)
   set_target_properties(${target} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 endfunction()
 
@@ -54,14 +56,15 @@ function(locklab_sources_of variable)
 endfunction()
 
 # locklab_library(NAME [COLD] SOURCES ... [PUBLIC libraries...] [PRIVATE libraries...])
-# COLD code takes no part in a measurement, so it is built for a quick compile.
+# COLD code takes no part in a measurement. A sanitizer's build, which measures nothing, leaves it
+# unoptimised for a quick compile.
 function(locklab_library name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "COLD" "" "SOURCES;PUBLIC;PRIVATE")
   add_library(${name} STATIC ${arg_SOURCES})
   target_link_libraries(${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
   locklab_configure(${name})
   locklab_make_shareable(${name})
-  if(arg_COLD)
+  if(arg_COLD AND LOCKLAB_SANITIZE)
     target_compile_options(${name} PRIVATE -O0)
     locklab_use_precompiled(${name} cold)
   else()

@@ -11,16 +11,16 @@ locklab_library(locklab_objects
 
 locklab_library(locklab_runtime
   SOURCES
-    engine/context.cpp engine/fiber.cpp engine/resources.cpp engine/thread_engine.cpp
-    engine/topology.cpp engine/virtual_engine.cpp engine/worker.cpp
+    engine/bill.cpp engine/context.cpp engine/fiber.cpp engine/resources.cpp
+    engine/thread_engine.cpp engine/topology.cpp engine/virtual_engine.cpp engine/worker.cpp
     storage/btree.cpp storage/hash_index.cpp storage/table.cpp
     history/snapshot.cpp
     transaction/protocol.cpp transaction/transaction.cpp
     access/record_access.cpp
     mechanisms/next_key_locks.cpp mechanisms/timestamps.cpp mechanisms/undo_log.cpp
     mechanisms/version_store.cpp mechanisms/wait_room.cpp
-    session/commit_log.cpp session/entry_keeper.cpp session/keyed_table.cpp session/scan.cpp
-    session/session.cpp session/subtransaction_pool.cpp
+    session/attempt_log.cpp session/commit_log.cpp session/entry_keeper.cpp session/index_cursor.cpp
+    session/local_session.cpp session/subtransaction_pool.cpp
     protocols/registry.cpp protocols/none.cpp protocols/timestamp.cpp
     protocols/affected_sets/affected_sets.cpp protocols/aria/aria.cpp protocols/aria/batches.cpp
     protocols/icca/icca.cpp protocols/icca/icca_transaction.cpp
@@ -28,7 +28,7 @@ locklab_library(locklab_runtime
     protocols/ise/cooperative_group.cpp protocols/ise/ise.cpp protocols/ise/party.cpp
     protocols/locking/locking_family.cpp protocols/locking/locking_protocol.cpp
     protocols/locking/lock_settings.cpp protocols/locking/locking_transaction.cpp
-    protocols/locking/bamboo.cpp
+    protocols/locking/semantic_transaction.cpp protocols/locking/bamboo.cpp
     protocols/multiversion/cicada.cpp protocols/multiversion/hekaton.cpp
     protocols/multiversion/mvto.cpp
     protocols/optimistic/optimistic_transaction.cpp protocols/optimistic/silo.cpp
@@ -40,5 +40,5 @@ locklab_library(locklab_runtime
     protocols/sites/site.cpp
     protocols/snapshot/certified_transaction.cpp protocols/snapshot/snapshot_transaction.cpp
     protocols/snapshot/ssi.cpp protocols/snapshot/ssn.cpp
-  PUBLIC locklab_locking locklab_objects locklab_parallel
+  PUBLIC locklab_locking locklab_objects locklab_parallel Boost::headers
   PRIVATE Boost::context PkgConfig::hwloc Threads::Threads)

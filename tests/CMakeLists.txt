@@ -20,6 +20,7 @@ locklab_precompile(tests UNOPTIMISED
 # The label "threaded" puts a test under ThreadSanitizer; "slow" keeps it from all sanitizers.
 # The cases with a tag among the SUBSETS are a test of their own, NAME.TAG, with no label:
 #   virtual   long cases in virtual time, in which ThreadSanitizer has nothing to find
+#   brief     a short form of a slow test, which the sanitizers do run
 #   external  cases that read $LOCKLAB_EXTERNAL_DATA, and are skipped without it
 function(locklab_test name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES;LABELS;SUBSETS")

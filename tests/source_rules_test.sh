@@ -8,7 +8,7 @@ keys=$("$program" manual settings | sed -n 's/^| `\([^`]*\)`.*/\1/p')
 cd "$source"
 
 # A folder includes only itself and those before it.
-layers=(runtime/{base,locking,engine,storage,objects,history,transaction,access,mechanisms}
+layers=(runtime/{base,locking,objects,data,engine,storage,history,transaction,access,mechanisms}
   runtime/{session,protocols} text workloads
   harness/{verify,elle,probes,config,results,run,calibration,schedule,conformance,findings}
   harness/report/{common,text,figures,page} harness/{sweep,search,extension,manycore,cli})
@@ -18,9 +18,12 @@ for index in "${!layers[@]}"; do
   done
 done
 
+! grep -rnE '^#include "runtime/(engine|storage|access|mechanisms|session)/' workloads ||
+  fail "a workload reaches its data only through runtime/data"
+
 code=(--include='*.cpp' --include='*.h' runtime text workloads harness)
 ! grep -rnE '(settings|config|given|own)(\.|->)is\(' "${code[@]}" ||
-  fail "use setting_is(), which refuses a key that is absent"
+  fail "declare a Choice, which refuses a key or a word that is misspelt"
 
 ! grep -rn '<fmt/core.h>' "${code[@]}" tests --exclude='*.sh' ||
   fail "include <fmt/format.h>: from fmt 12.2 on, core.h has no fmt::format"

@@ -1,7 +1,7 @@
 // Deposits, withdrawals, transfers and audits on hot accounts.
 #include "runtime/base/setting_specs.h"
 #include "runtime/objects/types.h"
-#include "runtime/transaction/relaxation.h"
+#include "runtime/protocols/ise/relaxation.h"
 #include "workloads/common/given_settings.h"
 #include "workloads/common/table_settings.h"
 #include "workloads/common/zipf.h"
@@ -11,6 +11,12 @@
 namespace locklab {
 namespace {
 
+constexpr Choice<Methods> kBankMethods{"workload.methods",
+                                       {{"none", Methods{}},
+                                        {"commutativity", Methods{.commutativity = true}},
+                                        {"recoverability", Methods{.recoverability = true}},
+                                        {"both", Methods{true, true}}}};
+
 class Bank final : public Workload {
  public:
   explicit Bank(const Settings& settings)
@@ -19,7 +25,7 @@ class Bank final : public Workload {
         audit_probability_(settings.real("workload.audit_probability")),
         deposit_probability_(settings.real("workload.deposit_probability")),
         audit_length_(settings.count("workload.audit_length")),
-        relaxation_{.methods = methods_named(settings.text("workload.methods")),
+        relaxation_{.methods = kBankMethods.in(settings),
                     .group_size = settings.count("workload.group_size")} {
     Methods& methods = relaxation_.methods;
     methods.import_limit = settings.integer("workload.epsilon");
@@ -39,7 +45,7 @@ class Bank final : public Workload {
   [[nodiscard]] std::unique_ptr<Program> make_program() const override {
     return std::make_unique<Teller>(*this);
   }
-  [[nodiscard]] const Relaxation* relaxation() const override { return &relaxation_; }
+  [[nodiscard]] std::any terms() const override { return relaxation_; }
 
  private:
   static constexpr Word kOpeningBalance = 1000;
@@ -105,8 +111,7 @@ WorkloadInfo bank_workload() {
            count_spec("workload.audit_length", 8, 1, 1e6, "Balances that an audit reads."),
            share_spec("workload.deposit_probability", 0.5,
                       "The share of deposits among updates. Half of the rest are transfers."),
-           choice_spec(
-               "workload.methods", {"none", "commutativity", "recoverability", "both"},
+           kBankMethods.spec(
                "The semantic methods that transactions choose, where the protocol lets them."),
            count_spec("workload.epsilon", 0, 0, kLargestLimit,
                       "The total error that an audit may import. Amounts are 1 to 100."),

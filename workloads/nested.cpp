@@ -9,6 +9,7 @@
 #include "runtime/base/setting_specs.h"
 #include "runtime/objects/types.h"
 #include "workloads/common/given_settings.h"
+#include "workloads/common/restart.h"
 #include "workloads/common/table_settings.h"
 #include "workloads/common/zipf.h"
 #include "workloads/registry.h"
@@ -17,13 +18,17 @@
 namespace locklab {
 namespace {
 
+enum class NestedShape : std::uint8_t { Tree, Payroll };
+constexpr Choice<NestedShape> kNestedShape{
+    "workload.shape", {{"tree", NestedShape::Tree}, {"payroll", NestedShape::Payroll}}};
+
 constexpr Argument kOpeningBalance = 1000;
 constexpr int kUsualDepth = 2;
 
 struct NestedMix {
   explicit NestedMix(const Settings& settings)
       : table(table_of(settings, number_type())),
-        payroll(setting_is(settings, "workload.shape", "payroll")),
+        payroll(kNestedShape.in(settings) == NestedShape::Payroll),
         depth(payroll ? 1 : settings.count("workload.depth")),
         fan_out(settings.count("workload.fan_out")),
         leaf_operations(settings.count("workload.leaf_operations")),
@@ -182,7 +187,7 @@ class Nested final : public Workload {
  public:
   explicit Nested(const Settings& settings)
       : mix_(settings),
-        always_redrawn_(mix_.failures == 1 && setting_is(settings, "clients.restart", "redraw")) {
+        always_redrawn_(mix_.failures == 1 && kRestart.in(settings) == Restart::Redraw) {
     if (!mix_.payroll) return;
     warnings_ = no_effect_warnings(
         settings, nested_workload().settings,
@@ -223,8 +228,8 @@ WorkloadInfo nested_workload() {
       .summary =
           "Trees of subtransactions on numbers; they run in parallel where the protocol can.",
       .settings = {records_setting(), pages_setting(), theta_setting(), write_probability_setting(),
-                   choice_spec("workload.shape", {"tree", "payroll"},
-                               "A full tree, or a payroll: fan_out payments and then their total."),
+                   kNestedShape.spec(
+                       "A full tree, or a payroll: fan_out payments and then their total."),
                    count_spec("workload.depth", kUsualDepth, 0, 1000,
                               "Levels of subtransactions in a tree."),
                    count_spec("workload.fan_out", 2, 1, 1000, "Children of each parent."),

@@ -113,7 +113,7 @@ class Objects final : public Workload {
     Status run(Session& session) override {
       for (std::size_t first = 0; first < invocations_.size(); first += workload_.width_) {
         const Status status =
-            session.apply(std::span(invocations_).subspan(first, workload_.width_));
+            session.apply_all(std::span(invocations_).subspan(first, workload_.width_));
         if (status != Status::Ok) return status;
       }
       return Status::Ok;

@@ -66,10 +66,9 @@ class RecordsProgram final : public Program {
 
   Status run(Session& session) override {
     const Image buffer = buffer_;
-    const Table& table = session.database().table({});
+    const Prefetcher prefetch = session.prefetcher({});
     return lookahead_.run(
-        std::span(steps_).first(drawn_), current_.length,
-        [&](Step step) { table.prefetch(step.key); },
+        std::span(steps_).first(drawn_), current_.length, [&](Step step) { prefetch(step.key); },
         [&](Step step) __attribute__((always_inline)) {
           return step.writes ? write_sealed(session, {{}, step.key}, buffer)
                              : read_sealed(session, {{}, step.key}, buffer);

@@ -21,7 +21,7 @@ class SmallBank final : public Workload {
   explicit SmallBank(const Settings& settings)
       : accounts_(table_of(settings, "accounts", sizeof(AccountImage) - sizeof(Word))),
         balances_(table_of(settings, counter_type())),
-        typed_(setting_is(settings, "workload.increments", "typed")),
+        typed_(kIncrements.in(settings) == Increments::Typed),
         customers_(accounts_.records, settings.real("workload.theta")),
         mix_(settings, {{"amalgamate", 15, 0},
                         {"balance", 15, 1},
@@ -49,10 +49,10 @@ class SmallBank final : public Workload {
     if (record.table == kSavings || record.table == kChecking) payload.front() = kOpeningBalance;
   }
 
-  [[nodiscard]] std::vector<std::string> check(const Database& database) const override {
-    const Value held = total(database.table(kSavings)) + total(database.table(kChecking));
-    const Value due = 2 * kOpeningBalance * static_cast<Value>(accounts_.records) +
-                      total(database.table(kLedger));
+  [[nodiscard]] std::vector<std::string> check(const StoredData& data) const override {
+    const Value held = total(data, kSavings) + total(data, kChecking);
+    const Value due =
+        2 * kOpeningBalance * static_cast<Value>(accounts_.records) + total(data, kLedger);
     if (held == due) return {};
     return {fmt::format("money does not add up: the accounts hold {}, and the ledger says {}", held,
                         due)};
@@ -91,10 +91,10 @@ class SmallBank final : public Workload {
   static constexpr Value kPenalty = 1;
   static constexpr Value kMostMoved = 1'000'000'000;  // two of these fit in an Argument
 
-  static Value total(const Table& table) {
+  static Value total(const StoredData& data, TableId table) {
     Word sum = 0;
-    for (std::size_t key = 0; key < table.spec().records; ++key)
-      sum += payload_of(table.row(static_cast<Key>(key)).image).front();
+    data.for_each_row(table,
+                      [&](IndexKey /*key*/, ConstImage row) { sum += payload_of(row).front(); });
     return static_cast<Value>(sum);
   }
 
@@ -143,7 +143,7 @@ class SmallBank final : public Workload {
       if (ok() && change == 0) status_ = Status::RolledBack;
     }
     void book(Value inflow) {
-      add({kLedger, static_cast<Key>(raw(session_.client().id()) % kLedgerRows)}, inflow);
+      add({kLedger, static_cast<Key>(raw(session_.client_id()) % kLedgerRows)}, inflow);
     }
 
    private:
@@ -260,8 +260,8 @@ WorkloadInfo smallbank_workload() {
       .name = "smallbank",
       .summary = "SmallBank's six transactions on savings and checking balances.",
       .settings = {records_setting(), pages_setting(), theta_setting(),
-                   choice_spec("workload.increments", {"plain", "typed"},
-                               "Whether balances are read and written, or are typed counters.")},
+                   kIncrements.spec(
+                       "Whether balances are read and written, or are typed counters.")},
       .create = [](const Settings& settings) { return std::make_unique<SmallBank>(settings); }};
   for (const SettingSpec& spec : FixedMix::settings()) info.settings.push_back(spec);
   return info;

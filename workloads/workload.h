@@ -5,7 +5,9 @@
 #include <vector>
 
 #include "locklab/random.h"
-#include "runtime/session/session.h"
+#include "runtime/data/declaration.h"
+#include "runtime/data/session.h"
+#include "runtime/data/stored_data.h"
 #include "runtime/transaction/protocol_info.h"
 #include "workloads/common/input_file.h"
 #include "workloads/common/phases.h"
@@ -39,7 +41,7 @@ class Workload {
   // Of a loaded row of a table with an index.
   [[nodiscard]] virtual IndexKey key_of(RecordId record) const { return raw(record.key); }
   // What is wrong with the data after a run, such as money that does not add up.
-  [[nodiscard]] virtual std::vector<std::string> check(const Database& /*database*/) const {
+  [[nodiscard]] virtual std::vector<std::string> check(const StoredData& /*data*/) const {
     return {};
   }
   // Whether check() must find nothing even under this weak level. If not, its findings are
@@ -55,13 +57,8 @@ class Workload {
   [[nodiscard]] virtual std::size_t most_subtransactions() const { return 0; }
   // Throws BadSetting if it cannot run under a protocol that nests in this way.
   virtual void check_under(Nesting /*nesting*/) const {}
-  // What its transactions accept short of serializability; null if nothing.
-  [[nodiscard]] virtual const Relaxation* relaxation() const { return nullptr; }
+  // For the Declaration of each of its transactions.
+  [[nodiscard]] virtual std::any terms() const { return {}; }
 };
-
-// REQUIRES: `database` is new, and has the workload's schema.
-void load_database(
-    const Workload& workload, const Database& database,
-    const std::function<void(double fraction)>& progress = [](double) {});
 
 }  // namespace locklab

@@ -30,7 +30,7 @@ struct Write {
   Word replaced;      // the stamp, once it is locked
   std::size_t start;  // of its image
   std::size_t words;
-  std::size_t times;  // that it was written, each of which must be paid for
+  std::size_t times;  // that it was written, each of which is a store
 };
 
 // A transaction's private writes. A small filter spares nearly every search that would fail.
@@ -74,7 +74,7 @@ class PrivateWrites {
   std::size_t used_ = 0;  // words of those
 };
 
-class ValidatingTransaction final : public ext::StagedTransaction {
+class ValidatingTransaction final : public ext::PreparingTransaction {
  public:
   explicit ValidatingTransaction(ext::Toolkit& toolkit) : toolkit_(toolkit) {}
 
@@ -83,7 +83,6 @@ class ValidatingTransaction final : public ext::StagedTransaction {
     const ext::ControlWord stamp = toolkit_.word(record);
     if (const Write* own = writes_.find(stamp)) {
       copy(writes_.image_of(*own), out);
-      toolkit_.pay_for_read(record);
       return Status::Ok;
     }
     Word seen = stamp.load();
@@ -99,7 +98,7 @@ class ValidatingTransaction final : public ext::StagedTransaction {
     return Status::Ok;
   }
 
-  Status commit() override {
+  Status prepare() override {
     if (const Status status = lock_writes(); status != Status::Ok) return status;
     const bool valid = toolkit_.validate_scans([this](RecordId added) {
       return read_absent(added);
@@ -109,7 +108,7 @@ class ValidatingTransaction final : public ext::StagedTransaction {
 
   void install() override {
     for (const Write& write : writes_.all()) {
-      for (std::size_t paid = 0; paid < write.times; ++paid)
+      for (std::size_t stored = 0; stored < write.times; ++stored)
         toolkit_.write(write.record, writes_.image_of(write));
       unlock(write, write.replaced + kOneCommit);
     }

@@ -37,11 +37,11 @@ void bare_loop(benchmark::State& state) {
         std::span<Key>(keys), current.size(), [&](Key key) { table.prefetch(key); },
         [&](Key key) {
           const Row row = table.row(key);
-          row.control->first.exchange(1, std::memory_order_acquire);
+          row.control->state.exchange(1, std::memory_order_acquire);
           random.bits() % 2 == 0 ? copy_image(row.image, buffer) : copy_image(buffer, row.image);
           return Status::Ok;
         }));
-    for (const Key key : current) table.row(key).control->first.store(0, std::memory_order_release);
+    for (const Key key : current) table.row(key).control->state.store(0, std::memory_order_release);
   }
   state.counters["commits_per_second"] = {static_cast<double>(state.iterations()),
                                           benchmark::Counter::kIsRate};

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "locklab/random.h"
+#include "runtime/storage/table.h"
 #include "workloads/common/lookahead.h"
 
 namespace locklab {
@@ -18,9 +19,9 @@ Duration time_bare_loop(const Table& table, std::size_t distance, Random& random
   std::vector<Word> buffer(table.spec().image_words());
   const auto use = [&](Key key) {
     const Row row = table.row(key);
-    row.control->first.exchange(1, std::memory_order_acquire);
+    row.control->state.exchange(1, std::memory_order_acquire);
     random.bits() % 2 == 0 ? copy_racing(row.image, buffer) : copy_racing(buffer, row.image);
-    row.control->first.store(0, std::memory_order_release);
+    row.control->state.store(0, std::memory_order_release);
     return Status::Ok;
   };
   const auto start = std::chrono::steady_clock::now();

@@ -59,12 +59,12 @@ std::string unordered_keys_text(const std::vector<std::string>& keys) {
                      keys.size() == 1 ? "" : "s", names);
 }
 
-using LevelConclusions = std::map<IsolationLevel, Conclusion>;
+using LevelConclusions = std::map<Criterion, Conclusion>;
 
 std::vector<std::string> levels_that_are(Conclusion wanted, const LevelConclusions& levels) {
   std::vector<std::string> names;
   for (const auto& [level, conclusion] : levels) {
-    if (conclusion == wanted) names.emplace_back(name_of(level));
+    if (conclusion == wanted) names.emplace_back(level_name(level));
   }
   return names;
 }
@@ -81,16 +81,20 @@ std::string levels_text(const LevelConclusions& levels) {
   return text;
 }
 
+std::string_view adjective_for(Criterion level) {
+  if (level == Criterion::ReadCommitted) return "read committed";
+  return level == Criterion::Snapshot ? "snapshot isolated" : "serializable";
+}
+
 std::string verdict_text(const elle::CheckReport& report, elle::Isolation isolation) {
-  constexpr std::array kAdjectives = {"read committed", "snapshot isolated", "serializable"};
   const std::string level =
-      fmt::format("{}{}{}", isolation.real_time ? "strictly " : "",
-                  kAdjectives[raw(isolation.level)], isolation.session ? " in session order" : "");
+      fmt::format("{}{}{}", isolation.real_time ? "strictly " : "", adjective_for(isolation.level),
+                  isolation.session ? " in session order" : "");
   if (report.conclusion == Conclusion::Refuted) return fmt::format("Not {}.\n", level);
   if (report.conclusion == Conclusion::Undecided)
     return fmt::format("No anomaly found, but not proved {}: the search for an order gave up.\n",
                        level);
-  if (isolation.level != IsolationLevel::Serializable) return fmt::format("Proved {}.\n", level);
+  if (isolation.level != Criterion::Serializable) return fmt::format("Proved {}.\n", level);
   return fmt::format("Proved {}: replayed a serial order of {} transactions.\n", level,
                      report.serial_order.size());
 }
@@ -145,42 +149,41 @@ Json violation_json(const elle::Violation& violation) {
 
 Json check_json(const elle::Observation& history, const elle::CheckReport& report,
                 elle::Isolation isolation, const LevelConclusions& levels) {
-  const std::string level(name_of(isolation.level));
+  const std::string level(level_name(isolation.level));
   const std::array<std::string, 3> verdicts = {level, "not-" + level, "unknown"};
   Json each_level = Json::object();
   for (const auto& [other, conclusion] : levels)
-    each_level[std::string(name_of(other))] = holds_json(conclusion);
+    each_level[std::string(level_name(other))] = holds_json(conclusion);
   Json anomalies = Json::array();
   for (const auto& anomaly : report.anomalies.examples)
     anomalies.push_back(violation_json(anomaly));
   Json order = Json::array();
   for (const Node node : report.serial_order) order.push_back(history.txns[node].name);
   const bool proved = report.conclusion == Conclusion::Proved;
-  return {
-      {"verdict", verdicts[raw(report.conclusion)]},
-      {"proved", proved},
-      {"level", level},
-      {"holds", holds_json(report.conclusion)},
-      {"levels", each_level},
-      {"strict", isolation.real_time},
-      {"session", isolation.session},
-      {"model", model_name(history)},
-      {"ok", count_endings(history, elle::Ending::Ok)},
-      {"failed", count_endings(history, elle::Ending::Failed)},
-      {"indeterminate", count_endings(history, elle::Ending::Unknown)},
-      {"ignored", history.ignored},
-      {"anomalies", anomalies},
-      {"anomaly_counts", report.anomalies.counts},
-      {"unordered_keys", report.unordered_keys},
-      {"hinted_cycle", report.hinted_cycle ? violation_json(*report.hinted_cycle) : Json()},
-      {"serial_order", proved && isolation.level == IsolationLevel::Serializable ? order : Json()}};
+  return {{"verdict", verdicts[raw(report.conclusion)]},
+          {"proved", proved},
+          {"level", level},
+          {"holds", holds_json(report.conclusion)},
+          {"levels", each_level},
+          {"strict", isolation.real_time},
+          {"session", isolation.session},
+          {"model", model_name(history)},
+          {"ok", count_endings(history, elle::Ending::Ok)},
+          {"failed", count_endings(history, elle::Ending::Failed)},
+          {"indeterminate", count_endings(history, elle::Ending::Unknown)},
+          {"ignored", history.ignored},
+          {"anomalies", anomalies},
+          {"anomaly_counts", report.anomalies.counts},
+          {"unordered_keys", report.unordered_keys},
+          {"hinted_cycle", report.hinted_cycle ? violation_json(*report.hinted_cycle) : Json()},
+          {"serial_order", proved && isolation.level == Criterion::Serializable ? order : Json()}};
 }
 
-IsolationLevel level_named(const std::string& name) {
+Criterion level_named(const std::string& name) {
   std::vector<std::string> names;
-  for (const IsolationLevel level : kIsolationLevels) {
-    if (name_of(level) == name) return level;
-    names.emplace_back(name_of(level));
+  for (const Criterion level : elle::kCheckedLevels) {
+    if (level_name(level) == name) return level;
+    names.emplace_back(level_name(level));
   }
   throw BadInput("--level", fmt::format("expected {}, not '{}'", alternatives(names), name));
 }
@@ -197,9 +200,9 @@ void warn_of_missing_orders(const elle::Observation& history, elle::Isolation is
 // What holds at one level holds at every weaker one.
 LevelConclusions with_weaker_levels(const elle::Observation& history, elle::Isolation isolation,
                                     Conclusion serializable) {
-  LevelConclusions levels{{IsolationLevel::Serializable, serializable}};
+  LevelConclusions levels{{Criterion::Serializable, serializable}};
   Conclusion conclusion = serializable;
-  for (const IsolationLevel level : {IsolationLevel::Snapshot, IsolationLevel::ReadCommitted}) {
+  for (const Criterion level : {Criterion::Snapshot, Criterion::ReadCommitted}) {
     isolation.level = level;
     if (conclusion != Conclusion::Proved)
       conclusion = elle::check_history(history, isolation).conclusion;
@@ -210,10 +213,9 @@ LevelConclusions with_weaker_levels(const elle::Observation& history, elle::Isol
 
 ExitStatus execute_check(const Catalog&, const Arguments& arguments) {
   const std::optional<std::string> asked = arguments.value("--level");
-  const elle::Isolation isolation{
-      .level = asked ? level_named(*asked) : IsolationLevel::Serializable,
-      .real_time = arguments.has("--strict"),
-      .session = arguments.has("--session")};
+  const elle::Isolation isolation{.level = asked ? level_named(*asked) : Criterion::Serializable,
+                                  .real_time = arguments.has("--strict"),
+                                  .session = arguments.has("--session")};
   const elle::Observation history = load_history(arguments.operands.front());
   warn_of_missing_orders(history, isolation);
   const elle::CheckReport report = elle::check_history(history, isolation);

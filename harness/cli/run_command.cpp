@@ -12,6 +12,7 @@
 #include "harness/cli/signal_guard.h"
 #include "harness/cli/sweep_job.h"
 #include "harness/config/bad_input.h"
+#include "harness/config/choices.h"
 #include "harness/report/common/escape.h"
 #include "harness/results/json.h"
 #include "harness/results/result_json.h"
@@ -74,12 +75,15 @@ std::optional<Result> earlier_beginning(const Catalog& catalog, const Arguments&
   return results.front();
 }
 
-// A resumed sweep keeps the back-off policy and the deal of shards that it began with.
+// A resumed sweep keeps the back-off policy, the costs and the deal of shards that it began with.
 SweepPlan plan_from(const Catalog& catalog, Experiment experiment, const Arguments& arguments) {
   const std::optional<Result> beginning = earlier_beginning(catalog, arguments);
-  if (const std::string key = "clients.backoff_policy"; beginning && beginning->config.has(key)) {
-    experiment.settings.insert(experiment.settings.begin(),
-                               {key, {beginning->config.text(key)}, "--resume"});
+  if (beginning) {
+    for (const std::string& key : {kBackoffPolicy.key(), kWriteCost.key()}) {
+      if (!beginning->config.has(key)) continue;
+      experiment.settings.insert(experiment.settings.begin(),
+                                 {key, {beginning->config.text(key)}, "--resume"});
+    }
     print_warning("the sweep began under an earlier model: " +
                   describe_revisions(beginning->model, ModelRevision::Current));
   }

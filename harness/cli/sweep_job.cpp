@@ -118,8 +118,9 @@ ExitStatus SweepJob::run_trials(const Catalog& catalog) {
          .recorded = [&](const Run& run, const History& history) { export_run(run, history); },
          .timeline = keep_timeline,
          .finished = [&](const Run& run, Result result) { keep(run, std::move(result)); },
+         .stalled = [&](const Run& run, const Stall& stall) { report_stall(run, stall); },
          .interrupted = SignalGuard::stop_requested});
-    return exported_;
+    return trouble_;
   } catch (const RunInterrupted&) {
     progress_.clear();
     print_note("Interrupted.");
@@ -131,6 +132,12 @@ ExitStatus SweepJob::run_trials(const Catalog& catalog) {
   }
 }
 
+void SweepJob::report_stall(const Run& run, const Stall& stall) {
+  progress_.clear();
+  print_error(fmt::format("{}: {}", run.name, describe(stall)));
+  trouble_ = graver(trouble_, ExitStatus::Unfinished);
+}
+
 // A failed export costs neither this run's result nor the rest of the sweep.
 void SweepJob::export_run(const Run& run, const History& history) {
   if (options_.histories == HistoryFiles::None) return;
@@ -139,7 +146,7 @@ void SweepJob::export_run(const Run& run, const History& history) {
     const auto path = elle::save_history(history, file_.folder() / "histories", run.name);
     print_note("History: " + path.string());
   };
-  exported_ = graver(exported_, attempt(save));
+  trouble_ = graver(trouble_, attempt(save));
 }
 
 void SweepJob::export_timeline(const Run& run, Timeline timeline) {
@@ -152,7 +159,7 @@ void SweepJob::export_timeline(const Run& run, Timeline timeline) {
     write_atomically(path, trace_event_json({&timeline, 1}));
     print_note("Timeline: " + path.string());
   };
-  exported_ = graver(exported_, attempt(save));
+  trouble_ = graver(trouble_, attempt(save));
 }
 
 // A warning that every run shares, as of a debug build, is worth one line. So is a check that

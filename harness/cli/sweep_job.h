@@ -49,6 +49,7 @@ class SweepJob {
 
  private:
   ExitStatus run_trials(const Catalog& catalog);
+  void report_stall(const Run& run, const Stall& stall);
   void export_run(const Run& run, const History& history);
   void export_timeline(const Run& run, Timeline timeline);
   void keep(const Run& run, Result result);
@@ -57,7 +58,7 @@ class SweepJob {
   const SweepPlan& plan_;
   ResultsFile& file_;
   JobOptions options_;
-  ExitStatus exported_ = ExitStatus::Done;
+  ExitStatus trouble_ = ExitStatus::Done;
   Progress progress_;
   std::set<std::string> warned_;
   std::set<std::string> timeline_stems_;

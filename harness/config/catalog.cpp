@@ -5,7 +5,6 @@
 
 #include "harness/config/general_settings.h"
 #include "harness/config/simulated_machine.h"
-#include "runtime/base/setting_specs.h"
 
 namespace locklab {
 namespace {
@@ -25,6 +24,14 @@ std::vector<std::string> names_of(const std::vector<Info>& entries) {
   names.reserve(entries.size());
   for (const Info& entry : entries) names.push_back(entry.name);
   return names;
+}
+
+// The first is the default.
+SettingSpec name_spec(std::string key, const std::vector<std::string>& names,
+                      std::string description) {
+  SettingSpec spec{std::move(key), SettingType::Choice, {}, std::move(description), names};
+  if (!names.empty()) spec.fallback = names.front();
+  return spec;
 }
 
 }  // namespace
@@ -47,8 +54,8 @@ std::vector<std::string> Catalog::workload_names() const { return names_of(workl
 
 std::vector<SettingSpec> Catalog::settings() const {
   std::vector<SettingSpec> all = {
-      choice_spec("protocol", protocol_names(), "The concurrency control protocol."),
-      choice_spec("workload.name", workload_names(), "The data and the transactions.")};
+      name_spec("protocol", protocol_names(), "The concurrency control protocol."),
+      name_spec("workload.name", workload_names(), "The data and the transactions.")};
   const auto add = [&all](const std::vector<SettingSpec>& specs) {
     for (const SettingSpec& spec : specs) {
       const auto same_key = [&](const SettingSpec& other) { return other.key == spec.key; };

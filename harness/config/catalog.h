@@ -6,15 +6,11 @@
 #include <string_view>
 #include <vector>
 
-#include "locklab/settings.h"
+#include "locklab/locklab.h"
 #include "runtime/transaction/protocol_info.h"
 #include "workloads/workload_info.h"
 
 namespace locklab {
-
-namespace ext {
-struct Extensions;
-}
 
 struct Catalog {
   std::vector<ProtocolInfo> protocols;

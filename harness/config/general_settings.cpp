@@ -3,7 +3,8 @@
 #include <string>
 #include <utility>
 
-#include "runtime/base/setting_specs.h"
+#include "harness/config/choices.h"
+#include "harness/config/pinning.h"
 
 namespace locklab {
 namespace {
@@ -15,13 +16,13 @@ constexpr double kLongestStep = 1e6;  // seconds
 
 std::vector<SettingSpec> general_settings() {
   return {
-      choice_spec("engine", {"threads", "virtual", "manycore"},
-                  "Pinned threads and the real clock, one thread in deterministic virtual time, or "
-                  "simulated cores that pay for their cache misses."),
+      kEngine.spec(
+          "Pinned threads and the real clock, one thread in deterministic virtual time, or "
+          "simulated cores that pay for their cache misses."),
       count_spec("threads", 1, 1, 65536, "Worker threads, or simulated cores."),
       {.key = "pinning",
        .type = SettingType::Text,
-       .fallback = "compact",
+       .fallback = kCompactPinning,
        .description = "Where workers run: compact fills one NUMA node first, scatter takes the "
                       "nodes in turn, and a list such as \"0 2 8-11\" names the CPUs."},
       count_spec("repetitions", 1, 1, 1e5, "Runs of each point, each with a seed of its own."),
@@ -56,16 +57,12 @@ std::vector<SettingSpec> general_settings() {
        .type = SettingType::Extent,
        .description = "Transactions or time before measuring. Default: a twentieth of the rest.",
        .maximum = 1e9},
-      {.key = "verify",
-       .type = SettingType::Choice,
-       .description = "Check the measured run (full), one extra run a point (companion), or none. "
-                      "Default: companion at native speed, else full.",
-       .words = {"full", "companion", "off"}},
-      choice_spec("verify_level",
-                  {"promised", "read-uncommitted", "read-committed", "repeatable-read", "snapshot",
-                   "serializable"},
-                  "The isolation level that a run is held to: the one that its protocol promises, "
-                  "or another."),
+      kVerifying.spec_without_default(
+          "Check the measured run (full), one extra run a point (companion), or none. "
+          "Default: companion at native speed, else full."),
+      kVerifyLevel.spec(
+          "The isolation level that a run is held to: the one that its protocol promises, "
+          "or another."),
       {.key = "profile",
        .type = SettingType::Flag,
        .fallback = false,
@@ -111,15 +108,13 @@ std::vector<SettingSpec> general_settings() {
        .description = "Open-loop load: Poisson arrivals per second, in place of terminals.",
        .minimum = 1e-3,
        .maximum = 1e10},
-      choice_spec("clients.restart", {"same", "redraw"},
-                  "Whether an aborted transaction retries its operations or draws new ones."),
+      kRestart.spec("Whether an aborted transaction retries its operations or draws new ones."),
       {.key = "clients.backoff",
        .type = SettingType::Time,
        .description = "The longest random pause before a first restart. Default: none with "
                       "redraw, else one step or a sixteenth of a commit's delay and flush.",
        .maximum = kLongestStep},
-      choice_spec(
-          "clients.backoff_policy", {"regulated", "doubling", "fixed"},
+      kBackoffPolicy.spec(
           "With each further restart the longest pause doubles up to a ceiling that all clients "
           "share (regulated), doubles up to 20 times (doubling), or stays the same (fixed)."),
       {.key = "resources.units",
@@ -133,16 +128,19 @@ std::vector<SettingSpec> general_settings() {
                  "CPU time of a step: a record operation, and each page fetch or store."),
       delay_spec("resources.io_time", kLongestStep,
                  "Disk time of a page fetch or store; without pages, of a record operation."),
+      kWriteCost.spec("Whether a write's CPU time is charged when it is issued, or only when its "
+                      "protocol stores it, as in revisions of the model before 6."),
       delay_spec("resources.commit_delay", kLongestStep,
                  "A pause from the last operation to the decision to commit, as in the "
                  "dissertation's model. It is not a log."),
       delay_spec("log.flush_time", kLongestStep,
                  "The time of one flush of the log, which commits share. 0s: there is no log."),
-      choice_spec("log.release", {"durable", "early"},
-                  "Whether others may use a transaction's writes once it is durable, or once its "
-                  "place in the log is fixed."),
-      choice_spec("resources.cpu", {"hold", "spin"},
-                  "Whether CPU service is a timed hold, or real spinning on a pinned core."),
+      kLogRelease.spec(
+          "Whether others may use a transaction's writes once it is durable, or once its "
+          "place in the log is fixed."),
+      kFlushHolds.spec("Whether a transaction that has released early keeps its place in the MPL "
+                       "until the flush ends, or only its terminal waits."),
+      kCpuService.spec("Whether CPU service is a timed hold, or real spinning on a pinned core."),
       {.key = "resources.time_scale",
        .type = SettingType::Real,
        .fallback = 1.0,

@@ -38,7 +38,7 @@ void append_cpu_range(const Topology& topology, const std::string& word,
 
 std::vector<unsigned> pinned_cpus(const Topology& topology, const std::string& pinning,
                                   std::size_t threads) {
-  if (pinning == "compact") return topology.place(threads, Pinning::Compact);
+  if (pinning == kCompactPinning) return topology.place(threads, Pinning::Compact);
   if (pinning == "scatter") return topology.place(threads, Pinning::Scatter);
   std::vector<unsigned> listed;
   std::istringstream words(pinning);

@@ -9,6 +9,8 @@
 
 namespace locklab {
 
+inline constexpr const char* kCompactPinning = "compact";  // the default
+
 // A CPU for each thread, by "compact", "scatter" or a list such as "0 2 8-11", which is gone
 // through again if it is too short. Throws BadSetting.
 std::vector<unsigned> pinned_cpus(const Topology& topology, const std::string& pinning,

@@ -6,13 +6,14 @@
 #include <chrono>
 #include <fstream>
 
+#include "harness/config/choices.h"
 #include "harness/config/general_settings.h"
 #include "harness/config/pinning.h"
 #include "harness/config/run_plan.h"
 #include "harness/config/simulated_machine.h"
 #include "harness/probes/system_memory.h"
-#include "runtime/base/setting_specs.h"
 #include "runtime/engine/topology.h"
+#include "runtime/storage/table.h"
 #include "workloads/workload.h"
 
 namespace locklab {
@@ -51,7 +52,7 @@ void derive_extent(Settings& settings) {
   } else {
     settings.set_if_absent("warmup", settings.integer("transactions") / 20);
   }
-  settings.set_if_absent("verify", native ? "companion" : "full");
+  kVerifying.set_if_absent(settings, native ? Verifying::Companion : Verifying::Full);
 }
 
 Duration step_time_of(const Settings& settings) {
@@ -64,7 +65,7 @@ Duration commit_time_of(const Settings& settings) {
 
 void derive_times(Settings& settings) {
   std::chrono::duration<double> allowance{};
-  if (setting_is(settings, "engine", "threads")) {
+  if (kEngine.in(settings) == EngineKind::Threads) {
     const std::chrono::duration<double> gap(
         settings.has("clients.arrival_rate") ? 1 / settings.real("clients.arrival_rate") : 0);
     const std::chrono::duration<double> one_transaction = gap + longest_think_time_of(settings) +
@@ -77,7 +78,7 @@ void derive_times(Settings& settings) {
     settings.set("resources.cpu_time", 1us);
   }
   // Transactions that retry the same operations at once can abort each other for ever.
-  const bool same = setting_is(settings, "clients.restart", "same");
+  const bool same = kRestart.in(settings) == Restart::Same;
   settings.set_if_absent("clients.backoff", same ? usual_backoff(settings) : 0s);
   settings.set_if_absent("watchdog", 30s + std::chrono::round<std::chrono::seconds>(allowance));
 }
@@ -102,16 +103,15 @@ void derive_series(Settings& settings) {
 }
 
 void check_spinning(const Settings& settings, RunsOn machine) {
-  if (!setting_is(settings, "resources.cpu", "spin")) return;
-  if (!setting_is(settings, "engine", "threads")) {
+  if (kCpuService.in(settings) != CpuService::Spin) return;
+  if (kEngine.in(settings) != EngineKind::Threads) {
     throw BadSetting("resources.cpu",
                      "spinning CPUs take real time, so they need the threads engine");
   }
-  if (machine == RunsOn::AnotherMachine && !setting_is(settings, "resources.units", "infinite"))
-    return;
+  const std::optional<std::size_t> units = count_if_given(settings, "resources.units");
+  if (machine == RunsOn::AnotherMachine && units) return;
   const std::size_t cores = Topology().cores();
-  if (setting_is(settings, "resources.units", "infinite") ||
-      settings.count("resources.units") > cores) {
+  if (!units || *units > cores) {
     throw BadSetting(
         "resources.cpu",
         fmt::format("each spinning CPU needs a core of its own, but resources.units "
@@ -135,7 +135,7 @@ std::size_t fibers_of(const Settings& settings, std::size_t pool_size) {
 
 double bytes_of(const std::vector<TableSpec>& schema) {
   double bytes = 0;
-  for (const TableSpec& table : schema) bytes += static_cast<double>(table.memory_bytes());
+  for (const TableSpec& table : schema) bytes += static_cast<double>(memory_bytes_of(table));
   return bytes;
 }
 
@@ -171,7 +171,7 @@ void check_pages(const ProtocolInfo& protocol, const std::vector<TableSpec>& sch
 }
 
 void check_engine(const ProtocolInfo& protocol, const Settings& settings) {
-  if (protocol.workers == Workers::Shared || setting_is(settings, "engine", "threads")) return;
+  if (protocol.workers == Workers::Shared || kEngine.in(settings) == EngineKind::Threads) return;
   throw BadSetting(
       "engine", fmt::format("{} blocks its thread, so it needs the threads engine", protocol.name));
 }
@@ -194,7 +194,7 @@ std::size_t runs_that_fit(const Catalog& catalog, const Settings& settings) {
   const double transactions =
       settings.has("transactions") ? static_cast<double>(settings.integer("transactions")) : 1e5;
   const double bytes = 3 * bytes_of(workload->schema()) +
-                       (setting_is(settings, "verify", "off") ? 1e7 : 16e3 * transactions);
+                       (kVerifying.in(settings) == Verifying::Off ? 1e7 : 16e3 * transactions);
   const auto by_memory = static_cast<std::size_t>(static_cast<double>(memory_allowed()) / bytes);
   return std::max<std::size_t>(std::min(by_memory, most_fibers() / fibers_of(settings, pool_size)),
                                1);
@@ -230,7 +230,7 @@ Settings resolve(const Catalog& catalog, Settings given, RunsOn machine) {
   instance->check_under(protocol.nesting);
   check_pages(protocol, instance->schema());
   if (machine == RunsOn::AnotherMachine) return settings;
-  if (!setting_is(settings, "pinning", "compact"))
+  if (settings.text("pinning") != kCompactPinning)
     pinned_cpus(Topology(), settings.text("pinning"), 1);
   check_memory(instance->schema());
   check_fibers(settings, subtransaction_clients(protocol, *instance));

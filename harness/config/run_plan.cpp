@@ -2,16 +2,11 @@
 
 #include <algorithm>
 
+#include "harness/config/choices.h"
 #include "harness/config/simulated_machine.h"
-#include "runtime/base/setting_specs.h"
 
 namespace locklab {
 namespace {
-
-EngineKind engine_of(const Settings& settings) {
-  if (is_simulated(settings)) return EngineKind::Manycore;
-  return setting_is(settings, "engine", "virtual") ? EngineKind::Virtual : EngineKind::Threads;
-}
 
 Extent extent_of(const SettingValue& value) {
   if (const auto* time = std::get_if<Duration>(&value)) return *time;
@@ -29,24 +24,10 @@ std::vector<Duration> think_times_of(const Settings& settings) {
   return times;
 }
 
-BackoffPolicy backoff_policy_of(const Settings& settings) {
-  if (setting_is(settings, "clients.backoff_policy", "doubling")) return BackoffPolicy::Doubling;
-  return setting_is(settings, "clients.backoff_policy", "fixed") ? BackoffPolicy::Fixed
-                                                                 : BackoffPolicy::Regulated;
-}
-
-ResourceModel resource_model_of(const Settings& settings) {
-  ResourceModel model{.cpu_time = settings.time("resources.cpu_time"),
-                      .io_time = settings.time("resources.io_time")};
-  if (!setting_is(settings, "resources.units", "infinite"))
-    model.units = settings.count("resources.units");
-  return model;
-}
-
 }  // namespace
 
 RunPlan::RunPlan(const Settings& settings, Workers its_sharing)
-    : engine(engine_of(settings)),
+    : engine(kEngine.in(settings)),
       sharing(its_sharing),
       threads(engine == EngineKind::Virtual ? 1 : settings.count("threads")),
       workers(threads),
@@ -58,16 +39,18 @@ RunPlan::RunPlan(const Settings& settings, Workers its_sharing)
       phases(phases_of(settings)),
       think_times(think_times_of(settings)),
       longest_think_time(longest_think_time_of(settings)),
-      restart(setting_is(settings, "clients.restart", "redraw") ? Restart::Redraw : Restart::Same),
+      restart(kRestart.in(settings)),
       backoff(settings.time("clients.backoff")),
-      backoff_policy(backoff_policy_of(settings)),
-      resources(resource_model_of(settings)),
-      cpu_service(setting_is(settings, "resources.cpu", "spin") ? CpuService::Spin
-                                                                : CpuService::Hold),
+      backoff_policy(kBackoffPolicy.in(settings)),
+      resources{.units = count_if_given(settings, "resources.units"),
+                .cpu_time = settings.time("resources.cpu_time"),
+                .io_time = settings.time("resources.io_time"),
+                .write_cost = kWriteCost.in(settings)},
+      cpu_service(kCpuService.in(settings)),
       commit_delay(settings.time("resources.commit_delay")),
       flush_time(settings.time("log.flush_time")),
-      log_release(setting_is(settings, "log.release", "early") ? LogRelease::Early
-                                                               : LogRelease::Durable),
+      log_release(kLogRelease.in(settings)),
+      flush_holds(kFlushHolds.in(settings)),
       time_scale(settings.real("resources.time_scale")),
       watchdog(settings.time("watchdog")),
       profiling(settings.flag("profile") ? Profiling::Accesses : Profiling::Off) {
@@ -87,13 +70,13 @@ Duration longest_think_time_of(const Settings& settings) {
 }
 
 bool is_deterministic(const Settings& settings) {
-  return !setting_is(settings, "engine", "threads");
+  return kEngine.in(settings) != EngineKind::Threads;
 }
 
 bool runs_at_native_speed(const Settings& settings) {
   const auto keys = {"resources.cpu_time", "resources.io_time", "resources.commit_delay",
                      "log.flush_time"};
-  return setting_is(settings, "engine", "threads") &&
+  return kEngine.in(settings) == EngineKind::Threads &&
          longest_think_time_of(settings) == Duration::zero() &&
          std::all_of(keys.begin(), keys.end(),
                      [&](const char* key) { return settings.time(key) == Duration::zero(); });

@@ -6,10 +6,10 @@
 #include <variant>
 #include <vector>
 
+#include "harness/config/choices.h"
 #include "locklab/settings.h"
 #include "runtime/engine/manycore/costs.h"
 #include "runtime/engine/resources.h"
-#include "runtime/session/commit_log.h"
 #include "runtime/transaction/protocol_info.h"
 #include "workloads/common/phases.h"
 
@@ -18,15 +18,11 @@ namespace locklab {
 // A number of completed transactions, or a span of model time.
 using Extent = std::variant<std::uint64_t, Duration>;
 
-enum class EngineKind : std::uint8_t { Threads, Virtual, Manycore };
-enum class Restart : std::uint8_t { Same, Redraw };
-enum class BackoffPolicy : std::uint8_t { Regulated, Doubling, Fixed };
 enum class Profiling : std::uint8_t {
   Off,
   Conflicts,  // the time, and the records at which transactions meet
   Accesses,   // also every access to every record
 };
-enum class CpuService : std::uint8_t { Hold, Spin };
 
 struct RunPlan {
   // REQUIRES: `settings` came from resolve().
@@ -68,6 +64,7 @@ struct RunPlan {
   Duration commit_delay;
   Duration flush_time;  // zero if there is no log
   LogRelease log_release;
+  FlushHolds flush_holds;
   double time_scale;
   Duration watchdog;
   Profiling profiling;

@@ -4,8 +4,8 @@
 
 #include <array>
 
+#include "harness/config/choices.h"
 #include "runtime/base/arithmetic.h"
-#include "runtime/base/setting_specs.h"
 #include "runtime/engine/manycore/coherence.h"
 
 namespace locklab {
@@ -35,14 +35,15 @@ constexpr auto kCostSettings = std::to_array<CostSetting>({
      "All other work of a record operation, or of beginning a transaction."},
 });
 
-constexpr std::int64_t kCoresOfBundledSocket = 32;
+// A word stands for the cores on each socket.
+constexpr Choice<std::int64_t> kSimulatedMachine{
+    "manycore.machine", {{"one-socket", kMostSimulatedCores}, {"multi-socket", 32}}};
 
 }  // namespace
 
 std::vector<SettingSpec> simulated_machine_settings() {
   std::vector<SettingSpec> specs{
-      choice_spec("manycore.machine", {"one-socket", "multi-socket"},
-                  "The simulated machine: all cores on one socket, or 32 on each."),
+      kSimulatedMachine.spec("The simulated machine: all cores on one socket, or 32 on each."),
       count_spec("manycore.cores_per_socket", {}, 1, kMostSimulatedCores,
                  "Simulated cores on each socket. Default: as on manycore.machine."),
       count_spec("manycore.cache_size", 512, 1, 65536, "KiB of each simulated core's own cache.")};
@@ -59,10 +60,7 @@ std::vector<SettingSpec> simulated_machine_settings() {
 
 void complete_simulated_machine(Settings& settings) {
   settings.set_defaults(simulated_machine_settings());
-  settings.set_if_absent("manycore.cores_per_socket",
-                         setting_is(settings, "manycore.machine", "one-socket")
-                             ? std::int64_t{kMostSimulatedCores}
-                             : kCoresOfBundledSocket);
+  settings.set_if_absent("manycore.cores_per_socket", kSimulatedMachine.in(settings));
   const std::size_t cores = settings.count("threads");
   if (cores > kMostSimulatedCores)
     throw BadSetting("threads", fmt::format("the manycore engine simulates at most {} cores",
@@ -82,6 +80,6 @@ manycore::Costs simulated_costs(const Settings& settings) {
   return costs;
 }
 
-bool is_simulated(const Settings& settings) { return setting_is(settings, "engine", "manycore"); }
+bool is_simulated(const Settings& settings) { return kEngine.in(settings) == EngineKind::Manycore; }
 
 }  // namespace locklab

@@ -27,7 +27,7 @@ PlayedAnomaly play_anomaly(const Candidate& candidate, const Anomaly& anomaly) {
 
 bool sets_only_its_level(const Candidate& candidate) {
   return candidate.settings.values().size() ==
-         (candidate.settings.has(candidate.protocol.level_setting) ? 1U : 0U);
+         (candidate.settings.has(candidate.protocol.level_key()) ? 1U : 0U);
 }
 
 struct AnomalyColumn {

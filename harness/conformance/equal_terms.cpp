@@ -4,8 +4,10 @@
 
 #include <array>
 
+#include "harness/config/choices.h"
 #include "harness/config/resolve.h"
 #include "harness/run/run.h"
+#include "runtime/session/local_session.h"
 #include "workloads/workload.h"
 
 namespace locklab {
@@ -15,17 +17,22 @@ using namespace std::chrono_literals;
 
 constexpr Duration kCpuTime = 1ms;
 constexpr Duration kIoTime = 2ms;
+constexpr Duration kFlushTime = 8ms;
 constexpr std::size_t kRecords = 60;
 
 // What an operation costs, worked out from the model by hand.
 struct Prices {
-  Duration read;
-  Duration write;
-};
-constexpr Prices kInPlace{kCpuTime + kIoTime, kCpuTime + kIoTime};
-constexpr Prices kOnPages{2 * kCpuTime + kIoTime, 3 * kCpuTime + 2 * kIoTime};
+  ServiceDemand read;
+  ServiceDemand write;
 
-// A read, an update, a blind write, and a read of the update. It rolls back at an unpaid read.
+  [[nodiscard]] Duration of_transaction() const { return 3 * read.total() + 2 * write.total(); }
+};
+constexpr Prices kInPlace{.read = {kCpuTime, kIoTime}, .write = {kCpuTime, kIoTime}};
+constexpr Prices kOnPages{.read = {2 * kCpuTime, kIoTime}, .write = {3 * kCpuTime, 2 * kIoTime}};
+
+// A read, an update, a blind write, and a read of the update. It rolls back if an operation returns
+// with more or less than its CPU time paid, or a read without its disk time. So an attempt that
+// aborts later has paid for all these.
 class PricedProgram final : public Program {
  public:
   explicit PricedProgram(Prices prices) : prices_(prices) {}
@@ -36,18 +43,22 @@ class PricedProgram final : public Program {
   }
 
   Status run(Session& session) override {
-    const ServiceDemand& demand = session.client().demand();
-    Duration before = demand.total();
-    bool paid = true;
-    const auto check_paid = [&] { paid &= demand.total() - before >= prices_.read; };
+    const ServiceDemand& demand = dynamic_cast<LocalSession&>(session).client().demand();
+    ServiceDemand before = demand;
+    const auto paid = [&](Status status, ServiceDemand least) {
+      const bool right =
+          demand.cpu - before.cpu == least.cpu && demand.disk - before.disk >= least.disk;
+      before = demand;
+      return status == Status::Ok && !right ? Status::RolledBack : status;
+    };
+    const ServiceDemand read = prices_.read;
+    const ServiceDemand write{.cpu = prices_.write.cpu};
     std::array<Word, 2> image{};
-    if (const Status status = session.read(records_[0], image); status != Status::Ok) return status;
-    check_paid();
-    before = demand.total();
-    Status status = session.update(records_[1], image, check_paid);
-    if (status == Status::Ok) status = session.write(records_[2], image);
-    if (status == Status::Ok) status = session.read(records_[1], image);
-    return paid ? status : Status::RolledBack;
+    Status status = paid(session.read(records_[0], image), read);
+    if (status == Status::Ok) status = paid(session.read_for_update(records_[1], image), read);
+    if (status == Status::Ok) status = paid(session.write(records_[1], image), write);
+    if (status == Status::Ok) status = paid(session.write(records_[2], image), write);
+    return status == Status::Ok ? paid(session.read(records_[1], image), read) : status;
   }
 
  private:
@@ -102,11 +113,19 @@ bool try_run(const Candidate& candidate, const Settings& particular, Finding& fi
 
 std::optional<std::string> fault_in_costs(const Metrics& metrics, Prices prices) {
   if (metrics.aborts.at(std::string(name_of(Status::RolledBack))) > 0)
-    return "a read returned before it was paid for";
-  const Duration due = 3 * prices.read + 2 * prices.write;
+    return "an operation was not paid for when it was issued";
+  const Duration due = prices.of_transaction();
   if (metrics.service_time == due) return std::nullopt;
   return fmt::format("committed work cost {}, and not {}",
                      to_text(metrics.service_time.value_or(0s)), to_text(due));
+}
+
+// Messages between sites may add to it.
+std::optional<std::string> fault_in_response(const Metrics& metrics, Prices prices) {
+  const Duration due = prices.of_transaction() + kFlushTime;
+  if (metrics.response_mean >= due) return std::nullopt;
+  return fmt::format("a lone client was answered after {}, though its work and its flush take {}",
+                     to_text(metrics.response_mean), to_text(due));
 }
 
 std::optional<std::string> broken_law(const Measurement& run) {
@@ -122,14 +141,21 @@ Finding check_costs(const Candidate& candidate) {
   Finding finding;
   for (const int pages : {0, 20}) {
     if (pages == 0 && candidate.protocol.page_level == PageLevel::Required) continue;
-    const Settings settings{{"workload.name", "priced"},
-                            {"workload.pages", pages},
-                            {"clients.mpl", pages == 0 ? 8 : 1},
-                            {"duration", 3s}};
-    const auto judge = [&](const Measurement& run) {
-      return fault_in_costs(run.metrics, pages == 0 ? kInPlace : kOnPages);
+    const Prices prices = pages == 0 ? kInPlace : kOnPages;
+    Settings settings{{"workload.name", "priced"},
+                      {"workload.pages", pages},
+                      {"clients.mpl", pages == 0 ? 8 : 1},
+                      {"duration", 3s}};
+    const auto costs = [&](const Measurement& run) { return fault_in_costs(run.metrics, prices); };
+    if (!try_run(candidate, settings, finding, costs)) break;
+    settings.set("clients.mpl", 1);
+    settings.set("duration", 200ms);
+    settings.set("log.flush_time", kFlushTime);
+    kLogRelease.set(settings, LogRelease::Early);
+    const auto response = [&](const Measurement& run) {
+      return fault_in_response(run.metrics, prices);
     };
-    if (!try_run(candidate, settings, finding, judge)) break;
+    if (!try_run(candidate, settings, finding, response)) break;
   }
   return finding;
 }

@@ -9,18 +9,18 @@ namespace locklab {
 namespace {
 
 // The first value of a choice is absent, and stands for its default.
-struct Choice {
+struct VariedSetting {
   std::string key;
   std::vector<std::optional<SettingValue>> values{std::nullopt};
 };
 using Combination = std::vector<std::size_t>;  // the place of a value, for each choice
 using ValuePair = std::tuple<std::size_t, std::size_t, std::size_t, std::size_t>;
 
-std::vector<Choice> choices_of(const ProtocolInfo& protocol) {
-  std::vector<Choice> choices;
+std::vector<VariedSetting> choices_of(const ProtocolInfo& protocol) {
+  std::vector<VariedSetting> choices;
   for (const SettingSpec& spec : protocol.settings) {
-    if (spec.key == protocol.level_setting) continue;
-    Choice choice{spec.key};
+    if (spec.key == protocol.level_key()) continue;
+    VariedSetting choice{spec.key};
     for (const std::string& word : spec.words) {
       if (spec.type == SettingType::Choice && SettingValue(word) != spec.fallback)
         choice.values.emplace_back(word);
@@ -32,7 +32,7 @@ std::vector<Choice> choices_of(const ProtocolInfo& protocol) {
   return choices;
 }
 
-std::vector<Combination> all_combinations(const std::vector<Choice>& choices) {
+std::vector<Combination> all_combinations(const std::vector<VariedSetting>& choices) {
   std::vector<Combination> all{Combination(choices.size())};
   for (std::size_t choice = 0; choice < choices.size(); ++choice) {
     const std::size_t with_its_default = all.size();
@@ -77,7 +77,7 @@ std::vector<Combination> cover_pairs(const std::vector<Combination>& all) {
 // with its share of the other variants, which are spread evenly over the list.
 void add_weak_levels(const ProtocolInfo& protocol, std::vector<Candidate>& variants) {
   constexpr std::size_t kShare = 3;
-  const auto spec = std::ranges::find(protocol.settings, protocol.level_setting, &SettingSpec::key);
+  const auto spec = std::ranges::find(protocol.settings, protocol.level_key(), &SettingSpec::key);
   if (spec == protocol.settings.end()) return;
   const std::size_t strong = variants.size();
   for (std::size_t level = 1; level < spec->words.size(); ++level) {
@@ -101,7 +101,7 @@ std::string Candidate::name() const {
 
 std::vector<Candidate> variants_of(const ProtocolInfo& protocol) {
   constexpr std::size_t kFewCombinations = 16;
-  const std::vector<Choice> choices = choices_of(protocol);
+  const std::vector<VariedSetting> choices = choices_of(protocol);
   std::vector<Combination> combinations = all_combinations(choices);
   if (choices.size() > 2 && combinations.size() > kFewCombinations)
     combinations = cover_pairs(combinations);

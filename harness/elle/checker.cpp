@@ -132,7 +132,7 @@ Violation no_serial_order(std::optional<Violation> cycle) {
   return {"no-serial-order",
           cycle ? cycle->message + " (other dependencies force the order of its versions)"
                 : "an exhaustive search found that every order contradicts some read",
-          cycle ? std::move(cycle->cycle) : std::vector<CycleEdge>(), IsolationLevel::Serializable};
+          cycle ? std::move(cycle->cycle) : std::vector<CycleEdge>(), Criterion::Serializable};
 }
 
 // The edges of a cycle among halves would mean little to a reader, so only its members are named.
@@ -147,7 +147,7 @@ Violation no_snapshot_order(const std::optional<Violation>& cycle) {
                       "and overlap no other writer of its keys{}",
                       cycle ? "; look at " + joined({members.begin(), members.end()}, ", ") : ""),
           {},
-          IsolationLevel::Snapshot};
+          Criterion::Snapshot};
 }
 
 void check_snapshots(const Observation& history, const ReadIndex& reads, Isolation isolation,
@@ -177,9 +177,9 @@ CheckReport check_history(const Observation& history, Isolation isolation,
     report.unordered_keys = unordered_registers(history, reads);
   if (!report.anomalies.examples.empty()) {
     report.conclusion = Conclusion::Refuted;
-  } else if (isolation.level == IsolationLevel::ReadCommitted) {
+  } else if (isolation.level == Criterion::ReadCommitted) {
     report.conclusion = Conclusion::Proved;
-  } else if (isolation.level == IsolationLevel::Snapshot) {
+  } else if (isolation.level == Criterion::Snapshot) {
     check_snapshots(history, reads, isolation, search_steps, report);
   } else if (std::optional<Violation> missed = find_cycle(history, constraints)) {
     report.conclusion = Conclusion::Refuted;

@@ -9,14 +9,19 @@
 #include <string>
 #include <vector>
 
-#include "harness/elle/isolation_level.h"
+#include <array>
 #include "harness/elle/observation.h"
+#include "runtime/history/criterion.h"
 
 namespace locklab::elle {
 
+// From the weakest to the strongest.
+inline constexpr std::array kCheckedLevels = {Criterion::ReadCommitted, Criterion::Snapshot,
+                                              Criterion::Serializable};
+
 // What a history is held to.
 struct Isolation {
-  IsolationLevel level = IsolationLevel::Serializable;
+  Criterion level = Criterion::Serializable;
   bool real_time = false;  // a transaction follows all that completed before it began
   bool session = false;    // it follows the earlier ones of its process
 };
@@ -34,13 +39,13 @@ struct Violation {
   std::string type;
   std::string message;
   std::vector<CycleEdge> cycle;
-  IsolationLevel breaks = IsolationLevel::ReadCommitted;  // and every stronger level
+  Criterion breaks = Criterion::ReadCommitted;  // and every stronger level
 };
 
 struct Violations {
   static constexpr std::size_t kExamplesPerType = 3;
 
-  IsolationLevel level = IsolationLevel::Serializable;  // what it allows is not kept
+  Criterion level = Criterion::Serializable;  // what it allows is not kept
   std::vector<Violation> examples;
   std::map<std::string, std::size_t> counts;  // by type
 

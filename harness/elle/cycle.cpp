@@ -102,10 +102,10 @@ void name_cycle(const std::vector<Constraint>& cycle, Violation& violation) {
     violation.type = has(Cause::WriteRead) ? "G1c" : "G0";
   } else if (adjacent) {
     violation.type = "G2-item";
-    violation.breaks = IsolationLevel::Serializable;
+    violation.breaks = Criterion::Serializable;
   } else {
     violation.type = anti == 1 ? "G-single" : "G-nonadjacent";
-    violation.breaks = IsolationLevel::Snapshot;
+    violation.breaks = Criterion::Snapshot;
   }
   if (has(Cause::RealTime) || has(Cause::StaleRead)) {
     violation.type += "-realtime";

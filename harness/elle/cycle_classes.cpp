@@ -25,7 +25,7 @@ constexpr std::uint8_t kNoState =
     0;  // the state in which a search starts, and to which no edge leads
 
 struct CycleClass {
-  IsolationLevel breaks;
+  Criterion breaks;
   std::array<std::array<std::uint8_t, 4>, kClassStates> next;  // by state and EdgeKind
   std::uint8_t accepting;
 
@@ -36,14 +36,14 @@ struct CycleClass {
 
 constexpr std::array<CycleClass, 5> kCycleClasses = {{
     // G0 and G1c.
-    {IsolationLevel::ReadCommitted,
+    {Criterion::ReadCommitted,
      {{{1, kNoState, kNoState, kNoState}, {1, kNoState, kNoState, 1}}},
      1},
-    {IsolationLevel::ReadCommitted, {{{kNoState, 1, kNoState, kNoState}, {1, 1, kNoState, 1}}}, 1},
+    {Criterion::ReadCommitted, {{{kNoState, 1, kNoState, kNoState}, {1, 1, kNoState, 1}}}, 1},
     // G-single.
-    {IsolationLevel::Snapshot, {{{kNoState, kNoState, 1, kNoState}, {1, 1, kNoState, 1}}}, 1},
+    {Criterion::Snapshot, {{{kNoState, kNoState, 1, kNoState}, {1, 1, kNoState, 1}}}, 1},
     // G-nonadjacent: states 1 and 3 come directly after the first rw edge, and after a later one.
-    {IsolationLevel::Snapshot,
+    {Criterion::Snapshot,
      {{{kNoState, kNoState, 1, kNoState},
        {2, 2, kNoState, 2},
        {2, 2, 3, 2},
@@ -51,7 +51,7 @@ constexpr std::array<CycleClass, 5> kCycleClasses = {{
        {4, 4, 3, 4}}},
      4},
     // G2-item.
-    {IsolationLevel::Serializable,
+    {Criterion::Serializable,
      {{{kNoState, kNoState, 1, kNoState}, {kNoState, kNoState, 2, kNoState}, {2, 2, 2, 2}}},
      2},
 }};

@@ -60,7 +60,7 @@ class ReadTracer {
   }
 
   void report(const char* type, Node reader, const MicroOp& read, const std::string& fault,
-              IsolationLevel breaks = IsolationLevel::ReadCommitted) {
+              Criterion breaks = Criterion::ReadCommitted) {
     anomalies_.add({type,
                     fmt::format("{} read {} from key {}, but {}", name(reader),
                                 show(history_.values(read)), text(read.key), fault),
@@ -139,7 +139,7 @@ class ReadTracer {
     if (view.found) {
       if (same(found, *view.found)) return;
       report("internal", reader, read, fmt::format("it had found {} before", show(*view.found)),
-             IsolationLevel::Snapshot);
+             Criterion::Snapshot);
     }
     view.found = found;
     const ElementId version = found.empty() ? read.key : found.back();
@@ -173,7 +173,7 @@ class ReadTracer {
                                 name(history_.writer(updates[1])), history_.key_name(version),
                                 history_.is_initial(version) ? "its initial state" : text(version)),
                     {},
-                    IsolationLevel::Snapshot});
+                    Criterion::Snapshot});
   }
 
   const Observation& history_;

@@ -48,74 +48,54 @@ void AdaptedClient::refuse_image() {
 }
 
 void AdaptedClient::read(RecordId record, Image out) {
-  const Row row = direct_row(record);
-  if (!direct_ || row.image.size() != out.size()) [[unlikely]]
-    return read_in_general(record, out);
-  copy_racing(row.image, out);
-}
-
-void AdaptedClient::read_in_general(RecordId record, Image out) {
-  access_.read(locate(record, out), [&](ConstImage image) { copy_racing(image, out); });
+  access_.read(locate(record, out), [out](ConstImage image) { copy_racing(image, out); });
 }
 
 void AdaptedClient::write(RecordId record, ConstImage in) {
-  const Row row = direct_row(record);
-  if (!direct_ || row.image.size() != in.size() || (undoable_ && !UndoLog::has_room(arena_, in)))
-      [[unlikely]]
-    return write_in_general(record, in);
-  if (undoable_) undo_.save_in_room(arena_, row, row.image);
-  copy_racing(in, row.image);
-}
-
-void AdaptedClient::write_in_general(RecordId record, ConstImage in) {
   const Row row = locate(record, in);
-  access_.write(row, [&](Image image) {
+  access_.write(row, [this, &row, in](Image image) {
     if (undoable_) undo_.save(arena_, row, image, nullptr);
     copy_racing(in, image);
   });
 }
 
-void AdaptedClient::peek(RecordId record, Image out) {
+bool AdaptedClient::try_read(RecordId record, Image out, Word expected) {
   const Row row = locate(record, out);
-  const CostWaiver waiver(client_);
-  static_cast<void>(access_.inspect(row, [&](ConstImage image) { copy_racing(image, out); }));
+  return access_.try_read(row, [out, expected, control = row.control](ConstImage image) {
+    copy_racing(image, out);
+    return control->state.load() == expected;
+  });
 }
 
+void AdaptedClient::peek(RecordId record, Image out) {
+  access_.peek(locate(record, out), [out](ConstImage image) { copy_racing(image, out); });
+}
+
+// A poke is the store of a write that still owes one. Only the older model leaves it to the
+// protocol to say when a write is paid for.
 void AdaptedClient::poke(RecordId record, ConstImage in) {
-  access_.repair(locate(record, in), [&](Image image) { copy_racing(in, image); });
+  const auto change = [in](Image image) { copy_racing(in, image); };
+  const bool stores = client_.bill().write_cost() == WriteCost::Issue && !aborting_;
+  stores ? access_.write(locate(record, in), change) : access_.repair(locate(record, in), change);
+}
+
+void AdaptedClient::pay_for_write(RecordId record) {
+  if (client_.bill().write_cost() == WriteCost::Install) access_.store_version(locate(record));
 }
 
 void AdaptedClient::pay_for_read(RecordId record) {
-  access_.read(locate(record), [](ConstImage /*unused*/) {});
-}
-
-bool AdaptedClient::try_read(RecordId record, Image out, Word expected) {
-  const Row row = direct_row(record);
-  if (!direct_ || row.image.size() != out.size()) [[unlikely]]
-    return try_read_in_general(record, out, expected);
-  copy_racing(row.image, out);
-  return row.control->first.load() == expected;
-}
-
-bool AdaptedClient::try_read_in_general(RecordId record, Image out, Word expected) {
-  const Row row = locate(record, out);
-  bool unchanged = false;
-  static_cast<void>(access_.inspect(row, [&](ConstImage image) {
-    copy_racing(image, out);
-    unchanged = row.control->first.load() == expected;
-  }));
-  if (unchanged) access_.pay(row);
-  return unchanged;
+  if (client_.bill().owes_read_of(record))
+    access_.read(locate(record), [](ConstImage /*stale*/) {});
 }
 
 void AdaptedClient::store(RecordId record, Word word) {
-  Atomic<Word>& own = locate(record).control->first;
+  Atomic<Word>& own = locate(record).control->state;
   own.store(word);
   parts_.room.notify(client_, own);
 }
 
 bool AdaptedClient::replace(RecordId record, Word expected, Word desired) {
-  Atomic<Word>& own = locate(record).control->first;
+  Atomic<Word>& own = locate(record).control->state;
   if (!own.replace(expected, desired)) return false;
   parts_.room.notify(client_, own);
   return true;
@@ -128,7 +108,7 @@ void AdaptedClient::wake_waiters(ext::ControlWord word) {
   const auto* const changed = reinterpret_cast<const Atomic<Word>*>(word.address());
   changed_words_.push_back(changed);
   if (!batching_) return wake_latecomers();
-  if (!direct_) parts_.room.notify(client_, *changed);
+  if (!access_.is_direct()) parts_.room.notify(client_, *changed);
 }
 
 void AdaptedClient::wake_latecomers() {
@@ -154,7 +134,7 @@ Status AdaptedClient::block(const std::function<bool()>& ready, const Sleep& sle
 Status AdaptedClient::await(RecordId record, ext::WhichWord which,
                             const std::function<bool(Word)>& ready) {
   Control& control = *locate(record).control;
-  const Atomic<Word>& word = which == ext::WhichWord::First ? control.first : control.second;
+  const Atomic<Word>& word = which == ext::WhichWord::First ? control.state : control.claims;
   awaited_ = record;
   const Status status = block([&] { return ready(word.load()); },
                               [&](const auto& is_over, Instant deadline) {
@@ -183,24 +163,21 @@ bool AdaptedClient::abort(ext::AttemptId victim, Status cause) {
 }
 
 Status AdaptedClient::lock(RecordId record, locks::Mode mode) {
-  const bool alone = direct_ && locker_.try_acquire_alone(direct_row(record).control->second,
-                                                          hierarchy_rule_, Mode{raw(mode)});
-  return alone ? Status::Ok : lock_in_general(record, mode);
-}
-
-Status AdaptedClient::lock_in_general(RecordId record, locks::Mode mode) {
+  Atomic<Word>& queue = locate(record).control->claims;
+  if (access_.is_direct() && locker_.try_acquire_alone(queue, hierarchy_rule_, Mode{raw(mode)}))
+    return Status::Ok;
   finish_wake_ups();
   wanted_ = record;
-  return locker_.acquire(locate(record).control->second, hierarchy_rule_, Mode{raw(mode)});
+  return locker_.acquire(queue, hierarchy_rule_, Mode{raw(mode)});
 }
 
 bool AdaptedClient::try_lock(RecordId record, locks::Mode mode) {
-  return locker_.acquire_within(Duration::zero(), locate(record).control->second, hierarchy_rule_,
+  return locker_.acquire_within(Duration::zero(), locate(record).control->claims, hierarchy_rule_,
                                 Mode{raw(mode)}) == Status::Ok;
 }
 
 void AdaptedClient::unlock(RecordId record) {
-  if (LockRequest* held = locker_.find(locate(record).control->second)) locker_.release(*held);
+  if (LockRequest* held = locker_.find(locate(record).control->claims)) locker_.release(*held);
 }
 
 Status AdaptedClient::lock_gap(const Row& upper, Mode mode) {
@@ -240,7 +217,7 @@ bool AdaptedClient::add_version(RecordId record, ConstImage in, ext::VersionTime
                    ext::VersionTime{newest == nullptr ? 0 : raw(newest->written)}});
   };
   if (!versions_.try_write(row, in, at, ask)) return false;
-  access_.charge_write(row);
+  access_.store_version(row);
   return true;
 }
 
@@ -252,7 +229,6 @@ void AdaptedClient::begin(const Declaration& declaration) {
   undo_.keep();
   arena_.reset();
   scans_.clear();
-  direct_ = access_.is_direct() && !client_.fiber().runs_in_random_order();
   undoable_ = true;
   aborting_ = false;
   restarts_ = declaration.restarts;

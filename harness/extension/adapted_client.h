@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "locklab/toolkit.h"
+#include "runtime/mechanisms/scan_set.h"
 #include "runtime/mechanisms/undo_log.h"
 #include "runtime/mechanisms/version_store.h"
 
@@ -29,7 +30,7 @@ class AdaptedClient final : public ext::Toolkit {
   [[nodiscard]] Instant now() const override { return client_.now(); }
   void read(RecordId record, Image out) override;
   void write(RecordId record, ConstImage in) override;
-  Word load(RecordId record) override { return locate(record).control->first.load(); }
+  Word load(RecordId record) override { return locate(record).control->state.load(); }
   void store(RecordId record, Word word) override;
   bool replace(RecordId record, Word expected, Word desired) override;
   Status wait(RecordId record, const std::function<bool(Word)>& ready) override {
@@ -42,7 +43,7 @@ class AdaptedClient final : public ext::Toolkit {
   void peek(RecordId record, Image out) override;
   void poke(RecordId record, ConstImage in) override;
   void pay_for_read(RecordId record) override;
-  void pay_for_write(RecordId record) override { access_.charge_write(locate(record)); }
+  void pay_for_write(RecordId record) override;
   bool try_read(RecordId record, Image out, Word expected) override;
   Status await(RecordId record, ext::WhichWord which,
                const std::function<bool(Word)>& ready) override;
@@ -111,14 +112,6 @@ class AdaptedClient final : public ext::Toolkit {
       refuse_image();
     return row;
   }
-  // As in the built-in protocols, an operation with nothing to emulate skips the general path.
-  [[nodiscard, gnu::always_inline]] Row direct_row(RecordId record) const {
-    return tables_[raw(record.table)].unpaged_row(record.key);
-  }
-  [[gnu::noinline]] void read_in_general(RecordId record, Image out);
-  [[gnu::noinline]] void write_in_general(RecordId record, ConstImage in);
-  [[gnu::noinline]] bool try_read_in_general(RecordId record, Image out, Word expected);
-  [[gnu::noinline]] Status lock_in_general(RecordId record, locks::Mode mode);
   [[noreturn]] static void refuse_image();
   void finish_wake_ups() {
     if (!changed_words_.empty()) wake_latecomers();
@@ -130,12 +123,10 @@ class AdaptedClient final : public ext::Toolkit {
 
   ToolkitParts& parts_;
   const Database& database_;
-  std::span<const Table> tables_ = database_.tables();
   locklab::Client& client_;
   WaitLimit timeout_;
   const ConflictRule& hierarchy_rule_ = hierarchy_modes();
   std::optional<Explorer> explorer_;
-  bool direct_ = false;
   bool batching_ = false;
   bool undoable_ = false;
   bool aborting_ = false;
@@ -147,7 +138,7 @@ class AdaptedClient final : public ext::Toolkit {
   Arena arena_;
   UndoLog undo_;
   ScanSet scans_;
-  RangeMarks marks_{has_versions};
+  RangeMarks marks_;
   std::vector<const Atomic<Word>*> changed_words_;
   RecordId wanted_;
   std::optional<RecordId> awaited_;

@@ -1,4 +1,4 @@
-#include <array>
+#include <stdexcept>
 #include <utility>
 
 #include "harness/extension/adapted_client.h"
@@ -11,30 +11,40 @@ namespace locklab {
 namespace {
 
 DeadlockPolicy deadlock_policy_of(const ext::ProtocolDefinition& definition) {
-  using enum DeadlockPolicy;
-  constexpr std::array kPolicies{Detect, NoWait, WaitDie, WoundWait, Wait};
-  return kPolicies.at(raw(definition.locking.value_or(ext::OnLockConflict::DetectDeadlocks)));
+  using enum ext::OnLockConflict;
+  switch (definition.locking.value_or(DetectDeadlocks)) {
+    case DetectDeadlocks:
+      return DeadlockPolicy::Detect;
+    case Abort:
+      return DeadlockPolicy::NoWait;
+    case WaitDie:
+      return DeadlockPolicy::WaitDie;
+    case WoundWait:
+      return DeadlockPolicy::WoundWait;
+    case TimeOut:
+      return DeadlockPolicy::Wait;
+  }
+  throw std::out_of_range("the protocol's definition has an unknown OnLockConflict");
 }
 
 Criterion criterion_of(ext::PromisedLevel level) {
-  using enum Criterion;
-  constexpr std::array kCriteria{ReadUncommitted, ReadCommitted, RepeatableRead,
-                                 Snapshot,        Serializable,  StrictlySerializable};
-  return kCriteria.at(raw(level));
-}
-
-// The first control word is a chain only if the protocol uses the version store.
-class NoRangeGuard final : public RangeGuard {
- public:
-  explicit NoRangeGuard(const VersionStore& versions) : versions_(versions) {}
-
-  Occupancy occupancy_of(const Row& row) override {
-    return versions_.used.load() ? occupancy_of_versioned(row) : RangeGuard::occupancy_of(row);
+  using enum ext::PromisedLevel;
+  switch (level) {
+    case ReadUncommitted:
+      return Criterion::ReadUncommitted;
+    case ReadCommitted:
+      return Criterion::ReadCommitted;
+    case RepeatableRead:
+      return Criterion::RepeatableRead;
+    case Snapshot:
+      return Criterion::Snapshot;
+    case Serializable:
+      return Criterion::Serializable;
+    case StrictlySerializable:
+      return Criterion::StrictlySerializable;
   }
-
- private:
-  const VersionStore& versions_;
-};
+  throw std::out_of_range("the protocol's definition has an unknown PromisedLevel");
+}
 
 class AdaptedProtocol final : public Protocol {
  public:
@@ -52,7 +62,7 @@ class AdaptedProtocol final : public Protocol {
     return figures;
   }
   [[nodiscard]] bool record_at_rest(const Control& control) const override {
-    return inner->at_rest(control.first.load());
+    return inner->at_rest(control.state.load());
   }
 
   std::unique_ptr<ext::Protocol> inner;
@@ -72,54 +82,68 @@ class AdaptedTransaction final : public Transaction {
  public:
   AdaptedTransaction(AdaptedProtocol& protocol, Client& client)
       : Transaction(client),
-        commits_(protocol.parts.context.commits),
+        protocol_(protocol),
         toolkit_(protocol.parts, client),
         inner_(protocol.inner->attach(toolkit_)),
         staged_(dynamic_cast<ext::StagedTransaction*>(inner_.get())),
+        preparing_(dynamic_cast<ext::PreparingTransaction*>(inner_.get())),
         gap_locks_(toolkit_.locker(),
-                   [this](const Row& upper, Mode mode) { return toolkit_.lock_gap(upper, mode); }),
-        unguarded_(protocol.parts.versions) {
+                   [this](const Row& upper, Mode mode) { return toolkit_.lock_gap(upper, mode); }) {
     if (protocol.guarding == ext::RangeGuarding::AsRecords)
-      range_records_.emplace(protocol.ranges, client, *inner_);
-    const std::array<RangeGuard*, 5> guards{range_records_ ? &*range_records_ : nullptr,
-                                            &gap_locks_, &toolkit_.scans(), &toolkit_.marks(),
-                                            &unguarded_};
-    guard_ = guards.at(raw(protocol.guarding));
+      range_records_.emplace(protocol.ranges, *inner_);
   }
 
   void begin(const Declaration& declaration) override {
     toolkit_.begin(declaration);
+    prepared_ = false;
     if (range_records_) range_records_->begin();
     inner_->begin(declaration.intent, declaration.submitted);
   }
   Status read(const Row& row, Image out) override {
-    if (has_range_records(row)) [[unlikely]]
-      return read_with_range(row, out);
+    if (needs_finishing(row)) [[unlikely]]
+      return read_and_finish(row, out);
     return inner_->read(row.id(), out);
   }
   Status read_for_update(const Row& row, Image out) override {
     if (staged_ == nullptr) return read(row, out);
     const Status status = staged_->read_for_update(row.id(), out);
-    return has_range_records(row) ? read_absence(status, row, out) : status;
+    return needs_finishing(row) ? finish_read(status, row, out) : status;
   }
   Status write(const Row& row, ConstImage in) override { return inner_->write(row.id(), in); }
-  RangeGuard& ranges() override { return *guard_; }
+  RangeGuard& ranges() override {
+    using enum ext::RangeGuarding;
+    if (range_records_) return *range_records_;
+    if (protocol_.guarding == NextKeyLocks) return gap_locks_;
+    if (protocol_.guarding == Validated) return toolkit_.scans();
+    if (protocol_.guarding == Timestamps) return toolkit_.marks();
+    return unguarded_;
+  }
+  // The state word is a chain only if the protocol uses the version store.
+  [[nodiscard]] Occupancy occupancy_of(const Row& row) const override {
+    using enum ext::RangeGuarding;
+    if (range_records_) return RangeRecords::occupancy_of(row);
+    const bool versioned =
+        protocol_.guarding == Timestamps ||
+        (protocol_.guarding == Unguarded && protocol_.parts.versions.used.load());
+    return versioned ? occupancy_of_versioned(row) : occupancy_in(row);
+  }
   Status confirm_reads() override {
     return staged_ == nullptr ? Status::Ok : staged_->confirm_reads();
   }
 
+  Status prepare(const Participant& /*participant*/) override {
+    if (preparing_ == nullptr || std::exchange(prepared_, true)) return Status::Ok;
+    return sealed(preparing_->prepare());
+  }
   // Under the short interface commit() may make writes that are final, so nothing can follow it.
   Status decide() override {
-    if (staged_ == nullptr) {
-      toolkit_.stop_undo_log();
-      return inner_->commit();
-    }
-    const Status status = staged_->commit();
-    return status == Status::Ok ? toolkit_.locker().seal() : status;
+    if (staged_ != nullptr) return prepared_ ? Status::Ok : sealed(staged_->commit());
+    toolkit_.stop_undo_log();
+    return inner_->commit();
   }
   SerialPlace order() override {
     const std::optional<CommitOrder> own = inner_->commit_order();
-    return own ? *own : commits_.next(client_);
+    return own ? *own : protocol_.parts.context.commits.next(client_);
   }
   void install() override {
     if (staged_ == nullptr) return;
@@ -146,34 +170,39 @@ class AdaptedTransaction final : public Transaction {
   [[nodiscard]] WaitState wait_state() const override { return toolkit_.wait_state(); }
 
  private:
-  [[nodiscard]] bool has_range_records(const Row& row) const {
-    return range_records_ && row.table->ordered();
+  [[nodiscard]] bool needs_finishing(const Row& row) const {
+    return row.table->paged() || (range_records_ && row.table->ordered());
   }
   // It stays out of line, so that any other read is a plain jump to the protocol's.
-  [[gnu::noinline]] Status read_with_range(const Row& row, Image out) {
-    return read_absence(inner_->read(row.id(), out), row, out);
+  [[gnu::noinline]] Status read_and_finish(const Row& row, Image out) {
+    return finish_read(inner_->read(row.id(), out), row, out);
   }
-  Status read_absence(Status status, const Row& row, ConstImage found) {
-    const bool absent = range_records_ && status == Status::Ok && !is_present(found);
+  // A read that the protocol served from its own memory fetches its page like any other.
+  Status finish_read(Status status, const Row& row, ConstImage found) {
+    if (status != Status::Ok) return status;
+    toolkit_.pay_for_read(row.id());
+    const bool absent = range_records_ && row.table->ordered() && !is_present(found);
     return absent ? range_records_->read_absence(row) : status;
   }
+  Status sealed(Status status) { return status == Status::Ok ? toolkit_.locker().seal() : status; }
   void end(ext::Ending ending) {
     toolkit_.with_batched_wake_ups([&] { inner_->end(ending); });
     toolkit_.end();
   }
 
-  CommitTickets& commits_;
+  const AdaptedProtocol& protocol_;
   AdaptedClient toolkit_;
   std::unique_ptr<ext::Transaction> inner_;
-  ext::StagedTransaction* staged_;  // the same, or null if it has only the short interface
+  ext::StagedTransaction* staged_;        // the same, or null if it has only the short interface
+  ext::PreparingTransaction* preparing_;  // the same, or null
+  bool prepared_ = false;
   std::optional<RangeRecords> range_records_;
   NextKeyLocks gap_locks_;
-  NoRangeGuard unguarded_;
-  RangeGuard* guard_ = nullptr;  // one of those, or one of the toolkit's
+  RangeGuard unguarded_;
 };
 
 std::unique_ptr<Transaction> AdaptedProtocol::attach(Client& client) {
-  return std::make_unique<AdaptedTransaction>(*this, client);
+  return make_transaction<AdaptedTransaction>(parts.context.database, *this, client);
 }
 
 std::vector<SettingSpec> settings_of(const ext::ProtocolDefinition& definition) {

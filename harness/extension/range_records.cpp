@@ -56,7 +56,6 @@ Status RangeRecords::read_keys(const Table& table, KeyRange keys) {
 Status RangeRecords::read_range(const Table& table, std::size_t range) {
   if (const Row record = record_of(table, range); latest_ != record.id()) {
     image_.resize(record.image.size());
-    const CostWaiver waiver(client_);
     if (const Status status = protocol_.read(record.id(), image_); status != Status::Ok)
       return status;
     latest_ = record.id();
@@ -76,10 +75,7 @@ Status RangeRecords::admit(const Row& row, KeyChange change) {
   const Word count = ++image_.front();
   changes_.push_back(
       {&row.entry(), count << 1U | (change == KeyChange::Insert ? kInsertedBit : 0)});
-  const Row record = record_of(*row.table, range);
-  prepay_write(client_, record);  // in case the protocol defers it
-  const CostWaiver waiver(client_);
-  return protocol_.write(record.id(), image_);
+  return protocol_.write(record_of(*row.table, range).id(), image_);
 }
 
 Occupancy RangeRecords::occupancy_of(const Row& row) {

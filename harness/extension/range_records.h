@@ -35,8 +35,8 @@ std::vector<TableRanges> cut_into_ranges(const Database& database);
 
 class RangeRecords final : public RangeGuard {
  public:
-  RangeRecords(std::vector<TableRanges>& tables, Client& client, ext::Transaction& protocol)
-      : tables_(tables), client_(client), protocol_(protocol) {}
+  RangeRecords(std::vector<TableRanges>& tables, ext::Transaction& protocol)
+      : tables_(tables), protocol_(protocol) {}
 
   void begin();
   void note_commit();
@@ -45,10 +45,11 @@ class RangeRecords final : public RangeGuard {
     return read_keys(*row.table, {row.entry().key, row.entry().key});
   }
 
+  static Occupancy occupancy_of(const Row& row);
+
   Status read_gap(const Gap& gap) override { return read_keys(*gap.upper.table, gap.keys); }
   bool try_split(const Row& upper, const Row& added) override;
   Status admit(const Row& row, KeyChange change) override;
-  Occupancy occupancy_of(const Row& row) override;
   bool try_merge(const Row& ghost, const Row& upper) override;
 
  private:
@@ -62,7 +63,6 @@ class RangeRecords final : public RangeGuard {
   [[nodiscard]] Row record_of(const Table& table, std::size_t range) const;
 
   std::vector<TableRanges>& tables_;
-  Client& client_;
   ext::Transaction& protocol_;
   std::optional<RecordId> latest_;  // the record that `image_` holds
   std::vector<Word> image_;         // the count stands where a row has its version

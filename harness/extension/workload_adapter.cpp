@@ -107,10 +107,10 @@ class AdaptedWorkload final : public Workload {
   [[nodiscard]] std::unique_ptr<Program> make_program() const override {
     return std::make_unique<AdaptedProgram>(schema_, inner_->make_program());
   }
-  [[nodiscard]] std::vector<std::string> check(const Database& database) const override {
+  [[nodiscard]] std::vector<std::string> check(const StoredData& data) const override {
     return inner_->check([&](RecordId record) -> ConstImage {
       require_record(schema_, record);
-      return payload_of(database.row(record).image);
+      return payload_of(data.record(record));
     });
   }
 

@@ -1,4 +1,4 @@
 locklab_library(locklab_findings COLD
   SOURCES causes.cpp contest.cpp statistics.cpp sweep.cpp
-  PUBLIC locklab_base locklab_text
+  PUBLIC locklab_config
   PRIVATE locklab_results Boost::headers)

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "harness/config/simulated_machine.h"
 #include "harness/findings/statistics.h"
 #include "harness/results/result.h"
 
@@ -27,7 +28,7 @@ struct Point {
   [[nodiscard]] bool too_short() const { return audit.contains(AuditCheck::TooShort); }
   // Whether it has a throughput that may be set beside another.
   [[nodiscard]] bool comparable() const { return !failed() && !too_short(); }
-  [[nodiscard]] bool simulated() const { return config.text("engine") == "manycore"; }
+  [[nodiscard]] bool simulated() const { return is_simulated(config); }
   // If not, its response times leave somebody out, or depend on the length of the run.
   [[nodiscard]] bool steady() const;
   // Whether its verdict is on an extra run, and not on the measured ones.

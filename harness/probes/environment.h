@@ -4,19 +4,9 @@
 #include <map>
 #include <string>
 #include <vector>
+#include "harness/probes/build_facts.h"
 
 namespace locklab {
-
-struct BuildFacts {
-  const char* version;
-  const char* commit;
-  const char* compiler;
-  const char* build_type;
-  const char* flags;
-};
-
-// Defined in a file that the build writes.
-BuildFacts build_facts();
 
 // docs/results.md lists the keys.
 std::map<std::string, std::string> describe_environment();

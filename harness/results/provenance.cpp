@@ -21,7 +21,9 @@ constexpr std::array kModelChanges{
     "reads its row first",
     "a row that a scan has found stays in its index, tictoc's no-wait retries in key order, a wait "
     "within one tree of request-list does not time out, a run that is too short has no "
-    "throughput, and simulated cores pay for one store fewer when locks are released"};
+    "throughput, and simulated cores pay for one store fewer when locks are released",
+    "a write's CPU time is charged when it is issued, also if it is deferred or refused, unless "
+    "resources.write_cost is install"};
 static_assert(kModelChanges.size() + 1 == raw(ModelRevision::Current));
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "harness/config/simulated_machine.h"
 #include "harness/results/metric_table.h"
 
 namespace locklab {
@@ -131,7 +132,7 @@ std::string result_line(const Result& result) {
                {"pinning", measurement.pinning},
                {"counters", counters_json(measurement.counters)},
                {"environment", result.environment}};
-  if (config.text("engine") == "manycore") json["simulated"] = true;
+  if (is_simulated(config)) json["simulated"] = true;
   if (result.sweep) json["sweep"] = sweep_json(*result.sweep);
   return json_line(json);
 }

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "harness/config/bad_input.h"
+#include "harness/config/choices.h"
 #include "harness/config/grid.h"
 #include "harness/config/setting_parser.h"
 #include "harness/results/metric_table.h"
@@ -177,15 +178,22 @@ SweepPart read_sweep_part(const Json& json) {
 void migrate_first_model(Result& result) {
   Settings& config = result.config;
   if (config.has("clients.backoff")) {
-    config.set_if_absent("clients.backoff_policy", "doubling");
+    kBackoffPolicy.set_if_absent(config, BackoffPolicy::Doubling);
     config.set_if_absent("log.flush_time", Duration::zero());
-    config.set_if_absent("log.release", "durable");
+    kLogRelease.set_if_absent(config, LogRelease::Durable);
   }
   Measurement& measurement = result.measurement;
   for (const std::string& warning : measurement.warnings) {
     if (warning.starts_with("timers fired too late") && !measurement.spoiled())
       measurement.audit.push_back({AuditCheck::Machine, warning});
   }
+}
+
+// Before revision 6 a write was charged when it was stored, and a flush kept a client.
+void migrate_costs(Settings& config) {
+  if (!config.has("resources.cpu_time")) return;
+  kWriteCost.set_if_absent(config, WriteCost::Install);
+  kFlushHolds.set_if_absent(config, FlushHolds::Place);
 }
 
 }  // namespace
@@ -217,6 +225,7 @@ Result parse_result(std::span<const SettingSpec> specs, const std::string& line)
   result.config.set("engine", field_as<std::string>(json, "engine"));
   result.model = ModelRevision{field_or<std::uint32_t>(json, "model", raw(ModelRevision::First))};
   if (result.model == ModelRevision::First) migrate_first_model(result);
+  if (result.model < ModelRevision::SessionCharges) migrate_costs(result.config);
   return result;
 }
 

@@ -83,19 +83,16 @@ Status Driver::attempt(ClientSlot& slot, Job& job) {
   Status outcome = execute(slot, job);
   if (outcome == Status::Ok) return outcome;
   if (outcome == Status::RolledBack) {
-    outcome = slot.session.roll_back();
+    outcome =
+        slot.session.roll_back([&](Instant due) { answer(slot, job, Status::RolledBack, due); });
+    if (outcome == Status::RolledBack) return outcome;
   } else {
     slot.session.abort();
   }
-  const Instant now = fiber.now();
-  count(slot, job, outcome, now);
-  if (outcome == Status::RolledBack) {
-    parts_.jobs.complete(slot.client, job, now);
-  } else {
-    ++job.declaration.restarts;
-    pause_before_restart(slot, job, began);
-    parts_.jobs.requeue(slot.client, job);
-  }
+  parts_.meter.count(slot.worker, end_attempt(slot, job, outcome, fiber.now()));
+  ++job.declaration.restarts;
+  pause_before_restart(slot, job, began);
+  parts_.jobs.requeue(slot.client, job);
   return outcome;
 }
 
@@ -106,32 +103,40 @@ Status Driver::execute(ClientSlot& slot, Job& job) {
       job.program->enter(phase_containing(plan.phases, job.declaration.submitted));
     job.declaration.intent = job.program->draw(job.random);
     if (parts_.classes > 0) job.declaration.transaction_class = job.program->drawn_class();
-    job.declaration.relaxation = parts_.relaxation;
+    job.declaration.terms = parts_.terms;
   }
   slot.session.begin(job.declaration);
   if (const Status status = job.program->run(slot.session); status != Status::Ok) return status;
   if (plan.commit_delay != Duration::zero()) slot.client.fiber().sleep_for(plan.commit_delay);
   // The terminal is free once it is answered. A pseudo-committed transaction keeps its client.
-  return slot.session.commit([&](Instant now) {
-    count(slot, job, Status::Ok, now);
-    parts_.jobs.complete(slot.client, job, now);
-  });
+  return slot.session.commit([&](Instant due) { answer(slot, job, Status::Ok, due); });
 }
 
-void Driver::count(ClientSlot& slot, Job& job, Status outcome, Instant now) const {
+// The answer is due later than now only if it has to wait for the log.
+inline void Driver::answer(ClientSlot& slot, Job& job, Status outcome, Instant due) const {
+  Attempt attempt = end_attempt(slot, job, outcome, due);
+  if (parts_.log != nullptr) {
+    if (parts_.plan.flush_holds == FlushHolds::Nothing && slot.client.now() < due &&
+        parts_.jobs.try_complete_later(slot.client, job, attempt))
+      return;
+    await_flush(slot.client, due);
+    attempt.ended = slot.client.now();
+  }
+  if (parts_.meter.count(slot.worker, attempt) && outcome == Status::Ok) ++job.completions;
+  parts_.jobs.complete(slot.client, job, attempt.ended);
+}
+
+Attempt Driver::end_attempt(ClientSlot& slot, const Job& job, Status outcome, Instant end) const {
   const bool has_technique = techniques_ != nullptr && outcome == Status::Ok;
-  const bool measured = parts_.meter.count(
-      slot.worker,
-      {.outcome = outcome,
-       .submitted = job.declaration.submitted,
-       .ended = now,
-       .restarts = job.declaration.restarts,
-       .blocks = slot.client.take_blocks(),
-       .transaction_class = job.declaration.transaction_class,
-       .thought = job.thought,
-       .demand = std::exchange(slot.client.demand(), {}),
-       .technique = has_technique ? techniques_->technique_of(slot.client.id()) : TechniqueId{}});
-  if (measured && outcome == Status::Ok) ++job.completions;
+  return {.outcome = outcome,
+          .submitted = job.declaration.submitted,
+          .ended = end,
+          .restarts = job.declaration.restarts,
+          .blocks = slot.client.take_blocks(),
+          .transaction_class = job.declaration.transaction_class,
+          .thought = job.thought,
+          .demand = std::exchange(slot.client.demand(), {}),
+          .technique = has_technique ? techniques_->technique_of(slot.client.id()) : TechniqueId{}};
 }
 
 // An attempt takes at least one step. One that is refused at once and for free would otherwise be
@@ -174,9 +179,9 @@ std::string Driver::describe_waits() const {
   return text;
 }
 
-std::optional<RecordId> Driver::damaged_record() const {
+std::optional<Session::Damage> Driver::damage() const {
   for (const auto& slot : slots_) {
-    if (const auto record = slot->session.damaged()) return record;
+    if (const auto damage = slot->session.damage()) return damage;
   }
   return std::nullopt;
 }

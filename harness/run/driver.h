@@ -34,7 +34,7 @@ class Driver {
     History* history = nullptr;              // null: nothing is recorded
     std::function<void(Fiber&)> on_drained;  // called once, after the last attempt
     Seed seed{};
-    const Relaxation* relaxation = nullptr;
+    const std::any* terms = nullptr;         // the workload's
     std::size_t subtransaction_clients = 0;  // further clients for each one's subtransactions
     std::size_t classes = 0;                 // that the workload names
     Profiler* profiler = nullptr;
@@ -45,7 +45,7 @@ class Driver {
 
   // A line for each client that waits.
   [[nodiscard]] std::string describe_waits() const;
-  [[nodiscard]] std::optional<RecordId> damaged_record() const;
+  [[nodiscard]] std::optional<Session::Damage> damage() const;
 
  private:
   struct ClientSlot {
@@ -54,7 +54,7 @@ class Driver {
     Client client;
     WorkerId worker;
     std::unique_ptr<Transaction> transaction;
-    Session session;
+    LocalSession session;
     std::optional<ProfiledTransaction> profiled;
     Random backoffs;
     SubtransactionPool pool;
@@ -65,7 +65,9 @@ class Driver {
   void run_client(ClientSlot& slot);
   Status attempt(ClientSlot& slot, Job& job);
   Status execute(ClientSlot& slot, Job& job);
-  void count(ClientSlot& slot, Job& job, Status outcome, Instant now) const;
+  [[gnu::always_inline]] inline void answer(ClientSlot& slot, Job& job, Status outcome,
+                                            Instant due) const;
+  Attempt end_attempt(ClientSlot& slot, const Job& job, Status outcome, Instant end) const;
   void pause_before_restart(ClientSlot& slot, const Job& job, Instant began);
   void await_the_others(ClientSlot& slot);
 

@@ -18,20 +18,13 @@
 #include "harness/config/run_plan.h"
 #include "harness/probes/run_stage.h"
 #include "harness/results/measurement.h"
+#include "harness/results/stall.h"
 #include "harness/run/breakdown.h"
 #include "harness/run/latencies.h"
 #include "harness/run/pace.h"
 #include "locklab/status.h"
 
 namespace locklab {
-
-using OutcomeCounts = std::array<std::uint64_t, kStatusNames.size()>;  // by Status
-
-// The attempts that have ended since their worker's last commit, in any stage of the run.
-struct AbortStreak {
-  OutcomeCounts by_cause{};
-  std::uint32_t most_restarts = 0;  // of one transaction
-};
 
 class Meter {
  public:

@@ -132,6 +132,12 @@ void ProfiledTransaction::shown(std::string_view name,
   if (lap_start_ > start) track_->add_step(name, start, lap_start_, blocked_);
 }
 
+Status ProfiledTransaction::prepare(const Participant& participant) {
+  Status status{};
+  shown("prepare", [&](Transaction& inner) { status = inner.prepare(participant); });
+  return status;
+}
+
 Status ProfiledTransaction::decide() {
   Status status{};
   shown("decide", [&](Transaction& inner) { status = inner.decide(); });

@@ -92,6 +92,10 @@ class ProfiledTransaction final : public Transaction {
   }
   RangeGuard& ranges() override { return ranges_; }
   Status confirm_reads() override { return timed(&Transaction::confirm_reads); }
+  Status prepare(const Participant& participant) override;
+  void release_reads(const Participant& participant) override {
+    timed([&](Transaction& inner) { inner.release_reads(participant); });
+  }
   Status decide() override;
   [[nodiscard]] bool pseudo_committed() const override { return inner_.pseudo_committed(); }
   void await_predecessors(Instant deadline) override {
@@ -126,7 +130,6 @@ class ProfiledTransaction final : public Transaction {
     bool try_split(const Row& upper, const Row& added) override {
       return inner_.try_split(upper, added);
     }
-    Occupancy occupancy_of(const Row& row) override { return inner_.occupancy_of(row); }
     bool try_merge(const Row& ghost, const Row& upper) override {
       return inner_.try_merge(ghost, upper);
     }

@@ -7,6 +7,7 @@
 #include <new>
 #include <system_error>
 
+#include "harness/config/choices.h"
 #include "harness/config/resolve.h"
 #include "harness/config/simulated_machine.h"
 #include "harness/probes/memory_gauge.h"
@@ -14,22 +15,23 @@
 #include "harness/probes/worker_counters.h"
 #include "harness/run/arrivals.h"
 #include "harness/run/audit.h"
+#include "harness/run/diagnosis.h"
 #include "harness/run/driver.h"
+#include "harness/run/loader.h"
 #include "harness/run/machine.h"
-#include "harness/run/stall.h"
 #include "harness/run/supervisor.h"
 #include "harness/verify/verifier.h"
-#include "runtime/base/setting_specs.h"
 #include "runtime/history/snapshot.h"
 #include "runtime/session/substrate.h"
+#include "runtime/storage/stored_tables.h"
 
 namespace locklab {
 namespace {
 
 // Checking a history takes up to four times its size again.
 std::size_t recording_limit(const Settings& settings) {
-  return setting_is(settings, "history.limit", "auto") ? memory_allowed() / 6
-                                                       : settings.count("history.limit") << 20U;
+  const std::optional<std::size_t> mebibytes = count_if_given(settings, "history.limit");
+  return mebibytes ? *mebibytes << 20U : memory_allowed() / 6;
 }
 
 // Makes the run a timed one, and gives each phase an equal part of it.
@@ -49,16 +51,10 @@ void visit_every_phase(Settings& settings, std::optional<Duration> length) {
     settings.set(phases[index].key("start"), part * index);
 }
 
-Criterion criterion_of(const ProtocolInfo& protocol, const Settings& settings) {
-  return setting_is(settings, "verify_level", "promised")
-             ? protocol.promise(settings)
-             : level_named(settings.text("verify_level"));
-}
-
 void check_invariants(const Workload& workload, const Database& database, Criterion criterion,
                       Measurement& measurement) {
   const bool promised = !is_weak_level(criterion) || workload.is_consistent_under(criterion);
-  for (const std::string& broken : workload.check(database)) {
+  for (const std::string& broken : workload.check(StoredTables(database))) {
     Verification& verification = measurement.verification;
     (promised ? verification.problems : verification.broken_invariants).push_back(broken);
     if (promised) continue;
@@ -77,7 +73,7 @@ struct Execution {
         seed(its_seed),
         company(control.company),
         timelining(control.timeline ? Timelining::On : Timelining::Off) {
-    if (setting_is(settings, "verify", "full")) history.emplace().clients.emplace_back(budget);
+    if (kVerifying.in(settings) == Verifying::Full) history.emplace().clients.emplace_back(budget);
   }
 
   void run(Supervisor& supervisor);
@@ -91,11 +87,13 @@ struct Execution {
   Company company;
   Timelining timelining;
   RunPlan plan{settings, protocol.workers};
-  Criterion criterion = criterion_of(protocol, settings);
+  Criterion criterion = kVerifyLevel.in(settings).value_or(protocol.promise(settings));
   std::unique_ptr<Workload> workload = workload_info.create(settings);
+  std::any terms = workload->terms();
   RecordingBudget budget{recording_limit(settings)};
 
   std::optional<History> history;  // if the run is recorded
+  std::optional<Stall> stall;
   Measurement measurement;
   Timeline timeline;
 };
@@ -108,9 +106,11 @@ void Execution::run(Supervisor& supervisor) {
   load_database(*workload, database, [&](double fraction) { supervisor.note_loading(fraction); });
   if (history) {
     record_initial_state(database, *history);
+    history->terms = terms;
     history->logged = machine.log() != nullptr;
   }
   supervisor.limit_time_of([&] { run_clients(database, machine, memory, supervisor); });
+  if (stall) return;
   audit_steadiness(measurement);
   check_invariants(*workload, database, criterion, measurement);
   if (history) record_final_state(database, *history);
@@ -122,8 +122,7 @@ void Execution::run_clients(const Database& database, Machine& machine, MemoryGa
   const std::size_t clients = plan.clients * (1 + pool_size);
   History* const recording = history ? &*history : nullptr;
   if (history) history->clients.assign(clients, ClientHistory(history->clients.front()));
-  const Substrate substrate(protocol, settings, database, machine.resources(), clients, seed,
-                            recording);
+  const Substrate substrate(protocol, settings, database, clients, seed, recording);
   Breakdown::Names names{workload->classes()};
   if (const auto* techniques = capability<TechniqueReport>(substrate.protocol()))
     names.techniques = techniques->technique_names();
@@ -133,19 +132,22 @@ void Execution::run_clients(const Database& database, Machine& machine, MemoryGa
   std::unique_ptr<Profiler> profiler;
   if (plan.profiling != Profiling::Off || timelining == Timelining::On)
     profiler = std::make_unique<Profiler>(meter, plan, timelining);
-  const auto jobs = plan.arrival_rate ? make_arrivals(plan, *workload, seed)
-                                      : make_terminals(plan, *workload, seed, machine.engine());
+  const auto jobs = plan.arrival_rate
+                        ? make_arrivals(plan, *workload, seed)
+                        : make_terminals(plan, *workload, seed, machine.engine(), meter);
   substrate.start_servers(machine.engine(), plan.workers);
   const auto shut_down = [&](Fiber& last) {
     substrate.stop_servers(last);
     machine.shut_down(last);
   };
-  Driver driver({plan, database, machine.resources(), substrate.protocol(), *jobs, meter, recording,
-                 shut_down, seed, workload->relaxation(), pool_size, names.classes.size(),
-                 profiler.get(), machine.log()},
-                machine.take_engine());
-  if (const RunEnd end = supervisor.run(machine.engine(), meter, memory); end != RunEnd::Finished)
-    throw RunFailed(describe_stall(end, meter.abort_streak(), driver.describe_waits(), settings));
+  Driver driver(
+      {plan, database, machine.resources(), substrate.protocol(), *jobs, meter, recording,
+       shut_down, seed, &terms, pool_size, names.classes.size(), profiler.get(), machine.log()},
+      machine.take_engine());
+  if (const RunEnd end = supervisor.run(machine.engine(), meter, memory); end != RunEnd::Finished) {
+    stall = diagnose_stall(end, meter.abort_streak(), driver.describe_waits(), settings);
+    return;
+  }
 
   measurement.metrics = meter.metrics(jobs->open_jobs());
   measurement.metrics.extra = substrate.protocol().statistics();
@@ -159,22 +161,25 @@ void Execution::run_clients(const Database& database, Machine& machine, MemoryGa
   jobs->describe(measurement);
   if (measurement.metrics.completed == 0)
     measurement.warnings.push_back(describe_empty_run(measurement.metrics, settings));
-  if (const auto record = driver.damaged_record()) {
+  if (const auto damage = driver.damage()) {
     measurement.verification.problems.push_back(
-        fmt::format("a read of record {} of {} returned data that no write stored",
-                    raw(record->key), database.table(record->table).spec().name));
+        fmt::format("a read of record {} of {} returned data that no write stored", damage->key,
+                    database.table(damage->table).spec().name));
   }
 }
 
 }  // namespace
 
-Measurement measure(const Catalog& catalog, const Settings& settings, Seed seed,
-                    const RunControl& control) try {
+RunOutcome run_point(const Catalog& catalog, const Settings& settings, Seed seed,
+                     const RunControl& control) try {
   if (!kObserved && is_simulated(settings))
     throw std::logic_error("only the observed copy of the runtime can simulate cores");
   const auto execution = std::make_shared<Execution>(catalog, settings, seed, control);
-  Supervisor::supervise([execution](Supervisor& supervisor) { execution->run(supervisor); },
-                        execution->plan.watchdog, control);
+  const Duration watchdog = execution->plan.watchdog;
+  const auto body = [execution](Supervisor& supervisor) { execution->run(supervisor); };
+  if (Supervisor::supervise(body, watchdog, control) == Supervisor::Ending::Abandoned)
+    return Stall{Stall::Symptom::Abandoned, watchdog};
+  if (execution->stall) return *execution->stall;
   if (control.timeline) control.timeline(std::move(execution->timeline));
 
   Measurement measurement = std::move(execution->measurement);
@@ -203,12 +208,19 @@ Measurement measure(const Catalog& catalog, const Settings& settings, Seed seed,
   throw RunFailed(error.what());
 }
 
+Measurement measure(const Catalog& catalog, const Settings& settings, Seed seed,
+                    const RunControl& control) {
+  RunOutcome outcome = run_point(catalog, settings, seed, control);
+  if (const auto* stall = std::get_if<Stall>(&outcome)) throw RunFailed(describe(*stall));
+  return std::get<Measurement>(std::move(outcome));
+}
+
 // A history takes about 30 bytes an operation, so a companion is kept short.
 Settings companion_of(Settings settings) {
   using namespace std::chrono_literals;
   constexpr std::int64_t kMostTransactions = 200'000;
   const Duration share = Duration(400ms) / std::min<std::int64_t>(settings.integer("threads"), 16);
-  settings.set("verify", "full");
+  kVerifying.set(settings, Verifying::Full);
   settings.set("warmup", 0);
   settings.set("profile", false);
   if (settings.has("transactions")) {

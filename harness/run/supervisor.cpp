@@ -1,7 +1,5 @@
 #include "harness/run/supervisor.h"
 
-#include <fmt/format.h>
-
 #include <cstdio>
 #include <cstdlib>
 #include <thread>
@@ -22,7 +20,7 @@ constexpr Duration kTimeOutsideEngine = 10s;  // beyond the watchdog's own
 
 }  // namespace
 
-void Supervisor::supervise(Body body, Duration watchdog, const RunControl& control) {
+Supervisor::Ending Supervisor::supervise(Body body, Duration watchdog, const RunControl& control) {
   if (control.interrupted()) throw RunInterrupted();
   const auto supervisor = std::make_shared<Supervisor>(watchdog);
   std::thread thread([supervisor, run = std::move(body)] {
@@ -43,12 +41,7 @@ void Supervisor::supervise(Body body, Duration watchdog, const RunControl& contr
 
   const std::scoped_lock lock(supervisor->mutex_);
   if (supervisor->failure_) std::rethrow_exception(supervisor->failure_);
-  if (ended) return;
-  throw RunFailed(fmt::format(
-      "the run stalled: no transaction completed in {} (the watchdog), and it did not stop when it "
-      "was told to\n  the protocol or the workload is in a loop that never waits, or has blocked "
-      "its thread",
-      to_text(watchdog)));
+  return ended ? Ending::Returned : Ending::Abandoned;
 }
 
 // Static objects must not be destroyed under a thread that may be using them. A handler that is

@@ -29,9 +29,10 @@ class Supervisor {
  public:
   using Body = std::function<void(Supervisor&)>;
 
-  // Runs the body, and rethrows what it throws. Throws RunInterrupted or RunFailed if it has to
-  // abandon it.
-  static void supervise(Body body, Duration watchdog, const RunControl& control);
+  enum class Ending : std::uint8_t { Returned, Abandoned };
+
+  // Runs the body, and rethrows what it throws, or the reason for which it was told to stop.
+  static Ending supervise(Body body, Duration watchdog, const RunControl& control);
 
   explicit Supervisor(Duration watchdog) : watchdog_(watchdog) {}
 

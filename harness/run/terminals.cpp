@@ -74,15 +74,17 @@ std::size_t ready_queues_of(const RunPlan& plan) {
 // Terminals think, submit to a FIFO ready queue, and wait for their answer.
 class QueuedTerminals final : public JobSource {
  public:
-  QueuedTerminals(const RunPlan& plan, const Workload& workload, Seed seed, Engine& engine)
-      : plan_(plan), handed_over_(plan.clients), queues_(ready_queues_of(plan)) {
+  QueuedTerminals(const RunPlan& plan, const Workload& workload, Seed seed, Engine& engine,
+                  Meter& meter)
+      : plan_(plan), meter_(meter), handed_over_(plan.clients), queues_(ready_queues_of(plan)) {
     for (std::size_t index = 0; index < plan.terminals; ++index) {
       Terminal& terminal = terminals_.emplace_back(job_of_terminal(index, workload, seed));
       terminal.queue = &queues_[index % queues_.size()];
       const Random thinking(seed, Stream::Thinking, index);
-      terminal.fiber = &engine.spawn(
-          plan.worker_of_terminal(index),
-          [this, &terminal, thinking](Fiber& fiber) { run_terminal(terminal, fiber, thinking); });
+      terminal.worker = plan.worker_of_terminal(index);
+      terminal.fiber = &engine.spawn(terminal.worker, [this, &terminal, thinking](Fiber& fiber) {
+        run_terminal(terminal, fiber, thinking);
+      });
     }
   }
 
@@ -108,8 +110,13 @@ class QueuedTerminals final : public JobSource {
   void complete(Client& client, Job& job, Instant /*now*/) override {
     auto& terminal = static_cast<Terminal&>(job);
     terminal.open = false;
-    terminal.answered.store(true);
-    client.fiber().wake(*terminal.fiber);
+    tell(client, terminal);
+  }
+  bool try_complete_later(Client& client, Job& job, const Attempt& attempt) override {
+    auto& terminal = static_cast<Terminal&>(job);
+    terminal.awaiting_flush = attempt;
+    tell(client, terminal);
+    return true;
   }
 
   void close(Client& client) override {
@@ -145,7 +152,9 @@ class QueuedTerminals final : public JobSource {
   struct Terminal : Job {
     explicit Terminal(Job job) : Job(std::move(job)) {}
     Fiber* fiber = nullptr;
+    WorkerId worker{};
     ReadyQueue* queue = nullptr;
+    std::optional<Attempt> awaiting_flush;
     bool open = false;  // it has submitted, and has had no answer
     Atomic<bool> answered;
   };
@@ -159,7 +168,26 @@ class QueuedTerminals final : public JobSource {
       terminal.thought = terminal.declaration.submitted - answered;
       terminal.open = true;
       submit(fiber, terminal);
-      while (!closed_.load() && !terminal.answered.exchange(false)) fiber.park();
+      await_answer(terminal, fiber);
+    }
+  }
+
+  static void tell(Client& client, Terminal& terminal) {
+    terminal.answered.store(true);
+    client.fiber().wake(*terminal.fiber);
+  }
+
+  void await_answer(Terminal& terminal, Fiber& fiber) {
+    for (; !closed_.load(); fiber.park()) {
+      if (!terminal.answered.exchange(false)) continue;
+      std::optional<Attempt> attempt = std::exchange(terminal.awaiting_flush, std::nullopt);
+      if (!attempt) return;
+      fiber.sleep_until(attempt->ended, Pause::Log);
+      attempt->ended = fiber.now();
+      terminal.open = false;
+      if (meter_.count(terminal.worker, *attempt) && attempt->outcome == Status::Ok)
+        ++terminal.completions;
+      return;
     }
   }
 
@@ -177,6 +205,7 @@ class QueuedTerminals final : public JobSource {
   }
 
   const RunPlan& plan_;
+  Meter& meter_;
   std::deque<Terminal> terminals_;
   std::vector<Atomic<Job*>> handed_over_;  // by client
   Atomic<bool> closed_;
@@ -186,9 +215,9 @@ class QueuedTerminals final : public JobSource {
 }  // namespace
 
 std::unique_ptr<JobSource> make_terminals(const RunPlan& plan, const Workload& workload, Seed seed,
-                                          Engine& engine) {
+                                          Engine& engine, Meter& meter) {
   if (plan.dedicated_clients()) return std::make_unique<DedicatedTerminals>(plan, workload, seed);
-  return std::make_unique<QueuedTerminals>(plan, workload, seed, engine);
+  return std::make_unique<QueuedTerminals>(plan, workload, seed, engine, meter);
 }
 
 }  // namespace locklab

@@ -5,6 +5,7 @@
 
 #include "harness/config/run_plan.h"
 #include "harness/results/measurement.h"
+#include "harness/run/meter.h"
 #include "runtime/engine/engine.h"
 #include "workloads/workload.h"
 
@@ -28,6 +29,11 @@ class JobSource {
   virtual Job* take(Client& client) = 0;
   virtual void requeue(Client& client, Job& job) = 0;
   virtual void complete(Client& client, Job& job, Instant now) = 0;
+  // Frees the client at once, if another job could use it. The terminal then waits for the end of
+  // the attempt, which lies in the future, and has the meter count it.
+  virtual bool try_complete_later(Client& /*client*/, Job& /*job*/, const Attempt& /*attempt*/) {
+    return false;
+  }
   // Nobody is left to finish the jobs.
   virtual void close(Client& client) = 0;
   // These two are for when the run is over. The first declares the jobs that were never completed.
@@ -37,6 +43,6 @@ class JobSource {
 
 // Spawns the terminals' fibers, if they need any.
 std::unique_ptr<JobSource> make_terminals(const RunPlan& plan, const Workload& workload, Seed seed,
-                                          Engine& engine);
+                                          Engine& engine, Meter& meter);
 
 }  // namespace locklab

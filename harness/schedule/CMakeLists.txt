@@ -1,7 +1,7 @@
 locklab_library(locklab_schedule
   SOURCES cursor.cpp director.cpp items.cpp judge.cpp level_judge.cpp narration.cpp parser.cpp
           row_steps.cpp schedule.cpp stage.cpp stage_actors.cpp terms.cpp typography.cpp verbs.cpp
-  PUBLIC locklab_runtime locklab_text)
+  PUBLIC locklab_workloads)
 
 locklab_library(locklab_classify
   SOURCES classification.cpp classification_text.cpp view_order.cpp

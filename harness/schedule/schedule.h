@@ -12,8 +12,8 @@
 #include <vector>
 
 #include "runtime/objects/object_type.h"
+#include "runtime/protocols/ise/relaxation.h"
 #include "runtime/storage/index.h"
-#include "runtime/transaction/relaxation.h"
 
 namespace locklab {
 

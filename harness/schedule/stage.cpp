@@ -78,9 +78,10 @@ Stage::Stage(const ProtocolInfo& protocol, Settings settings, const Schedule& sc
              std::size_t clients, const StageOptions& options)
     : relies_on_timeouts_(has_timeout(protocol, settings)),
       criterion_(protocol.criterion),
+      aborts_(options.aborts),
       database_(with_rows(lay_out(schedule.items, options.pages, records_), schedule, clients,
                           options.pages, rows_)),
-      substrate_(protocol, without_timeout(std::move(settings)), database_, resources_, clients,
+      substrate_(protocol, without_timeout(std::move(settings)), database_, clients,
                  options.engine.shuffle.value_or(Seed{1}), nullptr),
       engine_(make_virtual_engine(options.engine)) {
   check_playable(protocol);
@@ -88,8 +89,8 @@ Stage::Stage(const ProtocolInfo& protocol, Settings settings, const Schedule& sc
     Fiber& fiber = engine_->spawn({}, [this, index](Fiber& /*own*/) { act(actors_[index]); });
     Actor& actor = actors_.emplace_back(static_cast<ClientId>(index), fiber);
     actor.transaction = substrate_.protocol().attach(actor.client);
-    actor.session = std::make_unique<Session>(database_, resources_, actor.client,
-                                              *actor.transaction, nullptr, nullptr);
+    actor.session = std::make_unique<LocalSession>(database_, resources_, actor.client,
+                                                   *actor.transaction, nullptr, nullptr);
     actor.nesting = capability<Subtransactions>(*actor.transaction);
   }
   substrate_.start_servers(*engine_, 1);
@@ -209,7 +210,7 @@ void Stage::load_rows() {
   if (left == wanted) return;
   rows_loaded_ = false;
   send(actors_.front(), [this, wanted, left, table = rows_.value_or(KeyedTable{})] {
-    Session& session = *actors_.front().session;
+    LocalSession& session = *actors_.front().session;
     std::array<Word, 3> row{};
     bool ok = true;
     session.begin({});
@@ -257,7 +258,7 @@ void Stage::close() {
 
 std::optional<std::string> Stage::leftover_on(const Row& row, const std::string& name) const {
   if (!substrate_.protocol().record_at_rest(*row.control)) return "something is left on " + name;
-  if (row.table->paged() && row.table->page_of(row.key).header->control.first.load() != 0)
+  if (row.table->paged() && row.table->page_of(row.key).header->control.state.load() != 0)
     return "a lock is left on the page of " + name;
   return std::nullopt;
 }

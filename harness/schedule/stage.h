@@ -10,16 +10,23 @@
 
 #include "harness/schedule/outcome.h"
 #include "runtime/engine/engine.h"
-#include "runtime/session/keyed_table.h"
+#include "runtime/engine/resources.h"
+#include "runtime/protocols/ise/group.h"
+#include "runtime/session/local_session.h"
 #include "runtime/session/substrate.h"
+#include "workloads/common/keyed_table.h"
 
 namespace locklab {
 
 enum class Pages : std::uint8_t { AsScheduled, None };
 
+// When a schedule's abort takes effect. The second is what another site's refusal brings about.
+enum class Aborts : std::uint8_t { AtOnce, AfterPreparing };
+
 struct StageOptions {
   Pages pages = Pages::AsScheduled;
   VirtualOptions engine;
+  Aborts aborts = Aborts::AtOnce;
 };
 
 class Stage {
@@ -67,7 +74,7 @@ class Stage {
 
     Client client;
     std::unique_ptr<Transaction> transaction;
-    std::unique_ptr<Session> session;
+    std::unique_ptr<LocalSession> session;
     Subtransactions* nesting = nullptr;  // null if the protocol has none
     std::deque<std::size_t> cues;
     std::optional<std::size_t> current;
@@ -102,6 +109,7 @@ class Stage {
 
   bool relies_on_timeouts_;
   Criterion criterion_;
+  Aborts aborts_;
   bool closing_ = false;
   bool rows_loaded_ = true;
   std::vector<RecordId> records_;  // by item

@@ -73,10 +73,11 @@ bool Stage::begin(Actor& actor, std::size_t transaction) {
   };
   const bool updates = std::any_of(schedule_->steps.begin(), schedule_->steps.end(), writes);
   actor.playing = transaction;
-  const Relaxation relaxation{terms.methods, actor.group};
+  const std::any relaxation = actor.group == nullptr ? std::any(Relaxation{terms.methods})
+                                                     : MemberTerms{terms.methods, actor.group};
   actor.session->begin({.intent = updates ? Intent::Update : Intent::ReadOnly,
                         .submitted = Instant(Duration(transaction)),
-                        .relaxation = &relaxation});
+                        .terms = &relaxation});
   if (!updates && criterion_ == Criterion::AsRelaxed)
     outcome_->transactions[transaction].import_limit = terms.methods.import_limit;
   return true;
@@ -97,6 +98,8 @@ Status Stage::commit(Actor& actor, std::size_t index) {
 
 Status Stage::attempt(Actor& actor, std::size_t index) {
   const Step& step = schedule_->steps[index];
+  if (step.kind == StepKind::Abort && aborts_ == Aborts::AfterPreparing)
+    return actor.transaction->prepare(Participant());
   if (step.kind == StepKind::Abort || step.kind == StepKind::Begin) return Status::Ok;
   if (step.kind == StepKind::Commit) return commit(actor, index);
   if (step.touches_rows()) return attempt_on_rows(actor, step);
@@ -123,16 +126,16 @@ Status Stage::attempt_on_rows(Actor& actor, const Step& step) {
   if (step.kind == StepKind::Insert) return table.insert(*actor.session, operands.keys.low, row);
   if (step.kind == StepKind::Delete) return table.erase(*actor.session, operands.keys.low, row);
   const bool deletes = step.kind == StepKind::DeleteRange;
-  Scan scan(*actor.session, table.id, operands.keys, operands.direction,
-            deletes ? Intent::Update : Intent::ReadOnly);
+  const Scan scan(*actor.session, table.id, operands.keys, operands.direction,
+                  deletes ? Intent::Update : Intent::ReadOnly);
   ScannedRows found;
-  while (found.size() != operands.limit && scan.next(row)) {
-    found.emplace_back(scan.key(), static_cast<Value>(row.back()));
-    if (const Status status = deletes ? scan.erase(row) : Status::Ok; status != Status::Ok)
+  while (found.size() != operands.limit && scan->next(row)) {
+    found.emplace_back(scan->key(), static_cast<Value>(row.back()));
+    if (const Status status = deletes ? scan->erase(row) : Status::Ok; status != Status::Ok)
       return status;
   }
-  if (scan.status() == Status::Ok) outcome_->transactions[step.transaction].scans.push_back(found);
-  return scan.status();
+  if (scan->status() == Status::Ok) outcome_->transactions[step.transaction].scans.push_back(found);
+  return scan->status();
 }
 
 void Stage::tell(const Actor& actor, std::size_t step) const {

@@ -7,6 +7,7 @@
 #include <map>
 #include <utility>
 
+#include "harness/config/choices.h"
 #include "harness/config/general_settings.h"
 #include "harness/config/resolve.h"
 #include "harness/config/run_plan.h"
@@ -14,7 +15,7 @@
 #include "harness/config/simulated_machine.h"
 #include "harness/search/choices.h"
 #include "harness/search/text_values.h"
-#include "runtime/base/setting_specs.h"
+#include "runtime/storage/table.h"
 #include "text/text.h"
 #include "workloads/workload.h"
 
@@ -39,7 +40,7 @@ Duration nanoseconds_near(double count) { return Duration(std::llround(rounded(c
 bool is_small(const Workload& workload) {
   constexpr std::size_t kMostBytes = std::size_t{8} << 20U;
   std::size_t bytes = 0;
-  for (const TableSpec& table : workload.schema()) bytes += table.memory_bytes();
+  for (const TableSpec& table : workload.schema()) bytes += memory_bytes_of(table);
   return bytes <= kMostBytes && workload.most_subtransactions() <= kUsualMostCount;
 }
 
@@ -53,7 +54,7 @@ class Draft {
     settings_.set("protocol", one_of(catalog.protocol_names(), random));
     settings_.set("workload.name", one_of(catalog.workload_names(), random));
     for (const GridAxis& limit : limits) settings_.set(limit.key, one_of(limit.values, random));
-    step_ = log_uniform(200, setting_is(settings_, "engine", "virtual") ? 1e7 : 1e4, random);
+    step_ = log_uniform(200, kEngine.in(settings_) == EngineKind::Virtual ? 1e7 : 1e4, random);
     list_settings();
     choose_names();
     for (const SettingSpec& spec : specs_) {
@@ -150,7 +151,7 @@ class Draft {
     if (spec.type == SettingType::Text) return is_required_text(spec, workload().name);
     const auto* count = spec.fallback ? std::get_if<std::int64_t>(&*spec.fallback) : nullptr;
     if (count != nullptr && *count > kUsualMostCount) return true;
-    const bool has_cores = !setting_is(settings_, "engine", "virtual");
+    const bool has_cores = kEngine.in(settings_) != EngineKind::Virtual;
     if (spec.key == "threads") return has_cores;
     if (spec.key == "clients.mpl") return !has_cores;
     return spec.key.ends_with(".records") || spec.key == "phase.*.start" ||
@@ -274,9 +275,10 @@ class Draft {
 
   // Whether the protocol must pass at the level that the run is held to.
   [[nodiscard]] bool is_promised(const Settings& resolved) const {
-    if (setting_is(resolved, "verify_level", "promised")) return true;
+    const std::optional<Criterion> asked = kVerifyLevel.in(resolved);
+    if (!asked) return true;
     const Criterion promise = catalog_.protocol(resolved.text("protocol")).promise(resolved);
-    const Criterion level = level_named(resolved.text("verify_level"));
+    const Criterion level = *asked;
     if (promise == Criterion::AsRelaxed) return false;
     return level == promise || (level < promise && level != Criterion::RepeatableRead) ||
            promise >= Criterion::Serializable;

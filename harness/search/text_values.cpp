@@ -11,6 +11,7 @@
 #include "runtime/objects/types.h"
 #include "text/text.h"
 #include "workloads/common/key_distribution.h"
+#include "workloads/custom/tables.h"
 
 namespace locklab {
 namespace {
@@ -64,9 +65,10 @@ std::pair<std::string, std::string> draw_operation(const Settings& drawn, const 
             ""};
   }
   const std::string index_key = "table." + table + ".index";
-  if (!drawn.has(index_key) || setting_is(drawn, index_key, "none"))
-    return {one_word_of("read write update", random), ""};
-  if (setting_is(drawn, index_key, "hash") || random.chance(0.6))
+  const Indexing indexing =
+      drawn.has(index_key) ? kTableIndex.named(drawn.text(index_key)) : Indexing::Dense;
+  if (indexing == Indexing::Dense) return {one_word_of("read write update", random), ""};
+  if (indexing == Indexing::Hash || random.chance(0.6))
     return {one_word_of("read write update insert delete", random), ""};
   std::string clauses = fmt::format(" span {}", small_number(1, 40, random));
   if (random.chance(0.3)) clauses += fmt::format(" limit {}", random.between(1, 2));

@@ -88,7 +88,7 @@ void drop_finished(SweepPlan& plan, std::span<const Result> finished,
   };
   for (const Result& result : finished) {
     const Settings::Map config = trial_settings(result.config);
-    const auto point = points.find(config);
+    const auto point = points.find(point_id_of(result.config));
     if (point == points.end() && result.model != ModelRevision::Current) {
       throw BadInput(file_name,
                      fmt::format("it has a result with {}, which this command would not run; {}",

@@ -50,7 +50,7 @@ std::string explain(const Catalog& catalog, const BadSetting& error, const Grid&
 std::vector<SweepPoint> distinct_points(const Catalog& catalog, std::span<const Grid> grids,
                                         RunsOn machine) {
   std::vector<SweepPoint> points;
-  std::map<Settings::Map, std::size_t> seen;
+  std::map<PointId, std::size_t> seen;
   std::size_t room = kLargestSweep;
   for (const Grid& grid : grids) {
     const std::size_t count = count_combinations(grid, room);
@@ -58,12 +58,14 @@ std::vector<SweepPoint> distinct_points(const Catalog& catalog, std::span<const 
     for (std::size_t index = 0; index < count; ++index) {
       const Settings given = combination(grid, index, count);
       try {
-        Settings resolved = resolve(catalog, given, machine);
-        const auto [place, added] = seen.emplace(trial_settings(resolved), points.size());
-        if (added) points.push_back({resolved, {}});
+        SweepPoint point{given, resolve(catalog, given, machine)};
+        point.id = point_id_of(point.settings);
+        const auto [place, added] = seen.emplace(point.id, points.size());
+        if (added) points.push_back(point);
         // Of two points that differ only in how often they run, the longer includes the other.
-        Settings& kept = points[place->second].settings;
-        if (most_repetitions(resolved) > most_repetitions(kept)) kept = std::move(resolved);
+        SweepPoint& kept = points[place->second];
+        if (most_repetitions(point.settings) > most_repetitions(kept.settings))
+          kept = std::move(point);
       } catch (const BadSetting& error) {
         throw BadInput(explain(catalog, error, grid, given, machine));
       }
@@ -118,10 +120,8 @@ std::vector<Trial> trials_of(std::span<const SweepPoint> points, const Grid& axe
 std::string sweep_id(std::span<const SweepPoint> points) {
   boost::crc_32_type checksum;
   for (const SweepPoint& point : points) {
-    for (const auto& [key, value] : trial_settings(point.settings)) {
-      const std::string line = fmt::format("{}={}\n", key, to_text(value));
-      checksum.process_bytes(line.data(), line.size());
-    }
+    const std::string id = std::to_string(raw(point.id));
+    checksum.process_bytes(id.data(), id.size());
   }
   return fmt::format("{:08x}", checksum.checksum());
 }
@@ -133,10 +133,9 @@ bool SweepPlan::asks_for_precision() const {
       points, [](const SweepPoint& point) { return point.settings.has("precision"); });
 }
 
-std::map<Settings::Map, std::size_t> SweepPlan::index_points() const {
-  std::map<Settings::Map, std::size_t> index;
-  for (const SweepPoint& point : points)
-    index.emplace(trial_settings(point.settings), index.size());
+std::map<PointId, std::size_t> SweepPlan::index_points() const {
+  std::map<PointId, std::size_t> index;
+  for (const SweepPoint& point : points) index.emplace(point.id, index.size());
   return index;
 }
 

@@ -13,15 +13,10 @@
 #include "harness/config/grid.h"
 #include "harness/config/resolve.h"
 #include "harness/results/result.h"
+#include "harness/sweep/sweep_point.h"
 #include "locklab/settings.h"
 
 namespace locklab {
-
-struct SweepPoint {
-  Settings settings;  // resolved
-  std::string label;  // what sets it apart from the other points: "2pl clients.mpl=10"
-  std::vector<InputFile> inputs{};
-};
 
 struct Trial {
   std::size_t point = 0;  // an index into SweepPlan::points
@@ -36,7 +31,7 @@ enum class Repeating : std::uint8_t {
 };
 
 struct SweepPlan {
-  std::vector<SweepPoint> points;  // no two have the same trial_settings()
+  std::vector<SweepPoint> points;  // no two have the same id
   std::vector<Trial> trials;       // in the order in which they start
   std::vector<std::string> warnings;
   SweepPart part;
@@ -44,8 +39,8 @@ struct SweepPlan {
 
   // Whether any point does.
   [[nodiscard]] bool asks_for_precision() const;
-  // The index of each point, by its trial_settings().
-  [[nodiscard]] std::map<Settings::Map, std::size_t> index_points() const;
+  // The index of each point.
+  [[nodiscard]] std::map<PointId, std::size_t> index_points() const;
 };
 
 // The most trials that a point can get.

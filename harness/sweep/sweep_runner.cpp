@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "harness/calibration/prefetch_distance.h"
+#include "harness/config/choices.h"
 #include "harness/config/resolve.h"
 #include "harness/config/run_plan.h"
 #include "harness/config/simulated_machine.h"
@@ -19,7 +20,7 @@
 #include "harness/run/run.h"
 #include "harness/sweep/manycore_module.h"
 #include "runtime/base/parallel.h"
-#include "runtime/base/setting_specs.h"
+#include "runtime/storage/table.h"
 #include "workloads/common/table_settings.h"
 #include "workloads/workload.h"
 
@@ -27,7 +28,7 @@ namespace locklab {
 namespace {
 
 bool needs_companion(const SweepPoint& point) {
-  return setting_is(point.settings, "verify", "companion");
+  return kVerifying.in(point.settings) == Verifying::Companion;
 }
 
 bool prefetches_for_real(const Settings& settings) {
@@ -52,7 +53,8 @@ class SweepRunner {
     std::vector<Trial> untimed;
     for (const Trial& trial : trials) {
       const SweepPoint& point = plan_.points[trial.point];
-      if (needs_companion(point) && !states_[trial.point].companion) companions.insert(trial.point);
+      if (needs_companion(point) && !states_[trial.point].had_companion)
+        companions.insert(trial.point);
       if (is_simulated(point.settings)) prepare_manycore();
       (is_deterministic(point.settings) ? untimed : timed).push_back(trial);
     }
@@ -79,7 +81,8 @@ class SweepRunner {
 
  private:
   struct PointState {
-    std::mutex vouching;  // guards `companion`, and is held while that runs
+    std::mutex vouching;  // guards the next two, and is held while the companion runs
+    bool had_companion = false;
     std::optional<Verification> companion;
     std::vector<double> throughputs;
     bool failed = false;  // so further runs would not make its throughput precise
@@ -116,18 +119,14 @@ class SweepRunner {
     const SweepPoint& point = plan_.points[trial.point];
     PointState& state = states_[trial.point];
     const auto base_seed = static_cast<Seed>(point.settings.integer("seed"));
-    const Settings settings = tuned(point.settings);
-    if (needs_companion(point)) {
-      const std::scoped_lock lock(state.vouching);
-      if (!state.companion) {
-        state.companion =
-            execute(start(trial, RunPurpose::Companion), companion_of(settings), base_seed, company)
-                .verification;
-      }
-    }
+    const SweepPoint calibrated = with_prefetch_distance(point);
+    const Settings& settings = calibrated.settings;
+    if (needs_companion(point) && !vouch_for(trial, settings, base_seed, company)) return;
     const Run run = start(trial, RunPurpose::Measure);
     const Seed seed = repetition_seed(base_seed, trial.repetition);
-    Measurement measurement = execute_in_time(run, settings, seed, company);
+    std::optional<Measurement> measured = execute_in_time(run, calibrated, seed, company);
+    if (!measured) return;
+    Measurement& measurement = *measured;
     if (prefetches_for_real(settings))
       measurement.metrics.prefetch_distance = raw(prefetch_distance_of(settings));
     if (state.companion) {
@@ -146,16 +145,27 @@ class SweepRunner {
                             .sweep = plan_.part});
   }
 
+  // Runs the point's companion, unless that has been done. Returns false if it stalled.
+  bool vouch_for(const Trial& trial, const Settings& settings, Seed seed, Company company) {
+    PointState& state = states_[trial.point];
+    const std::scoped_lock lock(state.vouching);
+    if (!std::exchange(state.had_companion, true)) {
+      const Run run = start(trial, RunPurpose::Companion);
+      if (const auto measured = execute(run, companion_of(settings), seed, company))
+        state.companion = measured->verification;
+    }
+    return state.companion.has_value();
+  }
+
   // A result keeps "auto" among its settings, so that it can be resumed or merged on another
-  // machine. Only runs at native speed are tuned, and those are made one at a time.
-  Settings tuned(Settings settings) {
+  // machine. Only runs at native speed need the distance, and those are made one at a time.
+  SweepPoint with_prefetch_distance(const SweepPoint& point) {
     const std::string key = "workload.prefetch_distance";
-    if (!prefetches_for_real(settings) || !setting_is(settings, key, "auto") ||
-        fits_in_cache(settings))
-      return settings;
+    if (!prefetches_for_real(point.settings) || count_if_given(point.settings, key) ||
+        fits_in_cache(point.settings))
+      return point;
     if (!prefetch_distance_) prefetch_distance_ = measure_prefetch_distance();
-    settings.set(key, static_cast<std::int64_t>(*prefetch_distance_));
-    return settings;
+    return point.with(catalog_, {{key, static_cast<std::int64_t>(*prefetch_distance_)}});
   }
 
   // Within a megabyte there are next to no misses to hide.
@@ -163,7 +173,7 @@ class SweepRunner {
     std::size_t bytes = 0;
     for (const TableSpec& table :
          catalog_.workload(settings.text("workload.name")).create(settings)->schema())
-      bytes += table.memory_bytes();
+      bytes += memory_bytes_of(table);
     return bytes <= std::size_t{1} << 20U;
   }
 
@@ -183,23 +193,39 @@ class SweepRunner {
 
   // Timers are late by a real time, so a slower run makes them less late in model time. A failed
   // verification is never measured away.
-  Measurement execute_in_time(const Run& run, Settings settings, Seed seed, Company company) {
+  std::optional<Measurement> execute_in_time(const Run& run, SweepPoint point, Seed seed,
+                                             Company company) {
     constexpr int kSlowdown = 3;
-    for (std::size_t left = settings.count("resources.slowdowns");; --left) {
-      Measurement measurement = execute(run, settings, seed, company);
-      if (left == 0 || !measurement.spoiled() ||
-          RunPlan(settings).step_time() == Duration::zero() ||
-          measurement.verification.status == VerificationStatus::Failed) {
-        return measurement;
+    for (std::size_t left = point.settings.count("resources.slowdowns");; --left) {
+      std::optional<Measurement> measured = execute(run, point.settings, seed, company);
+      const RunPlan plan(point.settings);
+      if (left == 0 || !measured || !measured->spoiled() || plan.step_time() == Duration::zero() ||
+          measured->verification.status == VerificationStatus::Failed) {
+        return measured;
       }
-      settings.set("resources.time_scale", settings.real("resources.time_scale") * kSlowdown);
-      settings.set("watchdog", settings.time("watchdog") * kSlowdown);
+      const double time_scale = plan.time_scale * kSlowdown;
+      point = point.with(catalog_, {{"resources.time_scale", time_scale},
+                                    {"watchdog", plan.watchdog * kSlowdown}});
       const std::scoped_lock lock(mutex_);
-      control_.slowed(run, settings.real("resources.time_scale"));
+      control_.slowed(run, time_scale);
     }
   }
 
-  Measurement execute(const Run& run, const Settings& settings, Seed seed, Company company) try {
+  // Absent if the run stalled. One that was abandoned may keep a core busy, and so ends the sweep.
+  std::optional<Measurement> execute(const Run& run, const Settings& settings, Seed seed,
+                                     Company company) {
+    RunOutcome outcome = outcome_of(run, settings, seed, company);
+    const auto* const stall = std::get_if<Stall>(&outcome);
+    if (stall == nullptr) return std::get<Measurement>(std::move(outcome));
+    const std::scoped_lock lock(mutex_);
+    states_[run.trial.point].failed = true;
+    control_.stalled(run, *stall);
+    if (stall->symptom == Stall::Symptom::Abandoned)
+      throw RunFailed("the sweep ends here, since that run cannot be stopped");
+    return std::nullopt;
+  }
+
+  RunOutcome outcome_of(const Run& run, const Settings& settings, Seed seed, Company company) try {
     const auto about_run = [&](const auto& tell) {
       return [&](const auto& news) {
         const std::scoped_lock lock(mutex_);
@@ -213,12 +239,12 @@ class SweepRunner {
                        .company = company};
     if (control_.timeline && run.purpose == RunPurpose::Measure)
       control.timeline = about_run(control_.timeline);
-    Measurement measurement =
+    RunOutcome outcome =
         is_simulated(settings)
-            ? prepare_manycore().measure(catalog_.extensions.get(), settings, seed, control)
-            : measure(catalog_, settings, seed, control);
+            ? prepare_manycore().run_point(catalog_.extensions.get(), settings, seed, control)
+            : run_point(catalog_, settings, seed, control);
     control.progress(1);
-    return measurement;
+    return outcome;
   } catch (const RunInterrupted&) {
     throw;
   } catch (const std::exception& error) {
@@ -245,9 +271,13 @@ class SweepRunner {
 
 }  // namespace
 
+void end_sweep_at_stall(const Run& run, const Stall& stall) {
+  throw RunFailed(fmt::format("{}: {}", run.name, describe(stall)));
+}
+
 bool records_any_run(const SweepPlan& plan) {
   return std::any_of(plan.points.begin(), plan.points.end(), [](const SweepPoint& point) {
-    return !setting_is(point.settings, "verify", "off");
+    return kVerifying.in(point.settings) != Verifying::Off;
   });
 }
 
@@ -256,7 +286,7 @@ void run_sweep(const Catalog& catalog, const SweepPlan& plan, std::span<const Re
   SweepRunner runner(catalog, plan, control);
   const auto points = plan.index_points();
   for (const Result& result : earlier) {
-    runner.count(points.at(trial_settings(result.config)), result.measurement);
+    runner.count(points.at(point_id_of(result.config)), result.measurement);
   }
   runner.run_round(plan.trials);
   while (plan.repeating == Repeating::UntilPrecise) {

@@ -9,6 +9,7 @@
 
 #include "harness/config/catalog.h"
 #include "harness/results/result.h"
+#include "harness/results/stall.h"
 #include "harness/results/timeline.h"
 #include "harness/sweep/sweep_plan.h"
 
@@ -25,6 +26,9 @@ struct Run {
   std::string name;
 };
 
+// Throws RunFailed, which describes the stall.
+[[noreturn]] void end_sweep_at_stall(const Run& run, const Stall& stall);
+
 // The functions are called on any thread, but never two at once. An exception from one of them
 // ends the sweep.
 struct SweepControl {
@@ -37,6 +41,8 @@ struct SweepControl {
   std::function<void(const Run&, const History&)> recorded = [](const Run&, const History&) {};
   std::function<void(const Run&, Timeline)> timeline{};  // if set; not for a companion
   std::function<void(const Run&, Result)> finished;      // not for a companion
+  // In place of `finished`. A point whose companion stalls is not measured.
+  std::function<void(const Run&, const Stall&)> stalled = end_sweep_at_stall;
   std::function<bool()> interrupted = [] { return false; };
 };
 

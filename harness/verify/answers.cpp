@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "harness/verify/version_order.h"
+#include "runtime/protocols/ise/relaxation.h"
 
 namespace locklab {
 namespace {
@@ -137,7 +138,8 @@ void check_calls_in_place(const Commits& commits, Problems& problems) {
           ConstState(table.initial).subspan(raw(call.object.key) * words, words);
       ObjectDurability& object =
           objects.try_emplace(call.object, *table.type, initial).first->second;
-      if (record.import_limit == 0 && !object.rests_on_durable_changes(call, record.completed))
+      if (import_limit_of(record, commits.history()) == 0 &&
+          !object.rests_on_durable_changes(call, record.completed))
         problems.add([&] { return premature_answer(commits.name(transaction), call.object); });
       object.add(call, record.durable);
     });

@@ -9,6 +9,7 @@
 #include "harness/verify/object_model.h"
 #include "harness/verify/phantoms.h"
 #include "harness/verify/replay.h"
+#include "runtime/protocols/ise/relaxation.h"
 
 namespace locklab {
 namespace {
@@ -18,14 +19,14 @@ class RelaxedReplay {
   explicit RelaxedReplay(const Commits& commits)
       : commits_(commits), model_(commits), errors_(commits.size()) {
     for (Node transaction = 0; transaction < commits.size(); ++transaction) {
-      const GroupId group = commits.record_of(transaction).group.id;
+      const GroupId group = membership_of(commits.record_of(transaction)).id;
       if (group != GroupId::None) groups_[group].push_back(transaction);
     }
   }
 
   RelaxedFindings run() && {
     for (Node transaction = 0; transaction < commits_.size(); ++transaction) {
-      const GroupId group = commits_.record_of(transaction).group.id;
+      const GroupId group = membership_of(commits_.record_of(transaction)).id;
       if (group == GroupId::None) {
         replay_unit({&transaction, 1});
       } else if (const std::vector<Node>& members = groups_[group]; members[0] == transaction) {
@@ -50,10 +51,10 @@ class RelaxedReplay {
     members_ += static_cast<double>(members.size());
     for (const Node member : members) {
       const CommittedTransaction& record = commits_.record_of(member);
-      if (record.group.size != members.size()) {
+      if (membership_of(record).size != members.size()) {
         findings_.problems.add([&] {
           return fmt::format("broken group: {} is one of {} members, but {} committed",
-                             commits_.name(member), record.group.size, members.size());
+                             commits_.name(member), membership_of(record).size, members.size());
         });
       }
       if (record.event_count == 0) continue;
@@ -78,7 +79,7 @@ class RelaxedReplay {
                 [](const auto& a, const auto& b) { return a.first->executed < b.first->executed; });
     }
     for (const auto& [call, member] : calls_) {
-      if (commits_.record_of(member).import_limit == 0 ||
+      if (import_limit_of(commits_.record_of(member), commits_.history()) == 0 ||
           model_.type_of(*call).mutates(call->operation)) {
         model_.replay(member, *call, findings_.problems);
       } else {
@@ -103,7 +104,8 @@ class RelaxedReplay {
     double queries = 0;
     double total = 0;
     for (Node transaction = 0; transaction < commits_.size(); ++transaction) {
-      const auto limit = static_cast<double>(commits_.record_of(transaction).import_limit);
+      const auto limit =
+          static_cast<double>(import_limit_of(commits_.record_of(transaction), commits_.history()));
       if (limit == 0) continue;
       const double error = errors_[transaction];
       ++queries;
@@ -141,7 +143,8 @@ std::optional<RelaxedFindings> check_relaxed(const Commits& commits) {
   for (const ClientHistory& client : commits.history().clients) {
     for (std::size_t index = 0; index < client.transactions.size(); ++index) {
       const CommittedTransaction& record = client.transactions[index];
-      if (record.group.id != GroupId::None || record.import_limit != 0)
+      if (membership_of(record).id != GroupId::None ||
+          import_limit_of(record, commits.history()) != 0)
         return RelaxedReplay(commits).run();
     }
   }

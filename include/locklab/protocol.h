@@ -35,9 +35,9 @@ class Client {
   [[nodiscard]] virtual ClientId id() const = 0;
   [[nodiscard]] virtual Instant now() const = 0;
 
-  // These copy a whole record, and pay its emulated cost. They take no record lock: a read that
-  // overlaps a write may be torn. A write is undone if its transaction aborts, unless it is made
-  // in commit(), which then must return Ok. REQUIRES: the image is as long as the one that
+  // These copy a whole record, and emulated time may pass in them. They take no record lock: a read
+  // that overlaps a write may be torn. A write is undone if its transaction aborts, unless it is
+  // made in commit(), which then must return Ok. REQUIRES: the image is as long as the one that
   // Transaction::read() or write() is given for that table.
   virtual void read(RecordId record, std::span<Word> out) = 0;
   virtual void write(RecordId record, std::span<const Word> in) = 0;

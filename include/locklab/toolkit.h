@@ -1,5 +1,5 @@
 // All that a protocol needs to meet the built-in ones on equal terms: the stages of a commit, both
-// control words, emulated costs, the lock manager, the version store and ranges.
+// control words, the lock manager, the version store and ranges.
 //
 // Derive from StagedProtocol and StagedTransaction. The rules of protocol.h hold here too, except
 // that a protocol may wait in any member of its Toolkit.
@@ -94,16 +94,18 @@ class Toolkit : public Client {
   // How often this transaction has been aborted before.
   [[nodiscard]] virtual std::uint32_t restarts() const = 0;
 
-  // ---- Data and costs. Each read and write that a transaction is asked for must be paid for once:
-  // a read before it returns, and a write by the end of install(). Client::read() and write() touch
-  // the record and pay. These do one or the other, and nothing undoes a poke().
+  // ---- Data. locklab charges for each read and write that a transaction is asked for, once and
+  // whatever the protocol does. These are Client::read() and write(), except that no emulated time
+  // passes in a peek(), and nothing undoes a poke().
   virtual void peek(RecordId record, std::span<Word> out) = 0;
   virtual void poke(RecordId record, std::span<const Word> in) = 0;
+  // An optimistic read. It copies the record, and returns true if the record's first word is
+  // `expected` afterwards. With pages, each further try fetches the page again.
+  virtual bool try_read(RecordId record, std::span<Word> out, Word expected) = 0;
+  // No protocol needs these two. The first has the current read take its time now, and not as it
+  // returns. The second does that for a write, but only under resources.write_cost = install.
   virtual void pay_for_read(RecordId record) = 0;
   virtual void pay_for_write(RecordId record) = 0;
-  // An optimistic read. It copies the record, and pays and returns true if the record's first word
-  // is `expected` afterwards. With pages, a try that fails has still paid for its fetch.
-  virtual bool try_read(RecordId record, std::span<Word> out, Word expected) = 0;
 
   [[nodiscard]] ControlWord word(RecordId record, WhichWord which = WhichWord::First) const {
     const WordLayout& table = layouts_[raw(record.table)];
@@ -141,9 +143,9 @@ class Toolkit : public Client {
   // if it aborts. Old ones are collected, and the newest ends up in the record.
   // An attempt's first timestamp is its *own*, and keeps the versions that it can see.
   virtual VersionTime take_timestamp() = 0;
-  // Reads the newest version up to the own timestamp, once that has committed, marks it, and pays.
+  // Reads the newest version up to the own timestamp, once that has committed, and marks it.
   virtual Status read_version(RecordId record, std::span<Word> out) = 0;
-  // Adds a version and pays, if admits() agrees. That is asked under a latch, and must not call the
+  // Adds a version, if admits() agrees. That is asked under a latch, and must not call the
   // Toolkit. REQUIRES: `written` is a timestamp of this attempt, and not below `last_read`.
   virtual bool add_version(RecordId record, std::span<const Word> in, VersionTime written,
                            const std::function<bool(VersionNeighbours)>& admits) = 0;
@@ -191,6 +193,16 @@ class StagedTransaction : public Transaction {
   // Called when no transaction is live, before the records are checked. A protocol that keeps
   // versions of its own now pokes the newest into the records.
   virtual void settle() {}
+};
+
+// A transaction that commits as the built-in ones do: it prepares, and is then told the decision.
+class PreparingTransaction : public StagedTransaction {
+ public:
+  // Does all that can fail, such as locking and validating. After Ok comes install(), or an abort
+  // on another's word.
+  virtual Status prepare() = 0;
+
+  Status commit() final { return prepare(); }
 };
 
 class StagedProtocol : public Protocol {

@@ -17,7 +17,6 @@ bool needs_long_copies(const Table& table) {
 RecordAccess::RecordAccess(const ProtocolContext& context, Client& client,
                            const PageLocking& locking)
     : client_(client),
-      resources_(context.resources),
       locking_(locking),
       locker_(locking.manager == nullptr ? locking.transaction
                                          : &operation_locks_.emplace(*locking.manager, client)),
@@ -30,26 +29,25 @@ void RecordAccess::aim_at(const Row& row) {
   page_ = row.table->page_of(row.key);
 }
 
-Status RecordAccess::fetch_to_read(const Row& row) {
+Status RecordAccess::fetch_to_read(const Row& row, Bill::Item* item) {
   aim_at(row);
-  resources_.compute(client_);
+  take_step(item, CostStep::Call);
   if (const Status status = lock_page(kFetchToRead); status != Status::Ok) return status;
   fetch();
-  resources_.compute_and_transfer(client_);
+  take_step(item, CostStep::Fetch);
   return Status::Ok;
 }
 
-Status RecordAccess::fetch_to_write(const Row& row) {
+Status RecordAccess::fetch_to_write(const Row& row, Bill::Item* item) {
   aim_at(row);
-  const bool prepaid = use_credit(client_.prepaid().on_pages);
-  if (!prepaid) resources_.compute(client_);
+  take_step(item, CostStep::Call);
   if (const Status status = lock_page(locking_.fetch_to_write); status != Status::Ok) return status;
   fetch();
-  if (!prepaid) resources_.compute_and_transfer(client_);
+  take_step(item, CostStep::Fetch);
   if (locking_.fetch_to_write != kStore) {
     if (const Status status = lock_page(kStore); status != Status::Ok) return status;
   }
-  resources_.compute_and_transfer(client_);
+  take_step(item, CostStep::Store);
   return Status::Ok;
 }
 
@@ -58,14 +56,14 @@ Status RecordAccess::fetch_to_write(const Row& row) {
 void RecordAccess::fetch_to_repair(const Row& row) {
   aim_at(row);
   if (operation_locks_) {
-    operation_locks_->acquire_without_abort(page_.header->control.first, *locking_.rule, kStore);
+    operation_locks_->acquire_without_abort(page_.header->control.state, *locking_.rule, kStore);
   }
   fetch();
 }
 
 Status RecordAccess::lock_page(Mode mode) {
   if (locker_ == nullptr) return Status::Ok;
-  return locker_->acquire(page_.header->control.first, *locking_.rule, mode);
+  return locker_->acquire(page_.header->control.state, *locking_.rule, mode);
 }
 
 void RecordAccess::unlock_page() {

@@ -1,8 +1,9 @@
-// One client's way to the data: carries out a record operation in place or through its page, and
-// pays the emulated cost. Every protocol uses it, so equal work costs all of them the same.
+// One client's way to the data: carries out a record operation in place or through its page. Every
+// protocol uses it. The steps that it takes are paid from the client's Bill as they happen.
 //
 // With pages a read is a fetch, and a write a fetch and a store, of the whole page. The callback
-// runs once the operation can no longer fail, while its page is still locked.
+// runs once the operation can no longer fail, while its page is still locked. In place the callback
+// is instant, and the operation's time passes after it.
 #pragma once
 
 #include <exception>
@@ -10,12 +11,15 @@
 #include <utility>
 #include <vector>
 
-#include "runtime/engine/resources.h"
 #include "runtime/history/history.h"
 #include "runtime/locking/lock_manager.h"
 #include "runtime/transaction/protocol.h"
 
 namespace locklab {
+
+inline Placement placement_of(const Table& table) {
+  return table.paged() ? Placement::OnPage : Placement::InPlace;
+}
 
 // How fetches and stores are locked.
 struct PageLocking {
@@ -56,37 +60,55 @@ class RecordAccess {
   // Whether an operation on any record is nothing but its callback: there are no pages or very long
   // records, and nothing to pay. A protocol may then touch a row's image itself. It holds for the
   // whole run.
-  [[nodiscard]] bool is_direct() const {
-    return !has_long_copies_ && resources_.are_free_for(client_);
-  }
+  [[nodiscard]] bool is_direct() const { return !has_long_copies_ && bill_.is_free(); }
 
-  // Calls look(Image), which must not change it. Follow it with pay().
+  // Calls look(Image), which must not change it.
   template <class Look>
   [[gnu::always_inline]] Status inspect(const Row& row, const Look& look) {
-    if (!row.table->paged()) {
-      look(row.image);
-      return Status::Ok;
-    }
-    const Status status = fetch_to_read(row);
-    if (status == Status::Ok) look(buffered(row));
-    unlock_page();
-    return status;
+    if (!is_direct()) [[unlikely]]
+      return read_in_steps(row, accepting(look), Payment::Due);
+    look(row.image);
+    return Status::Ok;
   }
-
-  // Calls change(Image). Follow it with pay_write().
+  // Calls change(Image).
   template <class Change>
   [[gnu::always_inline]] Status modify(const Row& row, const Change& change) {
-    if (!row.table->paged()) {
-      change(row.image);
-      return Status::Ok;
-    }
-    const Status status = fetch_to_write(row);
-    if (status == Status::Ok) change_and_store(row, change);
-    unlock_page();
-    return status;
+    if (!is_direct()) [[unlikely]]
+      return write_in_steps(row, change);
+    change(row.image);
+    return Status::Ok;
   }
 
-  // As modify(), for undo and housekeeping: it costs nothing, and is never a victim.
+  // The rest are for protocols that keep to the short page locks, and so cannot be refused a page.
+  template <class Look>
+  [[gnu::always_inline]] void read(const Row& row, const Look& look) {
+    static_cast<void>(inspect(row, look));
+  }
+  template <class Change>
+  [[gnu::always_inline]] void write(const Row& row, const Change& change) {
+    static_cast<void>(modify(row, change));
+  }
+  // A read that may have to be tried again. It returns what accepts(Image) does.
+  template <class Accepts>
+  [[gnu::always_inline]] bool try_read(const Row& row, const Accepts& accepts) {
+    if (is_direct()) [[likely]]
+      return accepts(row.image);
+    bool accepted = false;
+    const auto look = [&accepted, accepts](Image image) { return accepted = accepts(image); };
+    static_cast<void>(read_in_steps(row, look, Payment::Due));
+    return accepted;
+  }
+  // Stands for storing a new version outside the record. repair() later folds it in.
+  void store_version(const Row& row) {
+    write(row, [](Image /*unchanged*/) {});
+  }
+
+  // These two are housekeeping, and no part of an operation. They take no emulated time, and a
+  // repair is never a victim under any page locks.
+  template <class Look>
+  void peek(const Row& row, const Look& look) {
+    static_cast<void>(read_in_steps(row, accepting(look), Payment::None));
+  }
   template <class Change>
   void repair(const Row& row, const Change& change) {
     if (!row.table->paged()) return change(row.image);
@@ -95,46 +117,52 @@ class RecordAccess {
     unlock_page();
   }
 
-  // Ends an operation. One in place is instant and pays here, after its protocol has let others
-  // follow it; one on a page has paid step by step.
-  [[gnu::always_inline]] void pay(const Row& row) {
-    if (!row.table->paged()) resources_.compute_and_transfer(client_);
-  }
-
-  [[gnu::always_inline]] void pay_write(const Row& row) {
-    if (!row.table->paged() && !use_credit(client_.prepaid().in_place)) pay(row);
-  }
-
-  // A whole operation, for protocols that keep to the short page locks.
-  template <class Look>
-  void read(const Row& row, const Look& look) {
-    static_cast<void>(inspect(row, look));
-    pay(row);
-  }
-  template <class Change>
-  void write(const Row& row, const Change& change) {
-    static_cast<void>(modify(row, change));
-    pay_write(row);
-  }
-
-  // For a protocol that keeps new versions elsewhere: it pays for a write when it makes it, as
-  // locking does, and later stores it by repair().
-  void charge_write(const Row& row) {
-    write(row, [](Image /*unchanged*/) {});
-  }
-
   // Adds any wait for a page, or deadlock over one, to what the protocol knows of.
   [[nodiscard]] WaitState with_page_wait(WaitState state) const;
 
  private:
-  static bool use_credit(std::uint32_t& credits) {
-    if (credits == 0) return false;
-    --credits;
-    return true;
+  enum class Payment : std::uint8_t { Due, None };
+
+  template <class Look>
+  static auto accepting(const Look& look) {
+    return [look](Image image) {
+      look(image);
+      return true;
+    };
+  }
+  template <class Accepts>
+  Status read_in_steps(const Row& row, const Accepts& accepts, Payment payment) {
+    Bill::Item* const item =
+        payment == Payment::Due && !bill_.is_free() ? bill_.item_for_read(row.id()) : nullptr;
+    if (!row.table->paged()) {
+      if (accepts(row.image)) take_step(item, CostStep::InPlace);
+      return Status::Ok;
+    }
+    const Status status = fetch_to_read(row, item);
+    if (status == Status::Ok) accepts(buffered(row));
+    unlock_page();
+    return status;
+  }
+  template <class Change>
+  Status write_in_steps(const Row& row, const Change& change) {
+    Bill::Item* const item =
+        bill_.is_free() ? nullptr : bill_.item_for_write(row.id(), placement_of(*row.table));
+    if (!row.table->paged()) {
+      change(row.image);
+      take_step(item, CostStep::InPlace);
+      return Status::Ok;
+    }
+    const Status status = fetch_to_write(row, item);
+    if (status == Status::Ok) change_and_store(row, change);
+    unlock_page();
+    return status;
+  }
+  void take_step(Bill::Item* item, CostStep step) {
+    item == nullptr ? client_.fiber().heed_halt() : bill_.pay(*item, step);
   }
 
-  Status fetch_to_read(const Row& row);
-  Status fetch_to_write(const Row& row);
+  Status fetch_to_read(const Row& row, Bill::Item* item);
+  Status fetch_to_write(const Row& row, Bill::Item* item);
   void fetch_to_repair(const Row& row);
   Status lock_page(Mode mode);
   void unlock_page();
@@ -153,7 +181,7 @@ class RecordAccess {
   }
 
   Client& client_;
-  Resources& resources_;
+  Bill& bill_ = client_.bill();
   PageLocking locking_;
   std::optional<Locker> operation_locks_;
   Locker* locker_;  // null when pages are not locked

@@ -9,7 +9,12 @@
 #include <source_location>
 #include <span>
 
+#include <bit>
 #include "locklab/types.h"
+
+#if defined(LOCKLAB_OBSERVED) && !defined(locklab)
+#error "A header that the two copies of the runtime share must not use observed memory."
+#endif
 
 namespace locklab {
 
@@ -78,6 +83,14 @@ struct Observation {
 
 [[gnu::always_inline]] inline void observe_work() {
   if (MemoryObserver* observer = Observation::current()) observer->work();
+}
+
+// Gives 28 well-mixed bits.
+inline std::size_t hash_address(const void* address) {
+  MemoryObserver* const observer = Observation::current();
+  const std::uintptr_t number =
+      observer == nullptr ? std::bit_cast<std::uintptr_t>(address) : observer->number_of(address);
+  return number * 0x9E3779B97F4A7C15U >> 36U;
 }
 
 }  // namespace locklab

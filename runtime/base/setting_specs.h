@@ -1,8 +1,11 @@
-// Short ways to declare the usual kinds of setting, and to read one that may be a word.
+// Short ways to declare the usual kinds of setting, and to read those that have words.
 #pragma once
 
 #include <utility>
 
+#include <algorithm>
+#include <array>
+#include <span>
 #include "locklab/settings.h"
 
 namespace locklab {
@@ -32,18 +35,75 @@ inline SettingSpec flag_spec(std::string key, bool fallback, std::string descrip
   return {std::move(key), SettingType::Flag, fallback, std::move(description)};
 }
 
-// The first word is the default.
-inline SettingSpec choice_spec(std::string key, std::vector<std::string> words,
-                               std::string description) {
-  const std::string first = words.front();
-  return {std::move(key), SettingType::Choice, first, std::move(description), std::move(words)};
-}
+// A setting whose value is one of a few words, each of which stands for a Value. This is the only
+// place where those words are spelt.
+template <class Value>
+class Choice {
+ public:
+  struct Option {
+    std::string_view word;
+    Value value{};
+  };
 
-// Throws BadSetting if the key is absent, so that a mistyped key cannot pass for another choice.
-// Settings::is() answers false there, which programs outside the project rely on.
-inline bool setting_is(const Settings& settings, std::string_view key, std::string_view word) {
-  const auto* held = std::get_if<std::string>(&settings.at(key));
-  return held != nullptr && *held == word;
+  // The first is the default.
+  constexpr Choice(std::string_view key, std::initializer_list<Option> options)
+      : key_(key), count_(options.size()) {
+    std::ranges::copy(options, options_.begin());
+  }
+
+  [[nodiscard]] std::string key() const { return std::string(key_); }
+  [[nodiscard]] SettingSpec spec(std::string description) const {
+    SettingSpec spec{key(), SettingType::Choice, std::string(options_[0].word),
+                     std::move(description)};
+    for (const Option& option : options()) spec.words.emplace_back(option.word);
+    return spec;
+  }
+  // For a default that follows from other settings.
+  [[nodiscard]] SettingSpec spec_without_default(std::string description) const {
+    SettingSpec without = spec(std::move(description));
+    without.fallback.reset();
+    return without;
+  }
+
+  // These throw BadSetting for a word that is none of its own. The first does so too if the key is
+  // absent, and the second then gives the default.
+  [[nodiscard]] Value in(const Settings& settings) const { return named(settings.text(key_)); }
+  [[nodiscard]] Value in_or_default(const Settings& settings) const {
+    return settings.has(key_) ? in(settings) : options_[0].value;
+  }
+  [[nodiscard]] Value named(std::string_view word) const {
+    for (const Option& option : options()) {
+      if (option.word == word) return option.value;
+    }
+    throw BadSetting(key(), "it has no choice \"" + std::string(word) + '"');
+  }
+
+  // REQUIRES: the value is one of its own.
+  [[nodiscard]] std::string word_for(Value value) const {
+    return std::string(std::ranges::find(options(), value, &Option::value)->word);
+  }
+  void set(Settings& settings, Value value) const { settings.set(key(), word_for(value)); }
+  void set_if_absent(Settings& settings, Value value) const {
+    settings.set_if_absent(key(), word_for(value));
+  }
+
+ private:
+  [[nodiscard]] std::span<const Option> options() const { return {options_.data(), count_}; }
+
+  std::string_view key_;
+  std::array<Option, 8> options_{};
+  std::size_t count_;
+};
+
+// For a setting that is a number or else its one word, such as "none" or "auto". These are absent
+// for the word. Both throw BadSetting if the key is absent.
+inline std::optional<std::size_t> count_if_given(const Settings& settings, std::string_view key) {
+  if (std::holds_alternative<std::string>(settings.at(key))) return std::nullopt;
+  return settings.count(key);
+}
+inline std::optional<Duration> time_if_given(const Settings& settings, std::string_view key) {
+  if (std::holds_alternative<std::string>(settings.at(key))) return std::nullopt;
+  return settings.time(key);
 }
 
 }  // namespace locklab

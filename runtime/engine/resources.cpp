@@ -105,23 +105,21 @@ Resources::Resources(const ResourceModel& model, std::shared_ptr<Station> cpus)
   for (auto& disk : disks_) disk = make_timed_station(1, model.io_time);
 }
 
-void Resources::use_cpu(Client& client) {
-  if (model_.cpu_time == Duration::zero() || client.costs_waived()) return;
-  client.demand().cpu += model_.cpu_time;
-  if (cpus_) return cpus_->serve(client.fiber());
-  client.fiber().sleep_for(model_.cpu_time);
-}
-
-void Resources::use_cpu_and_disk(Client& client) {
-  if (client.costs_waived()) return;
-  client.demand().disk += model_.io_time;
+// All records share the same CPUs and disks. Where nothing is emulated a step is a turn, or the
+// clients of one worker would run one after another and never conflict.
+void Resources::use(Client& client, RecordId /*record*/, Need need) {
+  Fiber& fiber = client.fiber();
+  if (!emulated_) return need == Need::Disk ? fiber.heed_halt() : fiber.yield();
+  const ServiceDemand step{.cpu = need == Need::Disk ? Duration::zero() : model_.cpu_time,
+                           .disk = need == Need::Cpu ? Duration::zero() : model_.io_time};
+  client.demand() += step;
   if (!model_.units) {
-    client.demand().cpu += model_.cpu_time;
-    return client.fiber().sleep_for(model_.cpu_time + model_.io_time);
+    if (step.total() != Duration::zero()) fiber.sleep_for(step.total());
+    return;
   }
-  use_cpu(client);
-  if (model_.io_time == Duration::zero()) return;
-  disks_[client.disk_choices().below(disks_.size())]->serve(client.fiber());
+  if (step.cpu != Duration::zero()) cpus_->serve(fiber);
+  if (step.disk != Duration::zero())
+    disks_[client.disk_choices().below(disks_.size())]->serve(fiber);
 }
 
 Resources::Busy Resources::busy_until(Instant time) {

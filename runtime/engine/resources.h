@@ -17,9 +17,13 @@ struct ResourceModel {
   std::optional<std::size_t> units;  // absent: infinite
   Duration cpu_time{};               // of one step
   Duration io_time{};
+  WriteCost write_cost = WriteCost::Issue;
 
   static constexpr std::size_t kDisksPerUnit = 2;
 };
+
+// What one step asks for.
+enum class Need : std::uint8_t { Cpu, Disk, CpuThenDisk };
 
 // Identical servers behind one FIFO queue.
 class Station {
@@ -78,27 +82,14 @@ class Resources {
     return !emulated_ && !(take_turns_ && client.fiber().shares_worker());
   }
 
-  // A step above the leaf level needs a CPU; a leaf step needs a CPU and then a disk.
-  void compute(Client& client) {
-    if (emulated_) use_cpu(client);
-  }
-  [[gnu::always_inline]] void compute_and_transfer(Client& client) {
-    if (emulated_) {
-      use_cpu_and_disk(client);
-    } else if (take_turns_ && client.fiber().shares_worker()) {
-      // Otherwise the clients of one worker would run one after another and never conflict.
-      client.fiber().yield();
-    } else {
-      client.fiber().heed_halt();
-    }
-  }
+  [[nodiscard]] bool are_emulated() const { return emulated_; }
+
+  // Serves a step of an operation on this record. Only a Bill calls it.
+  void use(Client& client, RecordId record, Need need);
 
   Busy busy_until(Instant time);
 
  private:
-  void use_cpu(Client& client);
-  void use_cpu_and_disk(Client& client);
-
   ResourceModel model_;
   bool emulated_ = false;
   bool take_turns_ = false;

@@ -1,8 +1,6 @@
 // What a protocol promises of the histories that it produces.
 #pragma once
 
-#include <algorithm>
-#include <array>
 #include <cstdint>
 #include <string_view>
 
@@ -32,17 +30,22 @@ constexpr bool is_weak_level(Criterion criterion) {
   return criterion != Criterion::None && !promises_serializability(criterion);
 }
 
-inline constexpr std::array<std::string_view, 6> kLevelNames = {
-    "none", "read-uncommitted", "read-committed", "repeatable-read", "snapshot", "serializable"};
-
-// The word for its isolation level in settings and flags.
+// The word for its isolation level in settings, flags and results.
 constexpr std::string_view level_name(Criterion criterion) {
-  return kLevelNames[raw(std::min(criterion, Criterion::Serializable))];
-}
-// REQUIRES: it is one of those words.
-constexpr Criterion level_named(std::string_view word) {
-  return static_cast<Criterion>(std::find(kLevelNames.begin(), kLevelNames.end(), word) -
-                                kLevelNames.begin());
+  switch (criterion) {
+    case Criterion::None:
+      return "none";
+    case Criterion::ReadUncommitted:
+      return "read-uncommitted";
+    case Criterion::ReadCommitted:
+      return "read-committed";
+    case Criterion::RepeatableRead:
+      return "repeatable-read";
+    case Criterion::Snapshot:
+      return "snapshot";
+    default:
+      return "serializable";
+  }
 }
 
 }  // namespace locklab

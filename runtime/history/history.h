@@ -5,11 +5,13 @@
 #include <map>
 #include <vector>
 
+#include <any>
+#include <array>
 #include "locklab/types.h"
+#include "runtime/data/schema.h"
 #include "runtime/history/log.h"
 #include "runtime/history/serial_place.h"
 #include "runtime/objects/object_type.h"
-#include "runtime/storage/index.h"
 
 namespace locklab {
 
@@ -54,13 +56,8 @@ struct KeyEvent {
   KeyRange keys;
 };
 
-// Names a cooperative group within one run.
-enum class GroupId : std::uint64_t { None };
-
-struct Membership {
-  GroupId id{};
-  std::uint32_t size = 0;
-};
+// Words that only a protocol and the checker of its criterion understand.
+using CommitNote = std::array<Word, 2>;
 
 struct CommittedTransaction {
   std::uint64_t first_event = 0;  // into the client's events
@@ -73,8 +70,8 @@ struct CommittedTransaction {
   std::uint32_t call_count = 0;
   std::uint32_t key_event_count = 0;
   std::uint64_t first_key_event = 0;
-  Membership group;
-  Value import_limit = 0;  // as declared, whether or not its protocol grants it
+  CommitNote note{};
+  Intent intent = Intent::Update;  // as declared
 };
 
 // A transaction whose program chose to roll back.
@@ -146,6 +143,7 @@ struct History {
   DataState final;
   std::map<TableId, ObjectTable> objects;
   std::map<TableId, IndexedRows> indexes;
+  std::any terms;       // that the workload declared for all its transactions
   bool logged = false;  // whether the run had a log
 };
 

@@ -5,7 +5,7 @@
 
 #include "locklab/types.h"
 #include "runtime/base/sync.h"
-#include "runtime/locking/compatibility.h"
+#include "runtime/locking/conflict_rule.h"
 
 namespace locklab {
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "runtime/locking/compatibility.h"
+#include "runtime/locking/conflict_rule.h"
 
 namespace locklab {
 

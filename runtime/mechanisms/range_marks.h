@@ -6,24 +6,20 @@
 #pragma once
 
 #include "runtime/storage/version_chain.h"
-#include "runtime/transaction/range_guard.h"
+#include "runtime/transaction/transaction.h"
 
 namespace locklab {
 
 // For a row with no version outside its record. One on its way into the record has left its list,
 // but its page is still locked.
 inline Occupancy occupancy_of_record(const Row& row) {
-  if (row.table->paged() && row.table->page_of(row.key).header->control.first.load() != 0)
+  if (row.table->paged() && row.table->page_of(row.key).header->control.state.load() != 0)
     return Occupancy::Unsettled;
-  return is_present_racing(row.image) ? Occupancy::Present : Occupancy::Absent;
+  return occupancy_in(row);
 }
 
 class RangeMarks final : public RangeGuard {
  public:
-  // Whether the protocol keeps a version of the row outside its record.
-  using HasVersions = bool (*)(const Row&);
-  explicit RangeMarks(HasVersions has_versions) : has_versions_(has_versions) {}
-
   void begin(Timestamp timestamp) { own_ = raw(timestamp); }
 
   Status read_gap(const Gap& gap) override {
@@ -39,12 +35,7 @@ class RangeMarks final : public RangeGuard {
     return late ? Status::LateWrite : Status::Ok;
   }
 
-  Occupancy occupancy_of(const Row& row) override {
-    return has_versions_(row) ? Occupancy::Unsettled : occupancy_of_record(row);
-  }
-
  private:
-  HasVersions has_versions_;
   Word own_ = 0;
 };
 

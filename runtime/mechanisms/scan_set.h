@@ -75,4 +75,26 @@ class ScanSet : public RangeGuard {
   std::vector<Scanned> gaps_;
 };
 
+// For protocols whose commits leave stamps on the rows and gaps that they read. The stamps pass
+// from a ghost to the gap that takes it in, and from a gap to a new entry. `Stamps` gives those
+// of_record(row) and of_gap_below(row), and take_in(stamps, others) raises the first to the second.
+template <class Stamps>
+class StampedScanSet final : public ScanSet {
+ public:
+  explicit StampedScanSet(Stamps stamps = {}) : stamps_(stamps) {}
+
+  bool try_merge(const Row& ghost, const Row& upper) override {
+    stamps_.take_in(stamps_.of_gap_below(upper), stamps_.of_record(ghost));
+    stamps_.take_in(stamps_.of_gap_below(upper), stamps_.of_gap_below(ghost));
+    return true;
+  }
+  void inherit(const Row& upper, const Row& added) override {
+    stamps_.take_in(stamps_.of_record(added), stamps_.of_gap_below(upper));
+    stamps_.take_in(stamps_.of_gap_below(added), stamps_.of_gap_below(upper));
+  }
+
+ private:
+  Stamps stamps_;
+};
+
 }  // namespace locklab

@@ -10,9 +10,8 @@
 //    sees the client or the client sees the floor, whenever the processor reads its clock.
 // 3. So every transaction below the horizon has ended, and none will begin there.
 // 4. Clients form *groups*, each with its own floor and its own copy of the horizon. A routine
-// survey
-//    reads its own group's announcements, and what the other groups found in theirs. So no line
-//    that is often written has more than about the square root of the clients as readers.
+//    survey reads its own group's announcements, and what the other groups found in theirs. So no
+//    line that is often written has more than about the square root of the clients as readers.
 #pragma once
 
 #include <algorithm>

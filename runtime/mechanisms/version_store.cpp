@@ -12,7 +12,7 @@ bool try_prune(RecordVersion& version, const LiveTimestamps& live) {
       live.any_within(version.written, successor->written)) {
     return false;
   }
-  successor->overwrite = version.overwrite;
+  successor->note = version.note;
   chain.remove(version);
   return true;
 }
@@ -22,7 +22,7 @@ bool try_prune(RecordVersion& version, const LiveTimestamps& live) {
 bool VersionWriter::await(const Row& row, const std::function<bool()>& try_visit) {
   waiting_.awaited = row.id();
   const Wake wake =
-      store_.room.wait(client_, row.control->first, try_visit, client_.deadline(timeout_));
+      store_.room.wait(client_, row.control->state, try_visit, client_.deadline(timeout_));
   waiting_ = {};
   return wake == Wake::Woken;
 }
@@ -61,7 +61,7 @@ void VersionWriter::commit() {
     version->state.store(VersionState::Committed, std::memory_order_release);
   full_fence();
   for (RecordVersion* version : drafts_) {
-    store_.room.notify(client_, version->row.control->first);
+    store_.room.notify(client_, version->row.control->state);
     committed_.push_back(version);
   }
   drafts_.clear();
@@ -70,7 +70,7 @@ void VersionWriter::commit() {
 void VersionWriter::discard() {
   for (RecordVersion* version : drafts_) {
     VersionChain(version->row).remove(*version);
-    store_.room.notify(client_, version->row.control->first);
+    store_.room.notify(client_, version->row.control->state);
     recycle(*version);
   }
   drafts_.clear();

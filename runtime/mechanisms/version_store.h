@@ -18,7 +18,6 @@
 
 #include "runtime/access/record_access.h"
 #include "runtime/mechanisms/range_marks.h"
-#include "runtime/mechanisms/scan_set.h"
 #include "runtime/mechanisms/timestamps.h"
 #include "runtime/mechanisms/wait_room.h"
 #include "runtime/storage/version_chain.h"
@@ -43,15 +42,11 @@ struct VersionStore {
   }
 };
 
-inline bool has_versions(const Row& row) { return row.control->first.load() != 0; }
+inline bool has_versions(const Row& row) { return row.control->state.load() != 0; }
 
 inline Occupancy occupancy_of_versioned(const Row& row) {
   return has_versions(row) ? Occupancy::Unsettled : occupancy_of_record(row);
 }
-
-struct VersionedScanSet : ScanSet {
-  Occupancy occupancy_of(const Row& row) final { return occupancy_of_versioned(row); }
-};
 
 enum class ReadMark : std::uint8_t { None, Leave };
 
@@ -94,7 +89,7 @@ class VersionWriter {
     };
     return try_visit() || await(row, try_visit);
   }
-  // Reads that version, and pays. Returns when it was written, which is Initial for the one in the
+  // Reads that version. Returns when it was written, which is Initial for the one in the
   // record, or nothing after a timeout.
   std::optional<Timestamp> read(const Row& row, Image out, Timestamp at, ReadMark mark) {
     std::optional<Timestamp> written;

@@ -11,6 +11,7 @@
 #include <bit>
 #include <vector>
 
+#include <boost/intrusive/list.hpp>
 #include "runtime/base/arithmetic.h"
 #include "runtime/base/sync.h"
 #include "runtime/engine/client.h"
@@ -48,16 +49,9 @@ class WaitRoom {
   }
 
  private:
-  struct Sleeper;
-  struct alignas(kCacheLine) Bucket {
-    Atomic<Word> marks;  // of all that have slept here since it was last empty
-    Latch latch;
-    Sleeper* first LOCKLAB_GUARDED_BY(latch) = nullptr;  // in order of arrival
-    Sleeper* last LOCKLAB_GUARDED_BY(latch) = nullptr;
-  };
-
+  struct Bucket;
   // Holds a client's place for as long as it waits.
-  struct Sleeper {
+  struct Sleeper : boost::intrusive::list_base_hook<> {
     Sleeper(Bucket& its_bucket, Word mark, const Client& its_client, const Atomic<Word>& its_word);
     ~Sleeper();
     Sleeper(const Sleeper&) = delete;
@@ -66,8 +60,12 @@ class WaitRoom {
     Bucket& bucket;
     const Client& client;
     const Atomic<Word>& word;
-    Sleeper* previous = nullptr;
-    Sleeper* next = nullptr;
+  };
+
+  struct alignas(kCacheLine) Bucket {
+    Atomic<Word> marks;  // of all that have slept here since it was last empty
+    Latch latch;
+    boost::intrusive::list<Sleeper> sleepers LOCKLAB_GUARDED_BY(latch);  // in order of arrival
   };
 
   Bucket& bucket_of(std::size_t hash) { return buckets_[hash / 64 & mask_]; }

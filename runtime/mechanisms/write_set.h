@@ -1,5 +1,5 @@
 // The writes that a transaction keeps private until it commits. Each is found in constant time by
-// the address of its record's first control word, the *stamp*. Not thread-safe.
+// the address of its record's state word, the *stamp*. Not thread-safe.
 #pragma once
 
 #include <algorithm>
@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "runtime/access/record_access.h"
-#include "runtime/base/arithmetic.h"
+#include "runtime/base/roomy_vector.h"
 
 namespace locklab {
 
@@ -26,15 +26,15 @@ class WriteSet {
     [[nodiscard]] Control& control() const { return *reinterpret_cast<Control*>(stamp); }
     [[nodiscard]] Row row() const { return table->row(key); }
 
-    // Stores it in its record, and pays for each write that it stands for.
+    // Stores it in its record, once for each write that it stands for.
     void install(RecordAccess& access) const {
       const Row written = row();
-      for (std::uint32_t paid = 0; paid < count; ++paid)
+      for (std::uint32_t stored = 0; stored < count; ++stored)
         access.write(written, [&](Image image) { copy_racing({value, image.size()}, image); });
     }
   };
 
-  [[nodiscard]] std::span<Write> all() { return writes_; }
+  [[nodiscard]] std::span<Write> all() { return writes_.all(); }
 
   // A no is certain, and quicker than find().
   [[nodiscard]] bool may_have(const Atomic<Word>* stamp) const {
@@ -43,29 +43,29 @@ class WriteSet {
   // Null if the record has not been written.
   Write* find(const Atomic<Word>* stamp) {
     const Cell& cell = cell_for(stamp);
-    return cell.generation == generation_ ? &writes_[cell.index] : nullptr;
+    return cell.generation == generation_ ? &all()[cell.index] : nullptr;
   }
   [[gnu::always_inline]] void put(const Row& row, ConstImage image) {
-    if (writes_.size() == room_) [[unlikely]]
+    if (!writes_.has_room()) [[unlikely]]
       grow();
-    Cell& cell = cell_for(&row.control->first);
+    Cell& cell = cell_for(&row.control->state);
     if (cell.generation == generation_) [[unlikely]]
-      return replace(writes_[cell.index], image);
-    cell = {generation_, static_cast<std::uint32_t>(writes_.size())};
+      return replace(all()[cell.index], image);
+    cell = {generation_, static_cast<std::uint32_t>(all().size())};
     Word* const value = values_.words(image.size());
-    writes_.emplace_back(&row.control->first, 0, row.table, row.key, 1, value, row.image);
+    writes_.push_in_room({&row.control->state, 0, row.table, row.key, 1, value, row.image});
     copy_image(image, {value, image.size()});
   }
   // Reads the transaction's own write, at the cost of any read. Returns false if there is none.
   bool read_own(const Row& row, Image out, RecordAccess& access) {
-    const Write* const own = find(&row.control->first);
+    const Write* const own = find(&row.control->state);
     if (own == nullptr) return false;
     access.read(row, [&](ConstImage /*stale*/) { copy_image({own->value, out.size()}, out); });
     return true;
   }
 
   void sort_by_record() {
-    std::sort(writes_.begin(), writes_.end(),
+    std::sort(all().begin(), all().end(),
               [](const Write& a, const Write& b) { return a.id() < b.id(); });
     reindex();
   }
@@ -86,7 +86,7 @@ class WriteSet {
   Cell& cell_for(const Atomic<Word>* stamp) {
     for (std::size_t probe = hash_address(stamp);; ++probe) {
       Cell& cell = cells_[probe & mask_];
-      if (cell.generation != generation_ || writes_[cell.index].stamp == stamp) return cell;
+      if (cell.generation != generation_ || all()[cell.index].stamp == stamp) return cell;
     }
   }
   void empty_cells() {
@@ -99,21 +99,20 @@ class WriteSet {
     copy_image(image, {write.value, image.size()});
   }
   [[gnu::noinline]] void grow() {
-    room_ *= 2;
-    cells_.resize(room_ * kCellsPerWrite);
+    writes_.make_room();
+    cells_.resize(writes_.capacity() * kCellsPerWrite);
     mask_ = cells_.size() - 1;
     reindex();
   }
   void reindex() {
     empty_cells();
-    for (std::uint32_t index = 0; index < writes_.size(); ++index)
-      cell_for(writes_[index].stamp) = {generation_, index};
+    for (std::uint32_t index = 0; index < all().size(); ++index)
+      cell_for(all()[index].stamp) = {generation_, index};
   }
 
   Arena values_;
-  std::vector<Write> writes_;
-  std::size_t room_ = 32;  // for writes, before the cells double
-  std::vector<Cell> cells_ = std::vector<Cell>(room_ * kCellsPerWrite);
+  RoomyVector<Write> writes_;
+  std::vector<Cell> cells_ = std::vector<Cell>(writes_.capacity() * kCellsPerWrite);
   std::size_t mask_ = cells_.size() - 1;
   std::uint32_t generation_ = 1;
 };

@@ -32,7 +32,6 @@ class UncontrolledTransaction final : public Transaction {
 
   RangeGuard& ranges() override { return unguarded_; }
 
-  Status decide() override { return Status::Ok; }
   SerialPlace order() override { return commits_.next(client_); }
   void release() override {}
 

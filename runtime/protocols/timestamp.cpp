@@ -17,30 +17,30 @@ namespace locklab {
 namespace {
 
 // A record's timestamps, latched for as long as this lives. Each control word has one of them above
-// a flag: the first has the writer's and "latched", and the second the reader's and "dirty".
+// a flag: the state has the writer's and "latched", and the claims the reader's and "dirty".
 class RecordStamps {
  public:
   static constexpr Word kFlag = 1;
 
   explicit RecordStamps(const Row& row) : control_(*row.control) {
-    Word first = 0;
+    Word state = 0;
     for (Spinner spinner;; spinner.pause()) {
-      first = control_.first.load(std::memory_order_relaxed) & ~kFlag;
-      if (control_.first.replace(first, first | kFlag, std::memory_order_acquire)) break;
+      state = control_.state.load(std::memory_order_relaxed) & ~kFlag;
+      if (control_.state.replace(state, state | kFlag, std::memory_order_acquire)) break;
     }
-    const Word second = control_.second.load(std::memory_order_relaxed);
-    written = Timestamp{first >> 1U};
-    read = Timestamp{second >> 1U};
-    dirty = (second & kFlag) != 0;
+    const Word claims = control_.claims.load(std::memory_order_relaxed);
+    written = Timestamp{state >> 1U};
+    read = Timestamp{claims >> 1U};
+    dirty = (claims & kFlag) != 0;
   }
   ~RecordStamps() {
-    control_.second.store(raw(read) << 1U | (dirty ? kFlag : 0), std::memory_order_release);
-    control_.first.store(raw(written) << 1U, std::memory_order_release);
+    control_.claims.store(raw(read) << 1U | (dirty ? kFlag : 0), std::memory_order_release);
+    control_.state.store(raw(written) << 1U, std::memory_order_release);
   }
   RecordStamps(const RecordStamps&) = delete;
   RecordStamps& operator=(const RecordStamps&) = delete;
 
-  static bool is_dirty(const Row& row) { return (row.control->second.load() & kFlag) != 0; }
+  static bool is_dirty(const Row& row) { return (row.control->claims.load() & kFlag) != 0; }
 
   Timestamp written{};
   Timestamp read{};
@@ -72,15 +72,14 @@ class TimestampTransaction final : public Transaction {
   }
 
   Status read(const Row& row, Image out) override {
-    for (;;) {
-      Verdict verdict{};
-      static_cast<void>(
-          access_.inspect(row, [&](ConstImage image) { verdict = try_read(row, image, out); }));
+    Verdict verdict{};
+    const auto in_time = [&](ConstImage image) {
+      return (verdict = try_read(row, image, out)) == Verdict::Go;
+    };
+    while (!access_.try_read(row, in_time)) {
       if (verdict == Verdict::Late) return Status::LateRead;
-      if (verdict == Verdict::Go) break;
       if (!await_clean(row)) return Status::Timeout;
     }
-    access_.pay(row);
     return Status::Ok;
   }
 
@@ -99,8 +98,10 @@ class TimestampTransaction final : public Transaction {
   }
 
   RangeGuard& ranges() override { return marks_; }
+  [[nodiscard]] Occupancy occupancy_of(const Row& row) const override {
+    return RecordStamps::is_dirty(row) ? Occupancy::Unsettled : occupancy_of_record(row);
+  }
 
-  Status decide() override { return Status::Ok; }
   SerialPlace order() override { return CommitOrder{raw(timestamp_)}; }
   void release() override {
     undo_.keep();
@@ -158,7 +159,7 @@ class TimestampTransaction final : public Transaction {
     };
     waiting_.awaited = row.id();
     const Wake wake =
-        shared_.room.wait(client_, row.control->first, may_go_on, client_.deadline(timeout_));
+        shared_.room.wait(client_, row.control->state, may_go_on, client_.deadline(timeout_));
     waiting_ = {};
     return wake == Wake::Woken;
   }
@@ -166,7 +167,7 @@ class TimestampTransaction final : public Transaction {
   void end() {
     if (claims_.empty()) return;
     full_fence();
-    for (const Claim& claim : claims_) shared_.room.notify(client_, claim.row.control->first);
+    for (const Claim& claim : claims_) shared_.room.notify(client_, claim.row.control->state);
     claims_.clear();
     arena_.reset();
   }
@@ -179,7 +180,7 @@ class TimestampTransaction final : public Transaction {
   std::vector<Claim> claims_;
   Arena arena_;
   UndoLog undo_;
-  RangeMarks marks_{RecordStamps::is_dirty};
+  RangeMarks marks_;
   WaitState waiting_;
 };
 

@@ -1,16 +1,20 @@
 // The one way in which every transaction commits, whoever runs it.
 //
-//   decide       the protocol promises the commit, or refuses it
+//   prepare      each participant makes sure that it can commit, and votes
+//   decide       the commit is promised, or refused
 //   order        the transaction gets its place in the serial order
 //   log          its record is appended, and a flush makes that durable
-//   acknowledge  its terminal is answered
+//   acknowledge  its terminal is told when it will have its answer
 //   release      it gives up its locks
 //
-// Writes that a protocol deferred are installed before the acknowledgement, so that a response time
-// includes every write under every protocol. The variants are the same stages in other orders.
-// Early release installs and releases between the append and the flush. A pseudo-commit is
-// acknowledged without waiting for its place in the order.
+// Deferred writes are stored before the answer, and their time never overlaps the flush. So a
+// response time includes every write under every protocol. The variants are the same stages in
+// other orders. Early release installs and releases straight after the append, and leaves the wait
+// for the flush to whoever answers the terminal. A pseudo-commit is acknowledged without waiting
+// for its place in the order.
 #pragma once
+
+#include <span>
 
 #include "runtime/session/commit_log.h"
 #include "runtime/transaction/transaction.h"
@@ -23,16 +27,26 @@ struct CommitOutcome {
   Instant durable{};  // when the log let it be answered
 };
 
+// Empty where the data is in one place.
+using Participants = std::span<Participant* const>;
+
+inline void await_flush(Client& client, Instant end) {
+  if (client.now() < end) client.fiber().sleep_until(end, Pause::Log);
+}
+
 class CommitPipeline {
  public:
   // Without a log, a commit is durable at once.
   explicit CommitPipeline(Client& client, CommitLog* log = nullptr) : client_(client), log_(log) {}
 
-  // Calls acknowledge() once, if the transaction commits. Only the log reads `accesses`.
+  // If the transaction commits, it calls acknowledge(Instant earliest) once. The terminal may be
+  // answered from then on, which can be in the future. Only the log reads `accesses`.
   template <class Acknowledge>
   CommitOutcome commit(Transaction& transaction, const Accesses& accesses,
-                       const Acknowledge& acknowledge) {
-    CommitOutcome outcome{transaction.decide()};
+                       Participants participants, const Acknowledge& acknowledge) {
+    CommitOutcome outcome{participants.empty() ? transaction.prepare(Participant())
+                                               : prepare(transaction, participants)};
+    if (outcome.status == Status::Ok) outcome.status = transaction.decide();
     if (outcome.status != Status::Ok) return outcome;
     const bool pseudo = transaction.pseudo_committed();
     if (!pseudo) outcome.order = transaction.order();
@@ -41,31 +55,46 @@ class CommitPipeline {
       transaction.release();
     };
 
+    if (client_.bill().has_deferred_writes()) client_.bill().collect_deferred_in_place();
     const bool early = log_ != nullptr && log_->release() == LogRelease::Early;
     if (log_ != nullptr) outcome.durable = log_->commit(client_, accesses);
-    if (log_ != nullptr && !early) await_flush(outcome.durable);
-    transaction.install();
-    bool released = false;
-    if (early) {
-      if (pseudo) transaction.await_predecessors(outcome.durable);
-      released = !transaction.pseudo_committed();
-      if (released) release();
-      await_flush(outcome.durable);
-    }
-    acknowledge();
-    if (!released) release();
+    if (log_ != nullptr && !early) await_flush(client_, outcome.durable);
+    const Instant answer = outcome.durable + install(transaction);
+    if (early && pseudo) transaction.await_predecessors(answer);
+    const bool releases_first = early && !transaction.pseudo_committed();
+    if (releases_first) release();
+    acknowledge(answer);
+    if (!releases_first) release();
     return outcome;
   }
 
-  // A program that chooses to roll back answers its terminal too, on the strength of its reads.
-  void roll_back(Transaction& transaction, const Accesses& accesses) {
-    transaction.abort();
-    if (log_ != nullptr) await_flush(log_->reads_durable_at(accesses));
+  // When a program that chose to roll back may answer its terminal, on the strength of its reads.
+  [[nodiscard]] Instant answer_to_rollback(const Accesses& accesses) const {
+    return log_ == nullptr ? Instant{} : log_->reads_durable_at(accesses);
   }
 
  private:
-  void await_flush(Instant durable) {
-    if (client_.now() < durable) client_.fiber().sleep_until(durable, Pause::Log);
+  static Status prepare(Transaction& transaction, Participants participants) {
+    for (Participant* participant : participants) {
+      Status status = transaction.prepare(*participant);
+      if (status == Status::Ok) status = participant->vote();
+      if (status != Status::Ok) return status;
+      if (participant->was_only_read()) transaction.release_reads(*participant);
+    }
+    return Status::Ok;
+  }
+
+  // Returns the emulated time that storing took, which the flush must not hide.
+  Duration install(Transaction& transaction) {
+    Bill& bill = client_.bill();
+    if (!bill.has_deferred_writes()) {
+      transaction.install();
+      return {};
+    }
+    const Instant start = client_.now();
+    transaction.install();
+    bill.collect_deferred();
+    return bill.write_cost() == WriteCost::Issue ? client_.now() - start : Duration::zero();
   }
 
   Client& client_;

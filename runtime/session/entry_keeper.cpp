@@ -4,9 +4,10 @@
 
 namespace locklab {
 
-EntryKeeper::EntryKeeper(const Database& database, RangeGuard& guard, const Client& client)
+EntryKeeper::EntryKeeper(const Database& database, Transaction& transaction, const Client& client)
     : database_(database),
-      guard_(&guard),
+      transaction_(transaction),
+      guard_(&transaction.ranges()),
       epochs_(*database.epochs()),
       participant_(epochs_.join()),
       tables_(database.tables().size()),
@@ -149,7 +150,7 @@ void EntryKeeper::collect() {
 bool EntryKeeper::try_finish_with(const Row& row) {
   const Epoch watched = row.entry().watched.load();
   if (!epochs_.has_passed(watched)) return false;
-  const Occupancy occupancy = guard_->occupancy_of(row);
+  const Occupancy occupancy = transaction_.occupancy_of(row);
   if (occupancy != Occupancy::Absent)
     return occupancy == Occupancy::Present && row.entry().watched.replace(watched, Epoch::None);
   const Table& table = *row.table;

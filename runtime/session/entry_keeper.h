@@ -18,7 +18,7 @@
 
 #include "runtime/engine/client.h"
 #include "runtime/storage/btree.h"
-#include "runtime/transaction/range_guard.h"
+#include "runtime/transaction/transaction.h"
 
 namespace locklab {
 
@@ -27,10 +27,10 @@ class EntryKeeper {
   enum class Ending : std::uint8_t { Committed, Aborted };
 
   // REQUIRES: the database has epochs.
-  EntryKeeper(const Database& database, RangeGuard& guard, const Client& client);
+  EntryKeeper(const Database& database, Transaction& transaction, const Client& client);
 
   [[nodiscard]] RangeGuard& guard() const { return *guard_; }
-  void call_through(RangeGuard& wrapper) { guard_ = &wrapper; }
+  void call_through(Transaction& wrapper) { guard_ = &wrapper.ranges(); }
 
   void begin() {
     participant_.enter();
@@ -81,6 +81,7 @@ class EntryKeeper {
   void free_slot(RecordId record);
 
   const Database& database_;
+  const Transaction& transaction_;
   RangeGuard* guard_;
   Epochs& epochs_;
   Epochs::Participant& participant_;

@@ -1,10 +1,10 @@
-// Everything under a protocol, the same for all of them: the data, the resources, the page locks.
+// Everything under a protocol, the same for all of them: the data, the page locks, the tickets.
 #pragma once
 
 #include <utility>
 #include <vector>
 
-#include "runtime/engine/resources.h"
+#include "runtime/engine/engine.h"
 #include "runtime/locking/lock_manager.h"
 #include "runtime/transaction/capabilities.h"
 #include "runtime/transaction/protocol.h"
@@ -13,14 +13,13 @@ namespace locklab {
 
 class Substrate {
  public:
-  // Absent settings take the protocol's defaults. `database` and `resources` must outlive this.
+  // Absent settings take the protocol's defaults. `database` must outlive this.
   Substrate(const ProtocolInfo& info, Settings settings, const Database& database,
-            Resources& resources, std::size_t clients, Seed seed, History* history)
+            std::size_t clients, Seed seed, History* history)
       : settings_(with_defaults(std::move(settings), info)),
         short_page_locks_(clients, {.deadlocks = DeadlockPolicy::Impossible}),
         commits_(history == nullptr ? CommitTickets::Use::Off : CommitTickets::Use::On),
-        context_{settings_, database, resources, short_page_locks_,
-                 commits_,  clients,  seed,      history},
+        context_{settings_, database, short_page_locks_, commits_, clients, seed, history},
         protocol_(info.create(context_)) {}
 
   [[nodiscard]] Protocol& protocol() const { return *protocol_; }

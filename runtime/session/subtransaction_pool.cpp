@@ -4,7 +4,7 @@
 
 namespace locklab {
 
-void SubtransactionPool::add(Session& member) {
+void SubtransactionPool::add(LocalSession& member) {
   member.join(*this);
   const LatchGuard guard(latch_);
   idle_.push_back(&members_.emplace_back(member));
@@ -26,7 +26,7 @@ void SubtransactionPool::serve(std::size_t index) {
 Status SubtransactionPool::run_child(Member& member) {
   Subtransactions& nesting = member.session.nesting();
   for (;;) {
-    member.session.forget_attempt();
+    member.session.begin_attempt();
     Status status = (*member.body)(member.session, member.index);
     if (status == Status::Ok) status = nesting.commit_to_parent();
     if (status == Status::Ok) return status;
@@ -51,7 +51,8 @@ std::vector<SubtransactionPool::Member*> SubtransactionPool::take_idle(std::size
   return taken;
 }
 
-Status SubtransactionPool::run(Session& parent, std::size_t count, const Session::Child& body) {
+Status SubtransactionPool::run(LocalSession& parent, std::size_t count,
+                               const Session::Child& body) {
   const std::vector<Member*> children = take_idle(count);
   for (Member* child : children) parent.nesting().fork(child->session.nesting());
   for (std::size_t index = 0; index < count; ++index) {

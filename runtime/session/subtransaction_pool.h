@@ -6,26 +6,26 @@
 #include <deque>
 #include <vector>
 
-#include "runtime/session/session.h"
+#include "runtime/session/local_session.h"
 
 namespace locklab {
 
 class SubtransactionPool {
  public:
   // REQUIRES: nobody is running yet. The nth member's fiber must then call serve(n).
-  void add(Session& member);
+  void add(LocalSession& member);
   void serve(std::size_t index);
   void shut_down(Client& leader);
 
   // Runs all the children at once, each retried alone for as long as its protocol allows.
   // Throws std::logic_error if there are too few members.
-  Status run(Session& parent, std::size_t count, const Session::Child& body);
+  Status run(LocalSession& parent, std::size_t count, const Session::Child& body);
 
  private:
   struct Member {
-    explicit Member(Session& own) : session(own) {}
+    explicit Member(LocalSession& own) : session(own) {}
 
-    Session& session;
+    LocalSession& session;
     const Session::Child* body = nullptr;
     std::size_t index = 0;
     Client* parent = nullptr;

@@ -10,22 +10,19 @@
 #include <array>
 #include <cstdint>
 
+#include "runtime/data/schema.h"
+#include "runtime/storage/copy.h"
 #include "runtime/storage/epochs.h"
-#include "runtime/storage/image.h"
 
 namespace locklab {
 
-inline bool is_present(ConstImage row) { return payload_of(row).front() != 0; }
-// The same for a row that another thread may be storing. It reads no other word, since copy_image()
-// stores no other atomically.
+// As is_present(), for a row that another thread may be storing. It reads no other word, since
+// copy_image() stores no other atomically.
 inline bool is_present_racing(ConstImage row) {
   std::array<Word, 1> presence{};
   copy_racing(payload_of(row).first(presence.size()), presence);
   return presence.front() != 0;
 }
-inline Image columns_of(Image row) { return payload_of(row).subspan(1); }
-
-inline constexpr IndexKey kEndKey = ~IndexKey{0};  // no row has it
 
 // Where an entry of an ordered table stands.
 struct Link {
@@ -39,6 +36,8 @@ struct Link {
   [[nodiscard]] Link after_split(Key added) const { return {added, (splits + 1) & ~0U >> 1U}; }
   friend bool operator==(Link, Link) = default;
 };
+
+static_assert(kMostSlots <= raw(Link::kRemoved));
 
 class Entry {
  public:

@@ -7,28 +7,9 @@
 #include <optional>
 #include <vector>
 
-#include "locklab/types.h"
+#include "runtime/data/schema.h"
 
 namespace locklab {
-
-enum class Indexing : std::uint8_t { Dense, Hash, Ordered };
-
-struct IndexEntry {
-  IndexKey key = 0;
-  Key slot{};
-
-  friend bool operator==(const IndexEntry&, const IndexEntry&) = default;
-};
-
-// The keys from low to high inclusive.
-struct KeyRange {
-  IndexKey low = 0;
-  IndexKey high = ~IndexKey{0};
-
-  [[nodiscard]] bool has(IndexKey key) const { return low <= key && key <= high; }
-};
-
-enum class Direction : std::uint8_t { Ascending, Descending };
 
 class Index {
  public:

@@ -49,7 +49,7 @@ std::vector<TableSpec> within_address_space(std::vector<TableSpec> schema) {
   const auto growing = static_cast<std::size_t>(std::ranges::count_if(schema, grows));
   std::optional<std::size_t> left = growing == 0 ? std::nullopt : address_space_left();
   if (!left) return schema;
-  for (const TableSpec& spec : schema) *left -= std::min(*left, spec.memory_bytes());
+  for (const TableSpec& spec : schema) *left -= std::min(*left, memory_bytes_of(spec));
   for (TableSpec& spec : schema) {
     if (!grows(spec)) continue;
     const std::size_t slots = spec.records + spec.spare;
@@ -61,15 +61,9 @@ std::vector<TableSpec> within_address_space(std::vector<TableSpec> schema) {
 
 }  // namespace
 
-std::size_t TableSpec::image_words() const { return 1 + divide_up(payload_bytes, sizeof(Word)); }
-
-std::size_t TableSpec::page_words() const {
-  return pages == 0 ? 0 : divide_up(records, pages) * image_words();
-}
-
-std::size_t TableSpec::memory_bytes() const {
-  return bytes_for(*this, records) +
-         (indexing == Indexing::Dense ? 0 : records * Index::kBytesPerEntry);
+std::size_t memory_bytes_of(const TableSpec& spec) {
+  return bytes_for(spec, spec.records) +
+         (spec.indexing == Indexing::Dense ? 0 : spec.records * Index::kBytesPerEntry);
 }
 
 Table::Table(TableId id, TableSpec spec, const Epochs* epochs)
@@ -174,6 +168,15 @@ Database::Database(const std::vector<TableSpec>& schema) {
     tables_.emplace_back(static_cast<TableId>(tables_.size()), spec, epochs_.get());
     indexed_ |= tables_.back().indexed();
   }
+}
+
+std::optional<RecordId> Database::record_at(const void* address) const {
+  for (const Table& table : tables_) {
+    const std::optional<Table::Part> part = table.part_at(address);
+    if (part && part->kind == Table::Part::Kind::Record)
+      return RecordId{table.id(), static_cast<Key>(part->number)};
+  }
+  return std::nullopt;
 }
 
 }  // namespace locklab

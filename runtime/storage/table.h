@@ -12,34 +12,25 @@
 #include <vector>
 
 #include "runtime/base/memory.h"
-#include "runtime/base/prefetch.h"
 #include "runtime/base/sync.h"
+#include "runtime/data/prefetcher.h"
 #include "runtime/storage/entry.h"
 #include "runtime/storage/index.h"
 
 namespace locklab {
 
 class BTree;
-class ObjectType;
 
-struct TableSpec {
-  std::string name;
-  std::size_t records = 0;
-  std::size_t payload_bytes = 0;     // rounded up to whole words
-  std::size_t pages = 0;             // 0: no page level
-  const ObjectType* type = nullptr;  // if set, the records are reached only by its operations
-  Indexing indexing = Indexing::Dense;
-  std::size_t spare = 0;  // slots after the loaded records, for inserts
-
-  [[nodiscard]] std::size_t image_words() const;
-  [[nodiscard]] std::size_t page_words() const;
-  [[nodiscard]] std::size_t memory_bytes() const;  // once loaded, with its index
-};
+// Of a table once it is loaded, with its index.
+std::size_t memory_bytes_of(const TableSpec& spec);
 
 // The protocol's own words beside a record or page. They start as zero.
 struct Control {
-  Atomic<Word> first;
-  Atomic<Word> second;
+  // What every access consults: a lock queue, a stamp, or a list of versions, flags or requests.
+  Atomic<Word> state;
+  // What transactions have staked besides: a read mark, a reservation, or a lock queue where the
+  // state is taken.
+  Atomic<Word> claims;
 };
 
 struct PageHeader {
@@ -144,11 +135,8 @@ class alignas(256) Table {
   // REQUIRES: paged(). Neighbouring keys share a page, and pages differ by at most one record.
   [[nodiscard]] Page page_of(Key key) const;
 
-  void prefetch(Key key) const {
-    const Word* control = controls_ + raw(key) * control_stride_;
-    prefetch_line(control);
-    prefetch_line(control + second_line_);
-  }
+  [[nodiscard]] Prefetcher prefetcher() const { return {controls_, control_stride_, second_line_}; }
+  void prefetch(Key key) const { prefetcher()(key); }
 
   static constexpr std::size_t kLineWords = kCacheLine / sizeof(Word);
 
@@ -188,6 +176,8 @@ class Database {
   [[nodiscard, gnu::always_inline]] Row row(RecordId record) const {
     return table(record.table).row(record.key);
   }
+  // The record whose control words, entry or image in place lie at this address, if any.
+  [[nodiscard]] std::optional<RecordId> record_at(const void* address) const;
   // Null if no table has an index, so that nothing is ever reclaimed.
   [[nodiscard]] Epochs* epochs() const { return indexed_ ? epochs_.get() : nullptr; }
 

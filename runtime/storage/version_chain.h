@@ -1,6 +1,6 @@
-// The versions of one record. The record itself holds the oldest. The others hang from the first
-// control word, the newest first. A protocol that marks reads keeps the record's own mark in the
-// second word.
+// The versions of one record. The record itself holds the oldest. The others hang from the
+// state word, the newest first. A protocol that marks reads keeps the record's own mark in the
+// claims word.
 //
 // A VersionChain holds the chain's latch for as long as it lives. Its client must not park. Others
 // touch a version only under that latch, so one that has left its chain can be used again at once.
@@ -8,6 +8,7 @@
 
 #include <algorithm>
 
+#include <array>
 #include "runtime/base/latched_list.h"
 #include "runtime/storage/table.h"
 
@@ -17,19 +18,16 @@ enum class Timestamp : std::uint64_t { Initial = 0, Never = ~std::uint64_t{0} };
 
 enum class VersionState : std::uint8_t { Uncommitted, Committed, Collected };
 
-// What a version tells those who read the one before it, under protocols that certify such reads.
-struct Overwrite {
-  Timestamp replaced{};   // when that one was written
-  Timestamp committed{};  // when it was overwritten
-  Timestamp successor{};  // stands for the transactions that its overwriter must precede
-};
+// The protocol's own words on how a version replaced the one before it. When that one is pruned,
+// its note passes to this one.
+using VersionNote = std::array<Word, 3>;
 
 struct RecordVersion {
   Row row;
   Image image;
   Timestamp written{};
   Timestamp read{};  // by its youngest reader
-  Overwrite overwrite;
+  VersionNote note{};
   ClientId writer{};
   Atomic<VersionState> state{};
   RecordVersion* next = nullptr;  // the one before it
@@ -45,7 +43,7 @@ struct RecordVersion {
 // A null version stands for the one in the record.
 class VersionChain : public LatchedList<RecordVersion> {
  public:
-  explicit VersionChain(const Row& row) : LatchedList(row.control->first), control_(*row.control) {}
+  explicit VersionChain(const Row& row) : LatchedList(row.control->state), control_(*row.control) {}
 
   // The newest version that was written no later than `timestamp`, committed or not.
   [[nodiscard]] RecordVersion* newest_at(Timestamp timestamp) const {
@@ -58,7 +56,7 @@ class VersionChain : public LatchedList<RecordVersion> {
 
   [[nodiscard]] Timestamp last_read(const RecordVersion* version) const {
     return version != nullptr ? version->read
-                              : Timestamp{control_.second.load(std::memory_order_relaxed)};
+                              : Timestamp{control_.claims.load(std::memory_order_relaxed)};
   }
   // Whether no younger transaction has read the version that such a write would follow.
   [[nodiscard]] bool admits_write_at(Timestamp writer) const {
@@ -66,7 +64,7 @@ class VersionChain : public LatchedList<RecordVersion> {
   }
   void mark_read(RecordVersion* version, Timestamp reader) {
     if (reader <= last_read(version)) return;
-    if (version == nullptr) return control_.second.store(raw(reader), std::memory_order_relaxed);
+    if (version == nullptr) return control_.claims.store(raw(reader), std::memory_order_relaxed);
     version->read = reader;
   }
 

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "runtime/history/history.h"
 #include "runtime/transaction/transaction.h"
 
 namespace locklab {
@@ -41,6 +42,15 @@ class Servers {
   virtual void start_servers(const std::function<Fiber&(Fiber::Body)>& spawn) = 0;
   // Called after the last transaction.
   virtual void stop_servers(Fiber& caller) = 0;
+};
+
+// For Transactions whose protocol's criterion has a checker of its own.
+class CommitNotes {
+ public:
+  virtual ~CommitNotes() = default;
+
+  // What that checker must know of the transaction that has just committed.
+  [[nodiscard]] virtual CommitNote commit_note() const = 0;
 };
 
 // A place in a protocol's list of techniques.

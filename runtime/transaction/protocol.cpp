@@ -17,9 +17,7 @@ SettingSpec timeout_setting() {
 }
 
 WaitLimit timeout_of(const Settings& settings) {
-  if (!settings.has("locks.timeout") || setting_is(settings, "locks.timeout", "none"))
-    return std::nullopt;
-  return settings.time("locks.timeout");
+  return settings.has("locks.timeout") ? time_if_given(settings, "locks.timeout") : std::nullopt;
 }
 
 }  // namespace locklab

@@ -4,13 +4,12 @@
 #include <map>
 #include <memory>
 
+#include "runtime/history/history.h"
+#include "runtime/transaction/direct_port.h"
 #include "runtime/transaction/protocol_info.h"
-#include "runtime/transaction/transaction.h"
 
 namespace locklab {
 
-class Resources;
-struct History;
 struct LockManager;
 
 // Orders the commits of a recorded run by when they happen. Other runs need no order.
@@ -31,7 +30,6 @@ class CommitTickets {
 struct ProtocolContext {
   const Settings& settings;
   const Database& database;
-  Resources& resources;
   LockManager& short_page_locks;
   CommitTickets& commits;
   std::size_t clients = 0;
@@ -52,21 +50,22 @@ class Protocol {
   // These tell the conformance suite, once every client has settled, that nothing is left behind.
   [[nodiscard]] virtual bool at_rest() const { return true; }
   [[nodiscard]] virtual bool record_at_rest(const Control& control) const {
-    return control.first.load() == 0 && control.second.load() == 0;
+    return control.state.load() == 0 && control.claims.load() == 0;
   }
 };
 
 // A protocol whose clients have nothing in common but one `Shared`, which is made from the context,
 // or else from their number. Each transaction is made from the context, that, its client, and any
 // further arguments. A record is at rest if the busy bits of its two control words are clear.
-template <class ItsTransaction, class Shared, Word FirstBusyBits = ~Word{0},
-          Word SecondBusyBits = 0>
+template <class ItsTransaction, class Shared, Word StateBusyBits = ~Word{0},
+          Word ClaimsBusyBits = 0>
 class SimpleProtocol final : public Protocol {
  public:
   template <class... Arguments>
   explicit SimpleProtocol(const ProtocolContext& context, const Arguments&... arguments)
       : shared_(source_of_shared(context)), attach_([this, &context, arguments...](Client& client) {
-          return std::make_unique<ItsTransaction>(context, shared_, client, arguments...);
+          return make_transaction<ItsTransaction>(context.database, context, shared_, client,
+                                                  arguments...);
         }) {}
 
   std::unique_ptr<Transaction> attach(Client& client) override { return attach_(client); }
@@ -75,8 +74,8 @@ class SimpleProtocol final : public Protocol {
     return {};
   }
   [[nodiscard]] bool record_at_rest(const Control& control) const override {
-    return (control.first.load() & FirstBusyBits) == 0 &&
-           (control.second.load() & SecondBusyBits) == 0;
+    return (control.state.load() & StateBusyBits) == 0 &&
+           (control.claims.load() & ClaimsBusyBits) == 0;
   }
 
  private:

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "locklab/settings.h"
+#include "runtime/base/setting_specs.h"
 #include "runtime/history/criterion.h"
 
 namespace locklab {
@@ -34,13 +34,13 @@ struct ProtocolInfo {
   std::function<void(Settings&)> complete;
   // For settings that are not choices, a value that takes the conformance suite down other paths.
   Settings trial_values;
-  // Optional. The key of a setting whose value names the isolation level that it keeps.
-  std::string level_setting;
+  // Optional. The setting that chooses the isolation level that it keeps.
+  const Choice<Criterion>* level = nullptr;
 
+  [[nodiscard]] std::string level_key() const { return level == nullptr ? "" : level->key(); }
   [[nodiscard]] Criterion promise(const Settings& given) const {
-    if (level_setting.empty() || !given.has(level_setting)) return criterion;
-    const Criterion level = level_named(given.text(level_setting));
-    return is_weak_level(level) ? level : criterion;
+    const Criterion chosen = level == nullptr ? criterion : level->in_or_default(given);
+    return is_weak_level(chosen) ? chosen : criterion;
   }
   void fill_in(Settings& given) const {
     if (complete) complete(given);

@@ -30,9 +30,6 @@ struct Gap {
 
 enum class KeyChange : std::uint8_t { Insert, Erase };
 
-// Whether a row is present for every transaction from now on, if nobody writes it again.
-enum class Occupancy : std::uint8_t { Present, Absent, Unsettled };
-
 class RangeGuard {
  public:
   virtual ~RangeGuard() = default;
@@ -47,10 +44,7 @@ class RangeGuard {
   // In an ordered table, comes just before each write that inserts or erases the row.
   virtual Status admit(const Row& /*row*/, KeyChange /*change*/) { return Status::Ok; }
 
-  // The rest may be called between transactions. By default a record holds its newest version.
-  virtual Occupancy occupancy_of(const Row& row) {
-    return is_present_racing(row.image) ? Occupancy::Present : Occupancy::Absent;
-  }
+  // The rest may be called between transactions.
   // Hands what must be remembered of a ghost to the gap of `upper`, or refuses for the present. In
   // a hash table, which has no gaps, `upper` is the table's end.
   virtual bool try_merge(const Row& /*ghost*/, const Row& /*upper*/) { return true; }

@@ -17,7 +17,6 @@ Status Transaction::apply(std::span<Call> calls) {
       call.result = call.type().apply(payload_of(call.before), call.operation);
       continue;
     }
-    prepay_write(client_, call.row);
     call.after = image_for(call.row);
     copy_image(call.before, call.after);
     call.after.front() = raw(call.version);

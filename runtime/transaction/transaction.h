@@ -1,35 +1,25 @@
 // The interface between one client and its protocol.
 //
 // A protocol is plain thread-safe blocking code. It waits only through its Client and reaches data
-// only through a RecordAccess, so it runs unchanged on either engine, with or without pages.
+// only through a RecordAccess, so it runs unchanged on every engine, with or without pages. It
+// knows nothing of emulated costs, which the session charges.
 #pragma once
 
 #include <optional>
 #include <vector>
 
+#include <memory>
 #include "locklab/status.h"
 #include "runtime/base/arena.h"
+#include "runtime/data/declaration.h"
+#include "runtime/data/record_port.h"
 #include "runtime/engine/client.h"
 #include "runtime/history/serial_place.h"
 #include "runtime/objects/object_type.h"
+#include "runtime/transaction/participant.h"
 #include "runtime/transaction/range_guard.h"
 
 namespace locklab {
-
-struct Relaxation;
-
-// A place in the workload's list of transaction classes.
-enum class ClassId : std::uint8_t {};
-inline constexpr std::size_t kMostClasses = 256;
-
-// What is known of a transaction before it runs.
-struct Declaration {
-  Intent intent = Intent::Update;
-  Instant submitted{};  // the same for all its attempts
-  std::uint32_t restarts = 0;
-  ClassId transaction_class{};
-  const Relaxation* relaxation = nullptr;  // what it would accept short of serializability
-};
 
 // A typed operation on one object.
 struct Call {
@@ -46,9 +36,11 @@ struct Call {
   [[nodiscard]] const ObjectType& type() const { return *row.table->spec().type; }
 };
 
-// Follows the read of a typed operation, so that the two together cost as much as one write.
-inline void prepay_write(Client& client, const Row& row) {
-  ++(row.table->paged() ? client.prepaid().on_pages : client.prepaid().in_place);
+// Whether a row is present for every transaction from now on, if nobody writes it again.
+enum class Occupancy : std::uint8_t { Present, Absent, Unsettled };
+
+inline Occupancy occupancy_in(const Row& row) {
+  return is_present_racing(row.image) ? Occupancy::Present : Occupancy::Absent;
 }
 
 // Whom a client waits for and must follow, for traces and stall reports.
@@ -74,18 +66,26 @@ class alignas(kCacheLine) Transaction {
   // Reads a record that the transaction writes next.
   virtual Status read_for_update(const Row& row, Image out) { return read(row, out); }
   // Runs one operation, on one typed object or several. By default each call is a read, and a write
-  // if it mutates; the two cost as much as one write. The images last until the next operation.
+  // if it mutates. The images last until the next operation.
   virtual Status apply(std::span<Call> calls);
   // Guards the keys at which scans and lookups found no row. It is the same object every time.
   virtual RangeGuard& ranges() = 0;
+  // For the removal of ghosts, between transactions. By default a record holds its newest version.
+  [[nodiscard]] virtual Occupancy occupancy_of(const Row& row) const { return occupancy_in(row); }
 
   // Comes before a program's own rollback is reported. A protocol that lets it read uncommitted
   // writes waits here until those have committed, or gives the cause of an abort.
   virtual Status confirm_reads() { return Status::Ok; }
 
   // The stages of a commit, which the CommitPipeline calls.
-  // After Ok nothing can abort the transaction, but nobody may use its writes yet.
-  virtual Status decide() = 0;
+  // This one comes for each participant in turn. After Ok nobody else can abort the transaction
+  // there, and decide() or abort() may follow. A protocol may prepare more than it is asked to.
+  virtual Status prepare(const Participant& /*participant*/) { return Status::Ok; }
+  // A participant that was only read may let go once it is prepared.
+  virtual void release_reads(const Participant& /*participant*/) {}
+  // After Ok nothing can abort the transaction, but nobody may use its writes yet. A protocol whose
+  // test cannot be taken back has no prepare(), and refuses here.
+  virtual Status decide() { return Status::Ok; }
   // Whether the transaction, though decided, cannot be ordered until others have ended.
   [[nodiscard]] virtual bool pseudo_committed() const { return false; }
   // Blocks while it is pseudo-committed, but not past the deadline.
@@ -103,6 +103,8 @@ class alignas(kCacheLine) Transaction {
   virtual void settle() {}
   // REQUIRES: no other client is running.
   [[nodiscard]] virtual WaitState wait_state() const { return {}; }
+
+  std::unique_ptr<RecordPort> direct_port;  // null unless make_transaction() made this
 
  protected:
   Client& client_;

@@ -12,11 +12,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const Conclusion plain = check_history(history, {}, kSteps).conclusion;
   const Conclusion strict = check_history(history, {.real_time = true}, kSteps).conclusion;
   if (plain == Conclusion::Refuted && strict == Conclusion::Proved) std::abort();
-  const auto at = [&](locklab::IsolationLevel level) {
+  const auto at = [&](locklab::Criterion level) {
     return check_history(history, {.level = level, .session = true}, kSteps).conclusion;
   };
   Conclusion weaker = Conclusion::Proved;
-  for (const locklab::IsolationLevel level : locklab::kIsolationLevels) {
+  for (const locklab::Criterion level : locklab::elle::kCheckedLevels) {
     const Conclusion conclusion = at(level);
     if (weaker == Conclusion::Refuted && conclusion == Conclusion::Proved) std::abort();
     weaker = conclusion;

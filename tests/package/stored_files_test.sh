@@ -23,14 +23,14 @@ done
 first=$stored/0.1
 expect_status 0 "$1" run "$first/experiment.toml" --out fresh
 expect_status 0 "$1" compare "$first/results.jsonl" fresh
-expect_in "$output" "revisions 1 and 5 of the model"
+expect_in "$output" "revisions 1 and 6 of the model"
 mkdir old other
 cp "$first/results.jsonl" old
 expect_status 0 "$1" report old fresh --out merged
-expect_in "$output" "revisions 1 and 5 of the model"
+expect_in "$output" "revisions 1 and 6 of the model"
 expect_status 0 "$1" rerun old --out again
 expect_status 0 "$1" run "$first/experiment.toml" --out old --resume --repetitions 3
 expect_in "$output" "2 runs are done, and 1 are left"
 sed 's/"throughput":/&1/' "$first/results.jsonl" >other/results.jsonl
 expect_status 1 "$1" rerun other --out differing
-expect_in "$output" "revisions 1 and 5 of the model"
+expect_in "$output" "revisions 1 and 6 of the model"

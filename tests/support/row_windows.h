@@ -5,9 +5,9 @@
 #include <array>
 #include <map>
 
-#include "runtime/session/keyed_table.h"
 #include "tests/support/catch.h"
 #include "tests/support/runs.h"
+#include "workloads/common/keyed_table.h"
 #include "workloads/workload.h"
 
 namespace locklab {
@@ -26,14 +26,13 @@ class RowWindows final : public Workload {
     return std::make_unique<Counting>(table_);
   }
 
-  [[nodiscard]] std::vector<std::string> check(const Database& database) const override {
-    const Table& rows = database.table(table_.id);
+  [[nodiscard]] std::vector<std::string> check(const StoredData& data) const override {
     std::map<IndexKey, int> counts;
-    for (const IndexEntry& entry : rows.index().entries()) {
-      if (is_present(rows.row(entry.slot).image) && ++counts[entry.key / kWidth] > 3)
-        return {"a window is overfull"};
-    }
-    return {};
+    std::vector<std::string> problems;
+    data.for_each_row(table_.id, [&](IndexKey key, ConstImage /*row*/) {
+      if (++counts[key / kWidth] > 3) problems.assign(1, "a window is overfull");
+    });
+    return problems;
   }
 
  private:
@@ -50,9 +49,9 @@ class RowWindows final : public Workload {
       std::array<Word, 2> row{};
       std::vector<IndexKey> found;
       const IndexKey low = key - key % kWidth;
-      Scan scan(session, table.id, {low, low + kWidth - 1}, direction);
-      while (found.size() < 3 && scan.next(row)) found.push_back(scan.key());
-      if (scan.status() != Status::Ok) return scan.status();
+      const Scan scan(session, table.id, {low, low + kWidth - 1}, direction);
+      while (found.size() < 3 && scan->next(row)) found.push_back(scan->key());
+      if (scan->status() != Status::Ok) return scan->status();
       return found.size() < 3 ? table.insert(session, key, row)
                               : table.erase(session, found[key % 3], row);
     }

@@ -6,21 +6,23 @@
 #include <vector>
 
 #include "harness/config/catalog.h"
-#include "runtime/session/session.h"
+#include "runtime/engine/resources.h"
+#include "runtime/session/local_session.h"
 #include "runtime/session/substrate.h"
 
 namespace locklab {
 
 class TimedSessions {
  public:
-  using Script = std::function<void(Session&, Fiber&)>;
+  using Script = std::function<void(LocalSession&, Fiber&)>;
 
   TimedSessions(std::string_view protocol, const Settings& settings, const Database& database,
-                Duration flush_time, LogRelease release)
+                Duration flush_time, LogRelease release, const ResourceModel& model = {})
       : database_(database),
+        resources_(model.cpu_time == Duration::zero() ? Resources() : Resources(model)),
         log_(flush_time, release),
-        substrate_(Catalog::builtin().protocol(protocol), settings, database, resources_,
-                   kMostClients, Seed{}, nullptr) {}
+        substrate_(Catalog::builtin().protocol(protocol), settings, database, kMostClients, Seed{},
+                   nullptr) {}
 
   void add(const Script& script) {
     const std::size_t index = clients_.size();
@@ -32,8 +34,8 @@ class TimedSessions {
   }
   RunEnd run() { return engine_->run(); }
 
-  static Status commit(Session& session) {
-    return session.commit([](Instant /*now*/) {});
+  static Status commit(LocalSession& session, Participants participants = {}) {
+    return session.commit([&](Instant due) { await_flush(session.client(), due); }, participants);
   }
 
  private:
@@ -45,7 +47,7 @@ class TimedSessions {
   Substrate substrate_;
   std::deque<Client> clients_;
   std::vector<std::unique_ptr<Transaction>> transactions_;
-  std::deque<Session> sessions_;
+  std::deque<LocalSession> sessions_;
   std::unique_ptr<Engine> engine_ = make_virtual_engine();
 };
 

@@ -23,7 +23,14 @@ class WrappedTransaction : public Transaction {
   }
   Status apply(std::span<Call> calls) override { return inner_->apply(calls); }
   RangeGuard& ranges() override { return inner_->ranges(); }
+  [[nodiscard]] Occupancy occupancy_of(const Row& row) const override {
+    return inner_->occupancy_of(row);
+  }
   Status confirm_reads() override { return inner_->confirm_reads(); }
+  Status prepare(const Participant& participant) override { return inner_->prepare(participant); }
+  void release_reads(const Participant& participant) override {
+    inner_->release_reads(participant);
+  }
   Status decide() override { return inner_->decide(); }
   [[nodiscard]] bool pseudo_committed() const override { return inner_->pseudo_committed(); }
   void await_predecessors(Instant deadline) override { inner_->await_predecessors(deadline); }

@@ -1,4 +1,5 @@
 #include "harness/verify/verifier.h"
+#include "runtime/protocols/ise/relaxation.h"
 #include "tests/support/catch.h"
 #include "tests/support/runs.h"
 
@@ -17,7 +18,8 @@ Settings bank_under(const std::string& protocol, const Settings& changes) {
 // The first problem that the verifier finds once each transaction's record has been changed.
 template <class Change>
 std::string problem_after(const Settings& changes, const Change& change,
-                          Criterion criterion = Criterion::AsRelaxed) {
+                          Criterion criterion = Criterion::AsRelaxed,
+                          const std::function<void(Relaxation&)>& change_terms = {}) {
   const Catalog catalog = Catalog::builtin();
   std::string problem = "none";
   const auto tamper = [&](History history) {
@@ -25,6 +27,7 @@ std::string problem_after(const Settings& changes, const Change& change,
       for (std::size_t index = 0; index < client.transactions.size(); ++index)
         change(client.transactions[index], client);
     }
+    if (change_terms) change_terms(std::any_cast<Relaxation&>(history.terms));
     if (const auto found = verify(history, criterion).problems; !found.empty())
       problem = found.front();
   };
@@ -92,16 +95,19 @@ TEST_CASE("each relaxed criterion can fail") {
   using Record = CommittedTransaction;
   const Settings bounded = {{"workload.epsilon", 200}};
   const Settings grouped = {{"workload.group_size", 4}, {"workload.records", 8}};
-  CHECK_THAT(problem_after(bounded, [](Record& each, ClientHistory&) { each.import_limit /= 20; }),
+  CHECK_THAT(problem_after(
+                 bounded, [](Record&, ClientHistory&) {}, Criterion::AsRelaxed,
+                 [](Relaxation& terms) { terms.methods.import_limit /= 20; }),
              ContainsSubstring("too much error"));
   CHECK_THAT(problem_after(bounded,
                            [](Record& each, ClientHistory& client) {
-                             if (each.import_limit == 0) client.calls[each.first_call].result = 7;
+                             if (each.intent == Intent::Update)
+                               client.calls[each.first_call].result = 7;
                            }),
              ContainsSubstring("wrong result"));
-  CHECK_THAT(problem_after(grouped, [](Record& each, ClientHistory&) { ++each.group.size; }),
+  CHECK_THAT(problem_after(grouped, [](Record& each, ClientHistory&) { ++each.note.back(); }),
              ContainsSubstring("broken group"));
-  CHECK(problem_after(grouped, [](Record& each, ClientHistory&) { each.group = {}; }) != "none");
+  CHECK(problem_after(grouped, [](Record& each, ClientHistory&) { each.note = {}; }) != "none");
   CHECK_THAT(problem_after(grouped,
                            [](Record& each, ClientHistory& client) {
                              CommitOrder& ticket = client.calls[each.first_call].executed;

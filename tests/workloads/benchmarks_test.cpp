@@ -1,3 +1,5 @@
+#include "harness/run/loader.h"
+#include "runtime/storage/stored_tables.h"
 #include "tests/support/catch.h"
 #include "tests/support/runs.h"
 #include "workloads/tpcc/layout.h"
@@ -57,14 +59,14 @@ TEST_CASE("each TPC-C condition notices the damage that it is about", "[benchmar
   const auto workload = catalog.workload("tpcc").create(resolve(catalog, tiny_benchmark("tpcc")));
   const Database database(workload->schema());
   load_database(*workload, database);
-  REQUIRE(workload->check(database).empty());
+  REQUIRE(workload->check(StoredTables(database)).empty());
   // Flips the lowest bit of a column, and flips it back after the check.
   const auto broken_by = [&](tpcc::Relation relation, tpcc::Id slot, std::size_t offset) {
     std::byte& column =
         std::as_writable_bytes(database.row(tpcc::at(relation, slot)).image)[offset];
     column ^= std::byte{1};
     std::string conditions;
-    for (const std::string& problem : workload->check(database)) {
+    for (const std::string& problem : workload->check(StoredTables(database))) {
       const std::size_t start = std::string_view("TPC-C consistency condition").size();
       conditions += problem.substr(start, problem.find(':') - start);
     }

@@ -4,7 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "runtime/transaction/protocol.h"
+#include "locklab/settings.h"
+#include "runtime/data/declaration.h"
 #include "workloads/common/table_settings.h"
 
 namespace locklab {

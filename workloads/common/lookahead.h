@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <span>
 
-#include "runtime/session/session.h"
+#include "runtime/data/session.h"
 
 namespace locklab {
 

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "runtime/session/session.h"
+#include "runtime/data/session.h"
 
 namespace locklab {
 

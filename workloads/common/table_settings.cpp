@@ -115,7 +115,7 @@ SettingSpec prefetch_distance_setting() {
 PrefetchDistance prefetch_distance_of(const Settings& settings) {
   if (!settings.flag("workload.prefetch")) return PrefetchDistance::Off;
   const std::string key = "workload.prefetch_distance";
-  return PrefetchDistance{setting_is(settings, key, "auto") ? 8 : settings.count(key)};
+  return PrefetchDistance{count_if_given(settings, key).value_or(8)};
 }
 
 SettingSpec prefetch_setting() {

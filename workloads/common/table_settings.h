@@ -6,8 +6,9 @@
 
 #include "locklab/random.h"
 #include "locklab/settings.h"
+#include "runtime/base/setting_specs.h"
+#include "runtime/data/schema.h"
 #include "runtime/objects/object_type.h"
-#include "runtime/storage/table.h"
 #include "workloads/common/lookahead.h"
 
 namespace locklab {
@@ -40,5 +41,10 @@ SettingSpec prefetch_distance_setting();
 // A sweep replaces "auto" by what it has measured. Where it has not, the distance cannot matter, or
 // the cores are simulated, and it is 8.
 PrefetchDistance prefetch_distance_of(const Settings& settings);
+
+// Whether an amount is added by a read and a write, or by a typed counter.
+enum class Increments : std::uint8_t { Plain, Typed };
+inline constexpr Choice<Increments> kIncrements{
+    "workload.increments", {{"plain", Increments::Plain}, {"typed", Increments::Typed}}};
 
 }  // namespace locklab

@@ -3,6 +3,7 @@
 #include <limits>
 #include <set>
 
+#include "runtime/base/sync.h"
 #include "workloads/common/class_mix.h"
 #include "workloads/common/given_settings.h"
 #include "workloads/common/sealed_record.h"
@@ -157,15 +158,15 @@ class CustomProgram final : public Program {
 
   static Status run_scan(Session& session, const Action& action, TableId table, Image row) {
     const StepVerb verb = action.step->verb;
-    Scan scan(session, table, {action.key, action.last_key}, Direction::Ascending,
-              verb == StepVerb::Scan ? Intent::ReadOnly : Intent::Update);
-    for (std::uint64_t rows = 0; rows < action.most_rows && scan.next(row); ++rows) {
+    const Scan scan(session, table, {action.key, action.last_key}, Direction::Ascending,
+                    verb == StepVerb::Scan ? Intent::ReadOnly : Intent::Update);
+    for (std::uint64_t rows = 0; rows < action.most_rows && scan->next(row); ++rows) {
       if (verb == StepVerb::Scan) continue;
-      fill_sealed(columns_of(row), session.next_version(), static_cast<Key>(scan.key()));
-      const Status status = verb == StepVerb::Update ? scan.write(row) : scan.erase(row);
+      fill_sealed(columns_of(row), session.next_version(), static_cast<Key>(scan->key()));
+      const Status status = verb == StepVerb::Update ? scan->write(row) : scan->erase(row);
       if (status != Status::Ok) return status;
     }
-    return scan.status();
+    return scan->status();
   }
 
   static Status run_indexed(Session& session, const Action& action, KeyedTable table, Image row) {

@@ -36,8 +36,10 @@ Settings seen_by_table(const Settings& settings, const std::string& prefix) {
 
 TableSpec stored_as(const Settings& own, const std::string& name, const std::string& prefix) {
   const bool typed = own.has(prefix + "type");
-  const bool indexed = own.has(prefix + "index") && !setting_is(own, prefix + "index", "none");
-  if (typed && indexed) throw BadSetting(prefix + "index", "a table with a type has no index");
+  const Indexing indexing =
+      own.has(prefix + "index") ? kTableIndex.named(own.text(prefix + "index")) : Indexing::Dense;
+  if (typed && indexing != Indexing::Dense)
+    throw BadSetting(prefix + "index", "a table with a type has no index");
   if (typed && own.has(prefix + "record_size")) {
     throw BadSetting(prefix + "record_size", "the table's type fixes its size; give one of them");
   }
@@ -50,9 +52,7 @@ TableSpec stored_as(const Settings& own, const std::string& name, const std::str
                      fmt::format("in table {}, {}", name, error.what()));
   }
   spec.name = name;
-  if (indexed) {
-    spec.indexing = setting_is(own, prefix + "index", "hash") ? Indexing::Hash : Indexing::Ordered;
-  }
+  spec.indexing = indexing;
   return spec;
 }
 
@@ -90,10 +90,8 @@ std::vector<SettingSpec> custom_table_settings() {
        .type = SettingType::Choice,
        .description = "The type of the table's objects. Default: plain records.",
        .words = object_type_names()},
-      {.key = "table.*.index",
-       .type = SettingType::Choice,
-       .description = "Inserts and deletes need an index, and scans an ordered one. Default: none.",
-       .words = {"none", "hash", "ordered"}},
+      kTableIndex.spec_without_default(
+          "Inserts and deletes need an index, and scans an ordered one. Default: none."),
       count_spec("table.*.keys", {}, 1, records_setting().maximum,
                  "Keys that an indexed table's records are spread over. Default: one each."),
       {.key = "table.*.distribution",

@@ -5,9 +5,14 @@
 #include <vector>
 
 #include "locklab/settings.h"
-#include "runtime/session/keyed_table.h"
+#include "runtime/base/setting_specs.h"
+#include "workloads/common/keyed_table.h"
 
 namespace locklab {
+
+inline constexpr Choice<Indexing> kTableIndex{
+    "table.*.index",
+    {{"none", Indexing::Dense}, {"hash", Indexing::Hash}, {"ordered", Indexing::Ordered}}};
 
 struct CustomTable {
   TableSpec spec;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <cstring>
 #include <map>
 
 namespace locklab::tpcc {
@@ -10,9 +11,9 @@ namespace {
 // Sums up the tables that grow, then compares the others with those sums.
 class Audit {
  public:
-  Audit(const Layout& layout, const Database& database)
+  Audit(const Layout& layout, const StoredData& data)
       : layout_(layout),
-        database_(database),
+        data_(data),
         districts_(layout.districts()),
         customers_(std::size_t{layout.districts()} * layout.customers),
         ordered_(std::size_t{layout.warehouses} * layout.items) {}
@@ -63,10 +64,14 @@ class Audit {
   }
 
   template <class Columns>
-  [[nodiscard]] Columns row(Relation relation, Id slot) const {
+  static Columns columns_in(ConstImage image) {
     Columns columns{};
-    std::memcpy(&columns, database_.row(at(relation, slot)).image.data(), sizeof(Columns));
+    std::memcpy(&columns, image.data(), sizeof(Columns));
     return columns;
+  }
+  template <class Columns>
+  [[nodiscard]] Columns row(Relation relation, Id slot) const {
+    return columns_in<Columns>(data_.record(at(relation, slot)));
   }
   template <class Columns>
   [[nodiscard]] Cents ytd(Relation relation, Relation totals, Id slot) const {
@@ -79,20 +84,17 @@ class Audit {
 
   template <class Columns>
   void add_up(Relation relation) {
-    const std::size_t slots = database_.table(TableId{raw(relation)}).slots();
-    for (Id slot = 0; slot < slots; ++slot) {
-      if (const auto columns = row<Columns>(relation, slot); columns.present != 0) add(columns);
-    }
+    data_.for_each_row(TableId{raw(relation)}, [this](IndexKey /*key*/, ConstImage image) {
+      add(columns_in<Columns>(image));
+    });
   }
 
   void add_up_customer_orders() {
-    const Table& table = database_.table(layout_.customer_orders.id);
-    for (const IndexEntry& entry : table.index().entries()) {
-      if (!is_present(table.row(entry.slot).image)) continue;
-      const auto buyer = static_cast<Id>(entry.key >> 32U);
-      OrderSums& order = sums_of(buyer / layout_.customers, order_in(entry.key));
+    data_.for_each_row(layout_.customer_orders.id, [this](IndexKey key, ConstImage /*row*/) {
+      const auto buyer = static_cast<Id>(key >> 32U);
+      OrderSums& order = sums_of(buyer / layout_.customers, order_in(key));
       order.listings += order.customer == buyer % layout_.customers ? 1 : 2;
-    }
+    });
   }
 
   OrderSums& sums_of(Id district, Id order) {
@@ -172,7 +174,7 @@ class Audit {
   }
 
   const Layout& layout_;
-  const Database& database_;
+  const StoredData& data_;
   std::vector<DistrictSums> districts_;
   std::vector<CustomerSums> customers_;
   std::vector<Id> ordered_;  // since loading, by stock row
@@ -182,8 +184,8 @@ class Audit {
 
 }  // namespace
 
-std::vector<std::string> breaches(const Layout& layout, const Database& database) {
-  return Audit(layout, database).run();
+std::vector<std::string> breaches(const Layout& layout, const StoredData& data) {
+  return Audit(layout, data).run();
 }
 
 }  // namespace locklab::tpcc

@@ -5,11 +5,12 @@
 #include <string>
 #include <vector>
 
+#include "runtime/data/stored_data.h"
 #include "workloads/tpcc/layout.h"
 
 namespace locklab::tpcc {
 
 // The first breach of each condition. REQUIRES: no transaction is running.
-std::vector<std::string> breaches(const Layout& layout, const Database& database);
+std::vector<std::string> breaches(const Layout& layout, const StoredData& data);
 
 }  // namespace locklab::tpcc

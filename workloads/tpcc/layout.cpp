@@ -8,6 +8,7 @@
 #include "runtime/base/arithmetic.h"
 #include "runtime/base/setting_specs.h"
 #include "runtime/objects/types.h"
+#include "workloads/common/table_settings.h"
 
 namespace locklab::tpcc {
 namespace {
@@ -87,7 +88,7 @@ Layout::Layout(const Settings& settings)
       warehouses(static_cast<Id>(settings.count("workload.warehouses"))),
       customers(static_cast<Id>(settings.count("workload.customers"))),
       items(static_cast<Id>(settings.count("workload.items"))),
-      typed(setting_is(settings, "workload.increments", "typed")) {
+      typed(kIncrements.in(settings) == Increments::Typed) {
   Random random(seed, Stream::Loading, 0);
   // In a smaller table A is the power of two that keeps the share of hot rows nearest the same.
   const auto non_uniform = [&](double specified_a, double specified_count, Id count) {
@@ -105,7 +106,7 @@ Layout::Layout(const Settings& settings)
                                                       : loaded_name.constant - distance;
   name_customers(*this, loaded_name, random);
   add_tables(*this);
-  if (setting_is(settings, "workload.layout", "split")) add_constants(*this);
+  if (kRowLayout.in(settings) == RowLayout::Split) add_constants(*this);
   if (const std::size_t pages = settings.count("workload.pages"); pages != 0)
     spread_over_pages(schema, pages);
 }

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "locklab/random.h"
-#include "locklab/settings.h"
-#include "runtime/session/keyed_table.h"
+#include "runtime/base/setting_specs.h"
+#include "workloads/common/keyed_table.h"
 #include "workloads/tpcc/rows.h"
 
 namespace locklab::tpcc {
@@ -51,6 +51,10 @@ constexpr IndexKey line_key(Id district, Id order, Id line) {
 constexpr KeyRange lines_of(Id district, Id first_order, Id last_order) {
   return {line_key(district, first_order, 0), line_key(district, last_order, kMostLines - 1)};
 }
+
+enum class RowLayout : std::uint8_t { Rows, Split };
+inline constexpr Choice<RowLayout> kRowLayout{
+    "workload.layout", {{"rows", RowLayout::Rows}, {"split", RowLayout::Split}}};
 
 struct Layout {
   // Throws BadSetting.

@@ -7,7 +7,7 @@
 #include <cstring>
 #include <type_traits>
 
-#include "runtime/storage/image.h"
+#include "runtime/data/image.h"
 
 namespace locklab::tpcc {
 

@@ -16,6 +16,10 @@
 namespace locklab::tpcc {
 namespace {
 
+enum class Mix : std::uint8_t { Full, NewOrderPayment };
+constexpr Choice<Mix> kMix{"workload.mix",
+                           {{"full", Mix::Full}, {"new-order-payment", Mix::NewOrderPayment}}};
+
 enum class Profile : std::uint8_t { NewOrder, Payment, OrderStatus, Delivery, StockLevel };
 
 struct Habits {
@@ -26,7 +30,7 @@ struct Habits {
 };
 
 FixedMix mix_of(const Settings& settings) {
-  const bool full = setting_is(settings, "workload.mix", "full");
+  const bool full = kMix.in(settings) == Mix::Full;
   const double minor = full ? 4 : 0;
   return {settings,
           {{"new_order", full ? 45.0 : 50.0, 0},
@@ -161,8 +165,8 @@ class Wholesaler final : public Workload {
   [[nodiscard]] IndexKey key_of(RecordId record) const override {
     return loaded_key(layout_, record);
   }
-  [[nodiscard]] std::vector<std::string> check(const Database& database) const override {
-    return breaches(layout_, database);
+  [[nodiscard]] std::vector<std::string> check(const StoredData& data) const override {
+    return breaches(layout_, data);
   }
   [[nodiscard]] std::vector<std::string> classes() const override { return habits_.mix.names(); }
   [[nodiscard]] std::vector<std::string> warnings() const override { return warnings_; }
@@ -196,12 +200,9 @@ WorkloadInfo tpcc_workload() {
                               "Customers, and loaded orders, in a district."),
                    count_spec("workload.items", 100'000, 1, 100'000,
                               "Items, and stock rows in a warehouse."),
-                   choice_spec("workload.mix", {"full", "new-order-payment"},
-                               "All five transactions, or half NewOrder and half Payment."),
-                   choice_spec("workload.increments", {"plain", "typed"},
-                               "Whether year-to-date totals are columns, or typed counters."),
-                   choice_spec(
-                       "workload.layout", {"rows", "split"},
+                   tpcc::kMix.spec("All five transactions, or half NewOrder and half Payment."),
+                   kIncrements.spec("Whether year-to-date totals are columns, or typed counters."),
+                   tpcc::kRowLayout.spec(
                        "Whether the columns of warehouses, districts and customers that "
                        "never change are read from their rows, or from tables of their own."),
                    share_spec("workload.rollback_probability", 0.01,

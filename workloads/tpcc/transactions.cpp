@@ -93,26 +93,27 @@ Status note_bad_credit(const Input& input, Id customer, Session& session) {
 // Delivers the order's lines, and adds up their amounts.
 Status deliver_lines(const Layout& layout, const Input& input, const OrderRow& order,
                      Session& session, Cents& total) {
-  Scan lines(session, layout.order_lines.id, lines_of(order.district, order.order, order.order),
-             Direction::Ascending, Intent::Update);
-  for (OrderLineRow line; lines.next(image_of(line));) {
+  const Scan lines(session, layout.order_lines.id,
+                   lines_of(order.district, order.order, order.order), Direction::Ascending,
+                   Intent::Update);
+  for (OrderLineRow line; lines->next(image_of(line));) {
     line.delivered = input.date;
     total += line.amount;
-    LOCKLAB_STEP(lines.write(image_of(line)));
+    LOCKLAB_STEP(lines->write(image_of(line)));
   }
-  return lines.status();
+  return lines->status();
 }
 
 // A district with no undelivered order is skipped.
 Status deliver_oldest(const Layout& layout, const Input& input, Id district, Session& session) {
-  Scan queue(session, layout.new_orders.id, orders_of(district), Direction::Ascending,
-             Intent::Update);
+  const Scan queue(session, layout.new_orders.id, orders_of(district), Direction::Ascending,
+                   Intent::Update);
   NewOrderRow waiting;
-  if (!queue.next(image_of(waiting))) return queue.status();
-  layout.order_lines.prefetch(session, line_key(district, waiting.order, 0));
-  LOCKLAB_STEP(queue.erase(image_of(waiting)));
+  if (!queue->next(image_of(waiting))) return queue->status();
+  session.prefetch_index(layout.order_lines.id, line_key(district, waiting.order, 0));
+  LOCKLAB_STEP(queue->erase(image_of(waiting)));
   OrderRow order;
-  LOCKLAB_STEP(layout.orders.update(session, queue.key(), image_of(order),
+  LOCKLAB_STEP(layout.orders.update(session, queue->key(), image_of(order),
                                     [&] { order.carrier = input.carrier; }));
   if (order.present == 0 || order.customer >= layout.customers) return Status::Validation;
   const RecordId buyer = at(Relation::Customer, layout.customer_slot(district, order.customer));
@@ -145,7 +146,7 @@ Status new_order(const Layout& layout, const Input& input, Session& session) {
   CustomerRow customer;
   LOCKLAB_STEP(session.read(layout.constants(Relation::Customer, buyer), image_of(customer)));
   const Id order = district.next_order - 1;
-  layout.customer_orders.prefetch(session, order_key(buyer, order));
+  session.prefetch_index(layout.customer_orders.id, order_key(buyer, order));
   prefetch_stock(layout, input, 0, session);
   LOCKLAB_STEP(enter_order(layout, input, order, session));
   for (Id number = 0; number < input.line_count; ++number) {
@@ -183,21 +184,21 @@ Status payment(const Layout& layout, const Input& input, Session& session) {
 
 Status order_status(const Layout& layout, const Input& input, Session& session) {
   const Id buyer = chosen_customer(layout, input);
-  layout.customer_orders.prefetch(session, orders_of(buyer).high);
+  session.prefetch_index(layout.customer_orders.id, orders_of(buyer).high);
   CustomerRow customer;
   LOCKLAB_STEP(session.read(at(Relation::Customer, buyer), image_of(customer)));
-  Scan orders(session, layout.customer_orders.id, orders_of(buyer), Direction::Descending);
+  const Scan orders(session, layout.customer_orders.id, orders_of(buyer), Direction::Descending);
   CustomerOrderRow latest;
-  if (!orders.next(image_of(latest)))
-    return orders.status() == Status::Ok ? Status::Validation : orders.status();
-  const Id number = order_in(orders.key());
-  layout.order_lines.prefetch(session, line_key(input.district, number, 0));
+  if (!orders->next(image_of(latest)))
+    return orders->status() == Status::Ok ? Status::Validation : orders->status();
+  const Id number = order_in(orders->key());
+  session.prefetch_index(layout.order_lines.id, line_key(input.district, number, 0));
   OrderRow order;
   LOCKLAB_STEP(layout.orders.read(session, order_key(input.district, number), image_of(order)));
-  Scan lines(session, layout.order_lines.id, lines_of(input.district, number, number));
+  const Scan lines(session, layout.order_lines.id, lines_of(input.district, number, number));
   Id found = 0;
-  for (OrderLineRow line; lines.next(image_of(line));) ++found;
-  LOCKLAB_STEP(lines.status());
+  for (OrderLineRow line; lines->next(image_of(line));) ++found;
+  LOCKLAB_STEP(lines->status());
   return order.present != 0 && found == order.lines ? Status::Ok : Status::Validation;
 }
 
@@ -215,14 +216,14 @@ Status stock_level(const Layout& layout, const Input& input, Session& session, I
   std::array<Id, std::size_t{kRecentOrders} * kMostLines> items;
   Id* end = items.data();
   const Id oldest = district.next_order - std::min(kRecentOrders, district.next_order);
-  Scan lines(session, layout.order_lines.id,
-             lines_of(input.district, oldest, district.next_order - 1));
-  for (OrderLineRow line; lines.next(image_of(line));) {
+  const Scan lines(session, layout.order_lines.id,
+                   lines_of(input.district, oldest, district.next_order - 1));
+  for (OrderLineRow line; lines->next(image_of(line));) {
     if (line.item >= layout.items || end == items.data() + items.size()) return Status::Validation;
     *end++ = line.item;
     session.prefetch(layout.stock(input.warehouse, line.item));
   }
-  LOCKLAB_STEP(lines.status());
+  LOCKLAB_STEP(lines->status());
   std::sort(items.data(), end);
   low_items = 0;
   end = std::unique(items.data(), end);

@@ -5,6 +5,7 @@
 
 #include "runtime/base/arithmetic.h"
 #include "runtime/base/setting_specs.h"
+#include "runtime/base/sync.h"
 #include "workloads/common/lookahead.h"
 #include "workloads/common/parsed_files.h"
 #include "workloads/common/sealed_record.h"

@@ -42,11 +42,10 @@ bool YcsbRows::is_sealed(IndexKey key, Image row) const {
   return fields_of(row).front() == seal && row.back() == seal;
 }
 
-// A row of a table with an index is named by its number.
 bool YcsbRows::found(Session& session, std::uint64_t number, Image row) const {
   const bool present = dense() || is_present(row);
   if (present ? !is_sealed(key_of(number), row) : number < permanent_)
-    session.report_damage({.key = static_cast<Key>(number)});
+    session.report_damage(keyed_.id, key_of(number));
   return present;
 }
 
@@ -99,11 +98,11 @@ Status YcsbRows::insert(Session& session, std::uint64_t number, Image row) const
 }
 
 Status YcsbRows::scan(Session& session, std::uint64_t number, std::size_t length, Image row) const {
-  Scan rows(session, keyed_.id, {.low = key_of(number)});
-  for (; length > 0 && rows.next(row); --length) {
-    if (!is_sealed(rows.key(), row)) session.report_damage(rows.record());
+  const Scan rows(session, keyed_.id, {.low = key_of(number)});
+  for (; length > 0 && rows->next(row); --length) {
+    if (!is_sealed(rows->key(), row)) session.report_damage(keyed_.id, rows->key());
   }
-  return rows.status();
+  return rows->status();
 }
 
 }  // namespace locklab

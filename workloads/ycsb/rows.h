@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "runtime/session/keyed_table.h"
+#include "workloads/common/keyed_table.h"
 #include "workloads/ycsb/options.h"
 
 namespace locklab {
@@ -37,7 +37,7 @@ class YcsbRows {
  private:
   [[nodiscard]] RecordId locate(Session& session, std::uint64_t number) const {
     return dense() ? RecordId{.key = static_cast<Key>(number)}
-                   : keyed_.locate(session, key_of(number));
+                   : session.locate(keyed_.id, key_of(number));
   }
   [[nodiscard]] Image fields_of(Image row) const {
     return dense() ? payload_of(row) : columns_of(row);

@@ -13,7 +13,7 @@
 #include <utility>
 
 #include "runtime/objects/graph_type.h"
-#include "runtime/protocols/locking/locking_transaction.h"
+#include "runtime/protocols/locking/semantic_transaction.h"
 #include "runtime/protocols/registry.h"
 
 namespace locklab {
@@ -74,20 +74,18 @@ class AffectedSetsProtocol final : public LockingProtocol {
   std::vector<Atomic<Word>> managers_;
 };
 
-class AffectedSetsTransaction final : public LockingTransaction {
+class AffectedSetsTransaction final : public SemanticTransaction {
  public:
   AffectedSetsTransaction(AffectedSetsProtocol& protocol, Client& client)
-      : LockingTransaction(protocol, client), protocol_(protocol) {}
+      : SemanticTransaction(protocol, client), protocol_(protocol) {}
 
   // One call at a time, so that a second choice is made before the later calls run.
   Status apply(std::span<Call> calls) override {
     for (Call& call : calls) {
       graph_ = dynamic_cast<const GraphType*>(&call.type());
       Status status = attempt(call, Attempt::First);
-      if (status == Status::Ok && graph_ != nullptr && call.result == kUndecided) {
-        const CostWaiver waiver(client_);  // it is still one operation
+      if (status == Status::Ok && graph_ != nullptr && call.result == kUndecided)
         status = attempt(call, Attempt::OnAllChildren);
-      }
       if (status != Status::Ok) return status;
     }
     return Status::Ok;
@@ -95,28 +93,28 @@ class AffectedSetsTransaction final : public LockingTransaction {
 
  protected:
   Status claim_object(const Call& call) override {
-    if (graph_ == nullptr) return LockingTransaction::claim_object(call);
+    if (graph_ == nullptr) return SemanticTransaction::claim_object(call);
     const GraphOperation& specification = graph_->specification(call.operation);
     const GraphPath path = graph_->path_of(call.operation);
     const auto part_at = [&](std::size_t depth) -> VertexClaim& {
-      return locker().arena().make<VertexClaim>(Claim(*graph_, call.row.key, call.operation),
-                                                GraphVertex{call.row.id(), depth, path[depth]},
-                                                specification.touch_at(depth));
+      return locker_.arena().make<VertexClaim>(Claim(*graph_, call.row.key, call.operation),
+                                               GraphVertex{call.row.id(), depth, path[depth]},
+                                               specification.touch_at(depth));
     };
     root_ = &part_at(0);
     if (attempt_ == Attempt::OnAllChildren) root_->touch.reach = Reach::AllChildren;
-    Status status = ask(call.row.control->first, *root_);
+    Status status = ask(call.row.control->state, *root_);
     if (specification.depth == 0) return status;
     for (std::size_t depth = 1; depth <= specification.depth && status == Status::Ok; ++depth) {
       const VertexClaim& part = part_at(depth);
       status = ask(protocol_.manager_of(part.vertex), part);
     }
     // The operation runs on its latest request. This one repeats what it holds, and never waits.
-    return status == Status::Ok ? ask(call.row.control->first, *root_) : status;
+    return status == Status::Ok ? ask(call.row.control->state, *root_) : status;
   }
 
   Value perform(const LockRequest& request, State state) override {
-    if (graph_ == nullptr) return LockingTransaction::perform(request, state);
+    if (graph_ == nullptr) return SemanticTransaction::perform(request, state);
     if (root_->touch.reach == Reach::ChosenChild) return take_untouched(request, state);
     const Value result = graph_->apply(state, root_->operation);
     if (attempt_ == Attempt::OnAllChildren && result != kNothing)
@@ -130,13 +128,13 @@ class AffectedSetsTransaction final : public LockingTransaction {
 
   Status attempt(Call& call, Attempt which) {
     attempt_ = which;
-    const Status status = LockingTransaction::apply({&call, 1});
-    if (std::exchange(shrunk_, false)) locker().downgrade(locker().latest(), Mode{});
+    const Status status = SemanticTransaction::apply({&call, 1});
+    if (std::exchange(shrunk_, false)) locker_.downgrade(locker_.latest(), Mode{});
     return status;
   }
 
   Status ask(Atomic<Word>& manager, const VertexClaim& part) {
-    return locker().acquire(manager, rule_, Mode{}, &part);
+    return locker_.acquire(manager, rule_, Mode{}, &part);
   }
 
   // The lock manager hears of it once the operation has ended, and the latch is free.
@@ -169,7 +167,7 @@ class AffectedSetsTransaction final : public LockingTransaction {
 };
 
 std::unique_ptr<Transaction> AffectedSetsProtocol::attach(Client& client) {
-  return std::make_unique<AffectedSetsTransaction>(*this, client);
+  return make_transaction<AffectedSetsTransaction>(context().database, *this, client);
 }
 
 }  // namespace

@@ -64,8 +64,8 @@ class AriaTransaction final : public Transaction {
   [[nodiscard]] WaitState wait_state() const override { return access_.with_page_wait({}); }
 
  private:
-  static Atomic<Word>& writer_of(Control& control) { return control.first; }
-  static Atomic<Word>& reader_of(Control& control) { return control.second; }
+  static Atomic<Word>& writer_of(Control& control) { return control.state; }
+  static Atomic<Word>& reader_of(Control& control) { return control.claims; }
   [[nodiscard]] Word ticket() const { return raw(batches_.ticket_of(client_.id())); }
 
   // By now the batch has added all its index entries. A scan has read those in its gaps.

@@ -23,7 +23,7 @@ class GapFlags final : public RangeGuard {
 
   bool try_split(const Row& upper, const Row& added) override {
     for (const Flag& reader : FlagList(upper.entry().gap)) {
-      bequeath(reader, added, added.control->first);
+      bequeath(reader, added, added.control->state);
       bequeath(reader, added, added.entry().gap);
     }
     return true;
@@ -32,7 +32,7 @@ class GapFlags final : public RangeGuard {
   // A committed transaction's flags can outlast any epoch. The ghost stays while one of them says
   // more than the flags on the next gap do.
   bool try_merge(const Row& ghost, const Row& upper) override {
-    return is_covered(ghost.control->first, upper) && is_covered(ghost.entry().gap, upper);
+    return is_covered(ghost.control->state, upper) && is_covered(ghost.entry().gap, upper);
   }
 
  private:

@@ -8,6 +8,26 @@
 namespace locklab {
 namespace {
 
+enum class MappingKind : std::uint8_t {
+  ReadersCertify,
+  Lock,
+  Certify,
+  LockCertify,
+  CertifyLock,
+  Random,
+  RandomSteps,
+  Adaptive
+};
+constexpr Choice<MappingKind> kMapping{"icca.mapping",
+                                       {{"readers-certify", MappingKind::ReadersCertify},
+                                        {"lock", MappingKind::Lock},
+                                        {"certify", MappingKind::Certify},
+                                        {"lock-certify", MappingKind::LockCertify},
+                                        {"certify-lock", MappingKind::CertifyLock},
+                                        {"random", MappingKind::Random},
+                                        {"random-steps", MappingKind::RandomSteps},
+                                        {"adaptive", MappingKind::Adaptive}}};
+
 using icca::Technique;
 using icca::Techniques;
 
@@ -40,16 +60,16 @@ class RandomMapping final : public icca::Mapping {
   Toss when_;
 };
 
-std::unique_ptr<icca::Mapping> mapping_named(const std::string& name, Random random) {
+std::unique_ptr<icca::Mapping> mapping_of(MappingKind kind, Random random) {
   using enum Technique;
   using enum RandomMapping::Toss;
   const auto fixed = [](Techniques all) { return std::make_unique<FixedMapping>(all, all); };
-  if (name == "lock") return fixed({Lock, Lock});
-  if (name == "certify") return fixed({Certify, Certify});
-  if (name == "lock-certify") return fixed({Lock, Certify});
-  if (name == "certify-lock") return fixed({Certify, Lock});
-  if (name == "random") return std::make_unique<RandomMapping>(random, PerAttempt);
-  if (name == "random-steps") return std::make_unique<RandomMapping>(random, PerRequest);
+  if (kind == MappingKind::Lock) return fixed({Lock, Lock});
+  if (kind == MappingKind::Certify) return fixed({Certify, Certify});
+  if (kind == MappingKind::LockCertify) return fixed({Lock, Certify});
+  if (kind == MappingKind::CertifyLock) return fixed({Certify, Lock});
+  if (kind == MappingKind::Random) return std::make_unique<RandomMapping>(random, PerAttempt);
+  if (kind == MappingKind::RandomSteps) return std::make_unique<RandomMapping>(random, PerRequest);
   return std::make_unique<FixedMapping>(Techniques{Certify, Certify}, Techniques{Lock, Certify});
 }
 
@@ -57,16 +77,16 @@ class Icca final : public Protocol, public TechniqueReport {
  public:
   explicit Icca(const ProtocolContext& context)
       : context_(context), transactions_(context.clients) {
-    if (setting_is(context.settings, "icca.mapping", "adaptive"))
+    if (kMapping.in(context.settings) == MappingKind::Adaptive)
       tuner_ = std::make_unique<icca::Tuner>(context.clients);
   }
 
   std::unique_ptr<Transaction> attach(Client& client) override {
     const Random random(context_.seed, Stream::Protocol, raw(client.id()));
-    auto transaction = std::make_unique<icca::IccaTransaction>(
-        context_, graph_, client,
+    auto transaction = make_transaction<icca::IccaTransaction>(
+        context_.database, context_, graph_, client,
         tuner_ ? icca::adaptive_mapping(*tuner_, client.fiber())
-               : mapping_named(context_.settings.text("icca.mapping"), random));
+               : mapping_of(kMapping.in(context_.settings), random));
     transactions_[raw(client.id())] = transaction.get();
     return transaction;
   }
@@ -92,18 +112,15 @@ class Icca final : public Protocol, public TechniqueReport {
 }  // namespace
 
 ProtocolInfo icca_protocol() {
-  return {.name = "icca",
-          .summary = "Locking and certification, mixed per transaction over one graph.",
-          .settings = {timeout_setting(),
-                       choice_spec("icca.mapping",
-                                   {"readers-certify", "lock", "certify", "lock-certify",
-                                    "certify-lock", "random", "random-steps", "adaptive"},
-                                   "Which transactions lock and which certify. A pair names "
-                                   "the read-write technique, then the write-write one."),
-                       choice_spec("icca.wait_for", {"standard", "strict"},
-                                   "Whether a locking transaction waits only for others that "
-                                   "lock (standard), or for all (strict).")},
-          .create = factory_of<Icca>()};
+  return {
+      .name = "icca",
+      .summary = "Locking and certification, mixed per transaction over one graph.",
+      .settings = {timeout_setting(),
+                   kMapping.spec("Which transactions lock and which certify. A pair names "
+                                 "the read-write technique, then the write-write one."),
+                   icca::kWaitFor.spec("Whether a locking transaction waits only for others that "
+                                       "lock (standard), or for all (strict).")},
+      .create = factory_of<Icca>()};
 }
 
 }  // namespace locklab

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "runtime/base/setting_specs.h"
-
 namespace locklab::icca {
 namespace {
 
@@ -25,8 +23,7 @@ IccaTransaction::IccaTransaction(const ProtocolContext& context, SerializationGr
       graph_(graph),
       commits_(context.commits),
       mapping_(std::move(mapping)),
-      wait_for_(setting_is(context.settings, "icca.wait_for", "strict") ? WaitFor::Strict
-                                                                        : WaitFor::Standard),
+      wait_for_(kWaitFor.in(context.settings)),
       timeout_(timeout_of(context.settings)),
       access_(context, client),
       gaps_([this](const Row& upper) { return read_gap(upper); }) {}
@@ -44,13 +41,12 @@ Status IccaTransaction::read(const Row& row, Image out) {
   if (const Status status = set(flag); status != Status::Ok) return status;
   if (flag->state == FlagState::Pending) {
     await_data(*flag);
-    static_cast<void>(access_.inspect(row, [&](ConstImage image) {
+    access_.read(row, [&](ConstImage image) {
       copy_image(image, flag->copy);
       mark(*flag, FlagState::Done);
-    }));
-    access_.pay(row);
+    });
   } else {
-    // The workspace has it, but the same work must cost the same under every protocol.
+    // The workspace has it, but a read fetches its page under every protocol.
     access_.read(row, [](ConstImage /*stale*/) {});
   }
   copy_image(flag->copy, out);
@@ -78,7 +74,7 @@ void IccaTransaction::revise_techniques() {
 
 Flag& IccaTransaction::make_flag(const Row& row, FlagKind kind) {
   const Image copy(self_->arena.words(row.image.size()), row.image.size());
-  return self_->arena.make<Flag>(row, &row.control->first, self_, self_->flags, copy, kind);
+  return self_->arena.make<Flag>(row, &row.control->state, self_, self_->flags, copy, kind);
 }
 
 // The flag of this transaction that serves the request: its write, else its read. One that a row
@@ -204,7 +200,7 @@ Status IccaTransaction::decide() {
 void IccaTransaction::install() {
   for (Flag* flag : written_) {
     await_data(*flag);
-    for (std::uint32_t paid = 0; paid < flag->writes; ++paid) {
+    for (std::uint32_t stored = 0; stored < flag->writes; ++stored) {
       access_.write(flag->row, [&](Image image) { copy_image(flag->copy, image); });
     }
     finish_install(*flag);

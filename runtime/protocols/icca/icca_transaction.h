@@ -13,10 +13,14 @@
 
 #include "runtime/access/record_access.h"
 #include "runtime/base/lending_pool.h"
+#include "runtime/base/setting_specs.h"
 #include "runtime/protocols/icca/gap_flags.h"
 #include "runtime/protocols/icca/mapping.h"
 
 namespace locklab::icca {
+
+inline constexpr Choice<WaitFor> kWaitFor{
+    "icca.wait_for", {{"standard", WaitFor::Standard}, {"strict", WaitFor::Strict}}};
 
 class IccaTransaction final : public Transaction {
  public:

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "runtime/mechanisms/undo_log.h"
-#include "runtime/transaction/relaxation.h"
+#include "runtime/protocols/ise/group.h"
 
 namespace locklab {
 

@@ -1,14 +1,26 @@
 // ISE, after Barga, Pu and Hseush: two-phase locking in which each transaction chooses how its
 // conflicts may be relaxed. Party decides who may lock what, and CooperativeGroup ends groups.
 #include "runtime/base/setting_specs.h"
+#include "runtime/mechanisms/next_key_locks.h"
+#include "runtime/mechanisms/undo_log.h"
 #include "runtime/protocols/ise/cooperative_group.h"
 #include "runtime/protocols/ise/party.h"
 #include "runtime/protocols/locking/lock_settings.h"
-#include "runtime/protocols/locking/locking_transaction.h"
+#include "runtime/protocols/locking/locking_protocol.h"
 #include "runtime/protocols/registry.h"
+#include "runtime/transaction/capabilities.h"
 
 namespace locklab {
 namespace {
+
+// Absent where each transaction draws its own.
+constexpr Choice<std::optional<Methods>> kDefaultMethods{
+    "ise.methods",
+    {{"none", Methods{}},
+     {"commutativity", Methods{.commutativity = true}},
+     {"recoverability", Methods{.recoverability = true}},
+     {"both", Methods{true, true}},
+     {"random", std::nullopt}}};
 
 // A group's members restart together, and could regroup into the same cycles for ever. So after
 // this many attempts a transaction runs alone.
@@ -51,20 +63,18 @@ class IseProtocol final : public LockingProtocol {
 class DefaultMethods {
  public:
   DefaultMethods(const ProtocolContext& context, ClientId client)
-      : fixed_(methods_named(context.settings.text("ise.methods"))),
-        mixed_(setting_is(context.settings, "ise.methods", "random")),
+      : fixed_(kDefaultMethods.in(context.settings)),
         random_(context.seed, Stream::Protocol, raw(client)) {}
 
-  Methods next() { return mixed_ ? Methods{random_.chance(0.7), random_.chance(0.7)} : fixed_; }
+  Methods next() { return fixed_ ? *fixed_ : Methods{random_.chance(0.7), random_.chance(0.7)}; }
 
  private:
-  Methods fixed_;
-  bool mixed_;
+  std::optional<Methods> fixed_;
   Random random_;
 };
 
 // Any operation may meet a relaxed one, so each takes effect under its queue's latch.
-class IseTransaction final : public Transaction, public Cooperation {
+class IseTransaction final : public Transaction, public Cooperation, public CommitNotes {
  public:
   IseTransaction(IseProtocol& protocol, Client& client)
       : Transaction(client),
@@ -77,14 +87,16 @@ class IseTransaction final : public Transaction, public Cooperation {
         access_(protocol.context(), client) {}
 
   void begin(const Declaration& declaration) override {
-    const Relaxation chosen =
-        declaration.relaxation != nullptr ? *declaration.relaxation : Relaxation{};
+    const auto* const declared = std::any_cast<Relaxation>(declaration.terms);
+    const auto* const member = std::any_cast<MemberTerms>(declaration.terms);
+    Relaxation chosen = declared != nullptr ? *declared : Relaxation{};
     closes_group_ = chosen.group_size > 1 && declaration.restarts < kAttemptsInGroups;
     if (closes_group_) {
       group_ = protocol_.place_in_group(chosen.group_size);
       client_.fiber().yield();  // or where steps take no time, its worker's clients never meet
-    } else if (chosen.group != nullptr) {
-      group_ = std::static_pointer_cast<CooperativeGroup>(chosen.group->shared_from_this());
+    } else if (member != nullptr) {
+      chosen.methods = member->methods;
+      group_ = std::static_pointer_cast<CooperativeGroup>(member->group->shared_from_this());
     }
     party_.choose(chosen.methods != Methods{} ? chosen.methods : defaults_.next(),
                   declaration.intent, group_.get());
@@ -160,7 +172,9 @@ class IseTransaction final : public Transaction, public Cooperation {
   }
 
   std::shared_ptr<Group> begin_group() override { return protocol_.begin_group(); }
-  [[nodiscard]] Membership membership() const override { return membership_; }
+  [[nodiscard]] CommitNote commit_note() const override {
+    return std::bit_cast<CommitNote>(membership_);
+  }
 
   [[nodiscard]] WaitState wait_state() const override {
     return wait_state_of(locker_, wanted_, access_);
@@ -172,7 +186,7 @@ class IseTransaction final : public Transaction, public Cooperation {
   Status lock(const Row& row, Mode mode, const Claim* claim) {
     if (abandoned()) return Status::GroupAborted;
     wanted_ = row.id();
-    const Status status = locker_.acquire(row.control->first, party_, mode, claim);
+    const Status status = locker_.acquire(row.control->state, party_, mode, claim);
     return abandoned() ? Status::GroupAborted : status;
   }
 
@@ -249,7 +263,7 @@ void refuse_logged_groups(Settings& settings) {
 }
 
 std::unique_ptr<Transaction> IseProtocol::attach(Client& client) {
-  return std::make_unique<IseTransaction>(*this, client);
+  return make_transaction<IseTransaction>(context().database, *this, client);
 }
 
 }  // namespace
@@ -261,9 +275,8 @@ ProtocolInfo ise_protocol() {
   entry.settings = lock_policy_settings(DeadlockPolicy::Detect);
   // A group is one transaction on several clients, with no single age or count of work.
   std::erase_if(entry.settings, [](const SettingSpec& spec) { return spec.key == "locks.victim"; });
-  entry.settings.push_back(
-      choice_spec("ise.methods", {"none", "commutativity", "recoverability", "both", "random"},
-                  "The methods of transactions that choose none; random draws a mix for each."));
+  entry.settings.push_back(kDefaultMethods.spec(
+      "The methods of transactions that choose none; random draws a mix for each."));
   entry.criterion = Criterion::AsRelaxed;
   entry.complete = refuse_logged_groups;
   entry.create = factory_of<IseProtocol>();

@@ -12,7 +12,7 @@
 #include <span>
 
 #include "runtime/mechanisms/claim.h"
-#include "runtime/transaction/relaxation.h"
+#include "runtime/protocols/ise/relaxation.h"
 
 namespace locklab {
 

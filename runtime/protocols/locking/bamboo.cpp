@@ -36,15 +36,15 @@ class BambooTransaction final : public LockingTransaction {
   // The lock does not retire until the write that follows.
   Status read_for_update(const Row& row, Image out) override {
     const Status status = lock(row, kWrite);
-    return status == Status::Ok ? read_under_latch(row, out) : status;
+    return status == Status::Ok ? read_latched(row, out) : status;
   }
 
-  Status confirm_reads() override { return locker().outlast_predecessors(); }
+  Status confirm_reads() override { return locker_.outlast_predecessors(); }
 
   // The undo log takes a write out from under later ones, so it need not wait for their undo.
   void abort() override {
-    locker().give_up();
-    locker().doom_followers(kWrite);
+    locker_.give_up();
+    locker_.doom_followers(kWrite);
     LockingTransaction::abort();
   }
 };
@@ -60,7 +60,7 @@ class Bamboo final : public LockingProtocol {
                                    .sealing = Sealing::AfterPredecessors}) {}
 
   std::unique_ptr<Transaction> attach(Client& client) override {
-    return std::make_unique<BambooTransaction>(*this, client);
+    return make_transaction<BambooTransaction>(context().database, *this, client);
   }
 };
 

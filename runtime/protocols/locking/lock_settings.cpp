@@ -8,51 +8,42 @@
 namespace locklab {
 namespace {
 
-// The words of each of these choices are in the order of the enumerators that they name.
-SettingSpec grant_setting() {
-  return choice_spec(
-      "locks.grant", {"fifo", "barging", "eldest", "ldsf"},
-      "Who gets a lock: requests in order of arrival, any that no holder blocks, the "
-      "oldest transaction, or the one that blocks the most others.");
-}
-
-SettingSpec victim_setting() {
-  return choice_spec("locks.victim", {"requester", "youngest", "least-work"},
-                     "Who breaks a deadlock: the one that closed it, the last to be submitted, "
-                     "or the one that holds the fewest locks.");
-}
-
-SettingSpec cure_setting() {
-  return choice_spec("locks.cure", {"abort", "reorder"},
-                     "Whether every deadlock has a victim, or one that only a queue's order causes "
-                     "is cured by moving a waiter ahead.");
-}
-
-SettingSpec granularity_setting() {
-  return choice_spec("locks.granularity", {"record", "table", "hierarchy"},
-                     "What is locked: records, whole tables, or records under intention locks on "
-                     "their tables.");
-}
-
-template <class Choice>
-Choice choice_of(const Settings& settings, const SettingSpec& spec) {
-  if (!settings.has(spec.key)) return Choice{};
-  const auto word = std::find(spec.words.begin(), spec.words.end(), settings.text(spec.key));
-  return static_cast<Choice>(word - spec.words.begin());
-}
+constexpr Choice<GrantOrder> kGrantOrder{"locks.grant",
+                                         {{"fifo", GrantOrder::Fifo},
+                                          {"barging", GrantOrder::Barging},
+                                          {"eldest", GrantOrder::Eldest},
+                                          {"ldsf", GrantOrder::Ldsf}}};
+constexpr Choice<VictimChoice> kVictimChoice{"locks.victim",
+                                             {{"requester", VictimChoice::Requester},
+                                              {"youngest", VictimChoice::Youngest},
+                                              {"least-work", VictimChoice::LeastWork}}};
+constexpr Choice<CycleCure> kCycleCure{
+    "locks.cure", {{"abort", CycleCure::Abort}, {"reorder", CycleCure::Reorder}}};
+constexpr Choice<Granularity> kGranularity{"locks.granularity",
+                                           {{"record", Granularity::Record},
+                                            {"table", Granularity::Table},
+                                            {"hierarchy", Granularity::Hierarchy}}};
 
 }  // namespace
 
 std::vector<SettingSpec> lock_policy_settings(DeadlockPolicy deadlocks) {
   if (deadlocks == DeadlockPolicy::NoWait) return {};
-  if (deadlocks != DeadlockPolicy::Detect) return {timeout_setting(), grant_setting()};
-  return {timeout_setting(), grant_setting(), victim_setting(), cure_setting(),
+  const SettingSpec grant = kGrantOrder.spec(
+      "Who gets a lock: requests in order of arrival, any that no holder blocks, the oldest "
+      "transaction, or the one that blocks the most others.");
+  if (deadlocks != DeadlockPolicy::Detect) return {timeout_setting(), grant};
+  return {timeout_setting(), grant,
+          kVictimChoice.spec("Who breaks a deadlock: the one that closed it, the last to be "
+                             "submitted, or the one that holds the fewest locks."),
+          kCycleCure.spec("Whether every deadlock has a victim, or one that only a queue's order "
+                          "causes is cured by moving a waiter ahead."),
           delay_spec("locks.detection_delay", 1e6,
                      "How long a blocked request waits before it searches for a deadlock.")};
 }
 
 std::vector<SettingSpec> granularity_settings() {
-  return {granularity_setting(),
+  return {kGranularity.spec("What is locked: records, whole tables, or records under intention "
+                            "locks on their tables."),
           {.key = "locks.escalation",
            .type = SettingType::Integer,
            .description = "Under hierarchy, the record locks in one table after which a "
@@ -63,17 +54,16 @@ std::vector<SettingSpec> granularity_settings() {
 }
 
 SettingSpec isolation_setting() {
-  return choice_spec("locks.isolation",
-                     {"serializable", "repeatable-read", "read-committed", "read-uncommitted"},
-                     "Which read locks are taken: on records and ranges until the end, on records "
-                     "alone until the end, on records for one read, or none.");
+  return kLockIsolation.spec(
+      "Which read locks are taken: on records and ranges until the end, on records "
+      "alone until the end, on records for one read, or none.");
 }
 
 // By default 64 steps and three commits outlast nearly every wait that is no deadlock. A commit may
 // have to wait out one flush before its own.
 void require_timeout(Settings& settings) {
   using namespace std::chrono_literals;
-  if (settings.has("locks.timeout") && setting_is(settings, "locks.timeout", "none")) {
+  if (settings.has("locks.timeout") && !timeout_of(settings)) {
     throw BadSetting("locks.timeout",
                      "this protocol has no other way to end a deadlock, so it needs one");
   }
@@ -93,25 +83,20 @@ void settle_escalation(Settings& settings) {
 
 LockPolicy lock_policy_of(const Settings& settings, DeadlockPolicy deadlocks) {
   LockPolicy policy{.deadlocks = deadlocks,
-                    .victim = choice_of<VictimChoice>(settings, victim_setting()),
-                    .grant = choice_of<GrantOrder>(settings, grant_setting()),
+                    .victim = kVictimChoice.in_or_default(settings),
+                    .grant = kGrantOrder.in_or_default(settings),
                     .timeout = timeout_of(settings),
-                    .cure = choice_of<CycleCure>(settings, cure_setting())};
+                    .cure = kCycleCure.in_or_default(settings)};
   if (settings.has("locks.detection_delay"))
     policy.detection_delay = settings.time("locks.detection_delay");
   return policy;
 }
 
 GranularityPolicy granularity_of(const Settings& settings) {
-  GranularityPolicy policy{choice_of<Granularity>(settings, granularity_setting())};
-  if (settings.has("locks.escalation") && !setting_is(settings, "locks.escalation", "none"))
-    policy.escalation = settings.count("locks.escalation");
+  GranularityPolicy policy{kGranularity.in_or_default(settings)};
+  if (settings.has("locks.escalation"))
+    policy.escalation = count_if_given(settings, "locks.escalation").value_or(policy.escalation);
   return policy;
-}
-
-Criterion isolation_of(const Settings& settings) {
-  return settings.has("locks.isolation") ? level_named(settings.text("locks.isolation"))
-                                         : Criterion::Serializable;
 }
 
 }  // namespace locklab

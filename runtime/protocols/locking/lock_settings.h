@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "locklab/settings.h"
+#include "runtime/base/setting_specs.h"
 #include "runtime/history/criterion.h"
 #include "runtime/locking/lock_policy.h"
 #include "runtime/protocols/locking/table_locks.h"
@@ -21,6 +22,12 @@ void settle_escalation(Settings& settings);
 // A setting that is absent, because the protocol does not offer it, has its default.
 LockPolicy lock_policy_of(const Settings& settings, DeadlockPolicy deadlocks);
 GranularityPolicy granularity_of(const Settings& settings);
-Criterion isolation_of(const Settings& settings);
+
+inline constexpr Choice<Criterion> kLockIsolation{
+    "locks.isolation",
+    {{"serializable", Criterion::Serializable},
+     {"repeatable-read", Criterion::RepeatableRead},
+     {"read-committed", Criterion::ReadCommitted},
+     {"read-uncommitted", Criterion::ReadUncommitted}}};
 
 }  // namespace locklab

@@ -4,7 +4,8 @@
 #include <utility>
 
 #include "runtime/protocols/locking/lock_settings.h"
-#include "runtime/protocols/locking/locking_transaction.h"
+#include "runtime/protocols/locking/semantic_transaction.h"
+#include "runtime/protocols/locking/weak_locking.h"
 
 namespace locklab {
 namespace {
@@ -39,7 +40,7 @@ LockingProtocol::LockingProtocol(const ProtocolContext& context, const LockingDe
       transaction_locks_(context.clients,
                          policy.value_or(lock_policy_of(context.settings, design.deadlocks))),
       operation_locks_(context.clients, for_operations(transaction_locks_.policy)),
-      isolation_(is_plain_two_phase(design) ? isolation_of(context.settings)
+      isolation_(is_plain_two_phase(design) ? kLockIsolation.in_or_default(context.settings)
                                             : Criterion::Serializable),
       granularity_(granularity_of(context.settings)),
       tables_(context.database.tables().size(), granularity_.granularity == Granularity::Hierarchy
@@ -47,7 +48,39 @@ LockingProtocol::LockingProtocol(const ProtocolContext& context, const LockingDe
                                                     : CoarseObjects::FastPath::Off) {}
 
 std::unique_ptr<Transaction> LockingProtocol::attach(Client& client) {
-  return std::make_unique<LockingTransaction>(*this, client);
+  if (design_.objects == ObjectLocks::ByType)
+    return make_transaction<SemanticTransaction>(context().database, *this, client);
+  switch (isolation_) {
+    case Criterion::ReadUncommitted:
+      return make_transaction<ReadUncommittedTransaction>(context().database, *this, client);
+    case Criterion::ReadCommitted:
+      return make_transaction<ReadCommittedTransaction>(context().database, *this, client);
+    case Criterion::RepeatableRead:
+      return make_transaction<RepeatableReadTransaction>(context().database, *this, client);
+    default:
+      return make_transaction<LockingTransaction>(context().database, *this, client);
+  }
+}
+
+const ConflictRule& LockingProtocol::record_rule() const {
+  if (design_.record_rule != nullptr) return *design_.record_rule;
+  return design_.records == RecordLocks::Recoverability ? recoverable_writes() : commuting_reads();
+}
+
+PageLocking LockingProtocol::page_locking(Locker& transaction) {
+  switch (design_.pages) {
+    case PageLocks::Short:
+      return PageLocking::short_locks(context_);
+    case PageLocks::Nested:
+      return {.manager = &operation_locks_, .rule = &shared_fetches()};
+    case PageLocks::RelativeConflict:
+      return {.manager = &operation_locks_, .rule = &relative_conflicts()};
+    case PageLocks::UntilCommit:
+      return {.transaction = &transaction, .rule = &shared_fetches()};
+    case PageLocks::None:
+      break;
+  }
+  return {};
 }
 
 ProtocolInfo locking_entry(std::string name, std::string summary, const LockingDesign& design) {
@@ -66,7 +99,7 @@ ProtocolInfo locking_entry(std::string name, std::string summary, const LockingD
             settle_escalation(settings);
           },
       .trial_values = {{"locks.escalation", 2}, {"locks.detection_delay", Duration(1)}},
-      .level_setting = is_plain_two_phase(design) ? isolation_setting().key : ""};
+      .level = is_plain_two_phase(design) ? &kLockIsolation : nullptr};
 }
 
 }  // namespace locklab

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <memory>
 
+#include "runtime/access/record_access.h"
 #include "runtime/protocols/locking/table_locks.h"
-#include "runtime/transaction/protocol.h"
 
 namespace locklab {
 
@@ -47,7 +47,9 @@ class LockingProtocol : public Protocol {
   [[nodiscard]] const ProtocolContext& context() const { return context_; }
   [[nodiscard]] const LockingDesign& design() const { return design_; }
   LockManager& transaction_locks() { return transaction_locks_; }
-  LockManager& operation_locks() { return operation_locks_; }
+  [[nodiscard]] const ConflictRule& record_rule() const;
+  // For the client with this locker.
+  PageLocking page_locking(Locker& transaction);
   [[nodiscard]] Criterion isolation() const { return isolation_; }
   [[nodiscard]] const GranularityPolicy& granularity() const { return granularity_; }
   CoarseObjects& tables() { return tables_; }

@@ -1,8 +1,15 @@
-// One client of a locking protocol. Protocols that only change who may lock what derive from it.
+// Two-phase locking on records, for one client. Protocols that only change who may lock what derive
+// from it.
+//
+// 1. An operation locks its record, and then reads it or changes it in place. An abort undoes the
+//    changes. All locks are held until the transaction ends.
+// 2. Under recoverability, uncommitted writes can lie on top of each other. A transaction that
+//    followed another is *pseudo-committed* until that one has ended.
+// 3. Where others may touch a record that this transaction has locked, the record is read, changed
+//    and restored only under its queue's latch.
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "runtime/mechanisms/next_key_locks.h"
 #include "runtime/mechanisms/undo_log.h"
@@ -15,12 +22,26 @@ class LockingTransaction : public Transaction {
   LockingTransaction(LockingProtocol& protocol, Client& client);
 
   void begin(const Declaration& declaration) override;
-  Status read(const Row& row, Image out) override;
-  Status write(const Row& row, ConstImage in) override;
-  Status read_for_update(const Row& row, Image out) override;
-  Status apply(std::span<Call> calls) override;
-  RangeGuard& ranges() override { return is_weak_level(isolation_) ? unguarded_ : gaps_; }
-  Status decide() override { return locker_.seal(); }
+  [[gnu::always_inline]] Status read(const Row& row, Image out) override {
+    return read_under(kRead, row, out);
+  }
+  // A write lock at once spares an upgrade. But a recoverable one would let it read dirty data.
+  Status read_for_update(const Row& row, Image out) override {
+    return read_under(layered() ? kRead : kWrite, row, out);
+  }
+  [[gnu::always_inline]] Status write(const Row& row, ConstImage in) override {
+    if (!UndoLog::has_room(locker_.arena(), in) ||
+        !(has_just_locked(row) || try_lock_alone(row, kWrite))) [[unlikely]]
+      return lock_and_write(Row(row), in);
+    const Image record(row.image.data(), in.size());
+    undo_.save_in_room(locker_.arena(), row, record);
+    copy_image(in, record);
+    return Status::Ok;
+  }
+  RangeGuard& ranges() override { return gaps_; }
+
+  Status prepare(const Participant& participant) override;
+  void release_reads(const Participant& participant) override;
   [[nodiscard]] bool pseudo_committed() const override {
     return layered() && locker_.has_predecessor();
   }
@@ -31,48 +52,44 @@ class LockingTransaction : public Transaction {
   [[nodiscard]] WaitState wait_state() const override;
 
  protected:
-  // A read or a write is a lock, and then one of the two that follow.
-  [[gnu::always_inline]] Status lock(const Row& row, Mode mode) {
-    wanted_ = row.id();
-    if (design_.records == RecordLocks::None) return Status::Ok;
-    if (needs_table_lock(row, mode)) return lock_under_table(row, mode);
-    return locker_.acquire(row.control->first, record_rule_, mode);
-  }
-  [[gnu::always_inline]] Status read_locked(const Row& row, Image out) {
-    const Status status = access_.inspect(
-        row, [&](ConstImage image) { take_effect([&] { copy_image(image, out); }); });
-    if (status == Status::Ok) access_.pay(row);
-    return status;
-  }
-  [[gnu::always_inline]] Status write_locked(const Row& row, ConstImage in) {
-    const Status status = access_.modify(row, [&](Image image) {
-      take_effect([&] {
-        undo_.save(locker_.arena(), row, image, latched_ ? &locker_.latest() : nullptr);
-        copy_image(in, image);
-      });
-    });
-    if (status == Status::Ok) access_.pay_write(row);
-    return status;
-  }
-  // Reads what the record holds, and completes no request.
-  Status read_under_latch(const Row& row, Image out);
-
+  virtual Status lock(const Row& row, Mode mode);
   virtual Status lock_gap(const Row& upper, Mode mode);
+  // Copies the record under its queue's latch, and completes no request.
+  Status read_latched(const Row& row, Image out);
 
-  // Locks for one typed operation; the request is then locker().latest(), with a claim. The first
-  // locks the table, if need be, and calls the second.
-  virtual Status claim(const Call& call);
-  virtual Status claim_object(const Call& call);
-  // Runs it. This is called under the queue's latch. It may choose among nondeterministic results.
-  virtual Value perform(const LockRequest& request, State state);
+  [[nodiscard]] bool layered() const { return design_.records == RecordLocks::Recoverability; }
 
-  Locker& locker() { return locker_; }
-  [[nodiscard]] const Locker& locker() const { return locker_; }
+  const ProtocolContext& context_;
+  LockingDesign design_;
+  const ConflictRule& record_rule_;
+  Locker locker_;
+  std::optional<TableLocks> tables_;  // absent if tables are not locked
+  RecordAccess access_;
+  UndoLog undo_;
+  RecordId wanted_;  // by the latest request
 
  private:
-  // Whether uncommitted writes can lie on top of each other.
-  [[nodiscard]] bool layered() const { return design_.records == RecordLocks::Recoverability; }
-  PageLocking page_locking(LockingProtocol& protocol);
+  [[gnu::always_inline]] Status read_under(Mode mode, const Row& row, Image out) {
+    if (!try_lock_alone(row, mode)) [[unlikely]]
+      return lock_and_read(Row(row), out, mode);
+    copy_image(row.image, out);
+    return Status::Ok;
+  }
+  // These two are passed a copy of the row, so that the usual case can keep it in registers.
+  [[gnu::noinline]] Status lock_and_read(const Row& row, Image out, Mode mode);
+  [[gnu::noinline]] Status lock_and_write(const Row& row, ConstImage in);
+  [[gnu::always_inline]] bool try_lock_alone(const Row& row, Mode mode) {
+    return copy_suffices_ && !needs_table_lock(row, mode) &&
+           locker_.try_acquire_alone(row.control->state, record_rule_, mode);
+  }
+  // The write of an update comes straight after its read.
+  [[nodiscard]] bool has_just_locked(const Row& row) const {
+    return locker_.latest().queue == &row.control->state && locker_.latest().mode == kWrite &&
+           copy_suffices_ && !needs_table_lock(row, kWrite) && locker_.fate() == Status::Ok;
+  }
+  [[nodiscard]] bool needs_table_lock(const Row& row, Mode mode) const {
+    return tables_ && !tables_->needs_nothing(row.table->id(), mode);
+  }
   template <class Action>
   [[gnu::always_inline]] void take_effect(const Action& action) {
     latched_ ? complete_latest(action) : action();
@@ -81,43 +98,14 @@ class LockingTransaction : public Transaction {
   [[gnu::noinline]] void complete_latest(const Action& action) {
     locker_.complete(locker_.latest(), action);
   }
-  [[nodiscard, gnu::always_inline]] bool needs_table_lock(const Row& row, Mode mode) const {
-    return tables_ && !tables_->needs_nothing(row.table->id(), mode);
-  }
-  // Takes a lock that nobody else wants, where that and a copy are all that an operation needs.
-  [[gnu::always_inline]] bool try_lock_directly(const Row& row, Mode mode) {
-    return direct_ && !needs_table_lock(row, mode) &&
-           locker_.try_acquire_alone(row.control->first, record_rule_, mode);
-  }
-  // The write of an update comes straight after its read.
-  [[nodiscard]] bool has_just_locked(const Row& row) const {
-    return locker_.latest().queue == &row.control->first && locker_.latest().mode == kWrite &&
-           direct_ && !needs_table_lock(row, kWrite) && locker_.fate() == Status::Ok;
-  }
-  [[gnu::noinline]] Status lock_and_read(const Row& row, Image out);
-  [[gnu::noinline]] Status lock_and_write(const Row& row, ConstImage in);
-  Status read_under_brief_lock(const Row& row, Image out);
-  Status lock_under_table(const Row& row, Mode mode);
-  Status execute(Call& call, LockRequest& request);
   void release_locks() { tables_ ? tables_->release_all() : locker_.release_all(); }
 
-  CommitTickets& commits_;
-  LockingDesign design_;
-  Criterion isolation_;
-  // Whether others may touch a record that this transaction has locked. It is then read, changed
-  // and restored only under its queue's latch.
-  bool latched_;
-  bool direct_ = false;
-  const ConflictRule& record_rule_;
-  TypeRule type_rule_;
-  Locker locker_;
-  std::optional<TableLocks> tables_;  // absent if tables are not locked
+  bool latched_;  // as in 3
+  // Whether a lock that nobody else wants, and a copy, are all that an operation needs.
+  bool copy_suffices_ = false;
+  bool sealed_ = false;
+  std::optional<CommitOrder> lock_point_;  // taken before the first lock was given up
   NextKeyLocks gaps_;
-  RangeGuard unguarded_;
-  RecordAccess access_;
-  UndoLog undo_;
-  std::vector<LockRequest*> claimed_;  // by the current operation
-  RecordId wanted_;
 };
 
 }  // namespace locklab

@@ -12,6 +12,7 @@
 //    version that is added while it runs can reach a record while it runs.
 #include <stdexcept>
 
+#include "runtime/mechanisms/scan_set.h"
 #include "runtime/mechanisms/version_store.h"
 #include "runtime/mechanisms/write_set.h"
 #include "runtime/protocols/registry.h"
@@ -33,17 +34,12 @@ struct CicadaShared {
   VersionStore versions;
 };
 
-// A gap's word is the timestamp of its youngest reader, and a new entry's row inherits that mark.
-class MarkedScanSet final : public VersionedScanSet {
- public:
-  bool try_merge(const Row& ghost, const Row& upper) override {
-    upper.entry().gap.raise_to(std::max(ghost.control->second.load(), ghost.entry().gap.load()));
-    return true;
-  }
-  void inherit(const Row& upper, const Row& added) override {
-    const Word mark = upper.entry().gap.load();
-    VersionChain(added).mark_read(nullptr, Timestamp{mark});
-    added.entry().gap.raise_to(mark);
+// The timestamps of the youngest readers of a record's own version, and of a gap.
+struct ReadMarks {
+  static Atomic<Word>& of_record(const Row& row) { return row.control->claims; }
+  static Atomic<Word>& of_gap_below(const Row& row) { return row.entry().gap; }
+  static void take_in(Atomic<Word>& mark, const Atomic<Word>& other) {
+    mark.raise_to(other.load());
   }
 };
 
@@ -88,6 +84,9 @@ class CicadaTransaction final : public Transaction {
   }
 
   RangeGuard& ranges() override { return scans_; }
+  [[nodiscard]] Occupancy occupancy_of(const Row& row) const override {
+    return occupancy_of_versioned(row);
+  }
 
   Status decide() override {
     if (intent_ == Intent::ReadOnly) return Status::Ok;
@@ -98,7 +97,8 @@ class CicadaTransaction final : public Transaction {
   }
   void install() override {
     for (const WriteSet::Write& write : writes_.all()) {
-      for (std::uint32_t paid = 0; paid < write.count; ++paid) access_.charge_write(write.row());
+      for (std::uint32_t stored = 0; stored < write.count; ++stored)
+        access_.store_version(write.row());
     }
     versions_.commit();
   }
@@ -151,7 +151,8 @@ class CicadaTransaction final : public Transaction {
     return Status::Ok;
   }
 
-  // By 5, the record's own version is either the one that was read, or older.
+  // By invariant 5 no version has reached the record meanwhile, so the one there is either the one
+  // that was read, or older.
   Status validate(const Read& read) {
     bool holds = false;
     const auto check = [&](VersionChain& chain, RecordVersion* version) {
@@ -171,7 +172,7 @@ class CicadaTransaction final : public Transaction {
   Timestamp timestamp_{};
   std::vector<Read> reads_;
   WriteSet writes_;
-  MarkedScanSet scans_;
+  StampedScanSet<ReadMarks> scans_;
 };
 
 }  // namespace

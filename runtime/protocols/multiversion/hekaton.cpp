@@ -8,6 +8,7 @@
 // 3. A read never waits. It may take the version of a preparing transaction, *speculatively*, and
 //    then has a commit dependency: it waits for that one at its own commit, and aborts with it.
 //    Dependencies lead only to earlier end timestamps, so there is no deadlock.
+#include "runtime/mechanisms/scan_set.h"
 #include "runtime/mechanisms/version_store.h"
 #include "runtime/protocols/registry.h"
 
@@ -69,15 +70,17 @@ class HekatonTransaction final : public Transaction {
     };
     if (!versions_.try_write(row, in, Timestamp::Never, is_first_writer))
       return Status::WriteConflict;
-    access_.charge_write(row);
+    access_.store_version(row);
     return Status::Ok;
   }
 
   RangeGuard& ranges() override { return scans_; }
+  [[nodiscard]] Occupancy occupancy_of(const Row& row) const override {
+    return occupancy_of_versioned(row);
+  }
 
   // A speculation held if the same write is still there once its transaction has ended.
   Status confirm_reads() override {
-    const CostWaiver waiver(client_);
     for (const Speculation& speculation : speculations_) {
       scratch_.resize(speculation.row.image.size());
       if (!versions_.read(speculation.row, scratch_, begun(), ReadMark::None))
@@ -165,7 +168,7 @@ class HekatonTransaction final : public Transaction {
   std::vector<Row> reads_;
   std::vector<Speculation> speculations_;
   std::vector<Word> scratch_;
-  VersionedScanSet scans_;
+  ScanSet scans_;
   Word place_ = 0;  // a transaction that only read comes just after the commits that it saw
 };
 

@@ -30,13 +30,15 @@ class MvtoTransaction final : public Transaction {
     const Timestamp now = versions_.timestamp();
     const auto in_time = [now](const VersionChain& chain) { return chain.admits_write_at(now); };
     if (!versions_.try_write(row, in, now, in_time)) return Status::LateWrite;
-    access_.charge_write(row);
+    access_.store_version(row);
     return Status::Ok;
   }
 
   RangeGuard& ranges() override { return marks_; }
+  [[nodiscard]] Occupancy occupancy_of(const Row& row) const override {
+    return occupancy_of_versioned(row);
+  }
 
-  Status decide() override { return Status::Ok; }
   SerialPlace order() override { return CommitOrder{raw(versions_.timestamp())}; }
   void install() override { versions_.commit(); }
   void release() override { versions_.end(); }
@@ -51,7 +53,7 @@ class MvtoTransaction final : public Transaction {
  private:
   RecordAccess access_;
   VersionWriter versions_;
-  RangeMarks marks_{has_versions};
+  RangeMarks marks_;
 };
 
 }  // namespace

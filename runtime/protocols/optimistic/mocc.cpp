@@ -8,7 +8,7 @@
 // 3. An attempt that fails leaves a *retrospective list* of what it wrote, and of its reads that
 //    were hot or failed. The next attempt takes those locks in order, as early as it can.
 //
-// A lock's queue is the record's second control word.
+// A lock's queue is the record's claims word.
 #include <algorithm>
 
 #include "runtime/base/setting_specs.h"
@@ -101,7 +101,7 @@ class MoccTransaction final : public SiloTransaction {
  protected:
   // Where nobody holds or awaits a lock on its writes, Silo's own locks are all that it needs.
   Status lock_writes() override {
-    const auto is_locked = [](const Write& write) { return write.control().second.load() != 0; };
+    const auto is_locked = [](const Write& write) { return write.control().claims.load() != 0; };
     if (std::ranges::any_of(writes(), is_locked)) {
       sort_writes();
       for (const Write& write : writes()) {
@@ -168,7 +168,7 @@ class MoccTransaction final : public SiloTransaction {
 
   Status acquire(const Lock& wanted) {
     wanted_ = wanted.record;
-    const Status status = locker_.acquire(database_.row(wanted.record).control->second,
+    const Status status = locker_.acquire(database_.row(wanted.record).control->claims,
                                           commuting_reads(), wanted.mode);
     if (status == Status::Ok) held_.push_back({wanted.record, wanted.mode, &locker_.latest()});
     return status;

@@ -12,39 +12,16 @@ void OptimisticTransaction::begin(const Declaration& /*declaration*/) {
   reads_.clear();
   writes_.clear();
   ranges().clear();
-  direct_ = access_.is_direct();
-}
-
-// Copies the record, and returns whether no commit was changing it meanwhile.
-inline bool OptimisticTransaction::try_copy(Atomic<Word>& stamp, ConstImage image, Image out) {
-  const Word seen = stamp.load(std::memory_order_acquire);
-  copy_racing(image, out);
-  if ((seen & kLocked) != 0 || stamp.load(std::memory_order_relaxed) != seen) return false;
-  reads_.emplace_back(&stamp, seen);
-  return true;
-}
-
-Status OptimisticTransaction::read(const Row& row, Image out) {
-  Atomic<Word>& stamp = row.control->first;
-  if (direct_ && !writes_.may_have(&stamp) && try_copy(stamp, row.image, out)) [[likely]]
-    return Status::Ok;
-  return read_with_care(row, out);
+  prepared_ = false;
 }
 
 Status OptimisticTransaction::read_with_care(const Row& row, Image out) {
   if (writes_.read_own(row, out, access_)) return Status::Ok;
-  Atomic<Word>& stamp = row.control->first;
-  for (bool stable = false; !stable;) {
+  Atomic<Word>& stamp = row.control->state;
+  reads_.make_room();
+  do {
     if ((stamp.load(std::memory_order_relaxed) & kLocked) != 0) await_unlocked(stamp, row.id());
-    static_cast<void>(
-        access_.inspect(row, [&](ConstImage image) { stable = try_copy(stamp, image, out); }));
-  }
-  access_.pay(row);
-  return Status::Ok;
-}
-
-Status OptimisticTransaction::write(const Row& row, ConstImage in) {
-  writes_.put(row, in);
+  } while (!access_.try_read(row, [&](ConstImage image) { return try_copy(stamp, image, out); }));
   return Status::Ok;
 }
 
@@ -98,29 +75,40 @@ void OptimisticTransaction::wake_latecomers() {
 
 // It never waits, since the writes are locked. Of a row of its own it reads what is committed.
 bool OptimisticTransaction::read_absent(const Row& row) {
-  Atomic<Word>& stamp = row.control->first;
+  Atomic<Word>& stamp = row.control->state;
   const Word seen = stamp.load(std::memory_order_acquire);
   const Read read{&stamp, seen & ~kLocked};
   if (locked_by_another(read, seen) || is_present_racing(row.image) || stamp.load() != seen)
     return false;
-  reads_.push_back(read);
+  reads_.make_room();
+  reads_.push_in_room(read);
   return true;
 }
 
-Status OptimisticTransaction::decide() {
+// A read is valid only while all the writes are locked, so every participant is prepared at once.
+Status OptimisticTransaction::prepare(const Participant& /*participant*/) {
+  if (prepared_) return Status::Ok;
   if (const Status status = lock_writes(); status != Status::Ok) return status;
   ranges().rescan([this](const Row& row) { return read_absent(row); });
   if (const std::optional<Validated> validated = validate(commits_.next(client_))) {
     validated_ = *validated;
+    prepared_ = true;
     return Status::Ok;
   }
   unlock_writes();
   return Status::Validation;
 }
 
+void OptimisticTransaction::abort() {
+  if (prepared_) unlock_writes();
+  release();
+}
+
+// Where nothing takes time, one round of wake-ups at the end is soon enough.
 void OptimisticTransaction::install() {
+  const bool direct = access_.is_direct();
   for (const Write& write : writes()) {
-    if (direct_) {
+    if (direct) {
       copy_racing({write.value, write.target.size()}, write.target);
       write.stamp->store(validated_.stamp, std::memory_order_release);
     } else {

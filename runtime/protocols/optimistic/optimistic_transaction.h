@@ -6,9 +6,9 @@
 
 #include <optional>
 #include <span>
-#include <vector>
 
 #include "runtime/access/record_access.h"
+#include "runtime/base/roomy_vector.h"
 #include "runtime/mechanisms/scan_set.h"
 #include "runtime/mechanisms/wait_room.h"
 #include "runtime/mechanisms/write_set.h"
@@ -20,14 +20,23 @@ class OptimisticTransaction : public Transaction {
   OptimisticTransaction(const ProtocolContext& context, WaitRoom& room, Client& client);
 
   void begin(const Declaration& declaration) override;
-  Status read(const Row& row, Image out) override;
-  Status write(const Row& row, ConstImage in) override;
-  Status decide() final;
+  [[gnu::always_inline]] Status read(const Row& row, Image out) override {
+    Atomic<Word>& stamp = row.control->state;
+    if (access_.is_direct() && !writes_.may_have(&stamp) && reads_.has_room() &&
+        try_copy(stamp, row.image, out)) [[likely]]
+      return Status::Ok;
+    return read_with_care(Row(row), out);  // a copy, so that the row can stay in registers
+  }
+  [[gnu::always_inline]] Status write(const Row& row, ConstImage in) override {
+    writes_.put(row, in);
+    return Status::Ok;
+  }
+  Status prepare(const Participant& participant) final;
   SerialPlace order() final { return validated_.order; }
   void install() final;
   ScanSet& ranges() override = 0;
   void release() override {}
-  void abort() override { release(); }
+  void abort() final;
   [[nodiscard]] WaitState wait_state() const override;
 
   static constexpr Word kLocked = 1;
@@ -48,7 +57,7 @@ class OptimisticTransaction : public Transaction {
   // Called with the writes locked. `ticket` orders this moment among all commits.
   virtual std::optional<Validated> validate(CommitOrder ticket) = 0;
 
-  [[nodiscard]] std::span<const Read> reads() const { return reads_; }
+  [[nodiscard]] std::span<const Read> reads() const { return reads_.all(); }
   [[nodiscard]] std::span<Write> writes() { return writes_.all(); }
   [[nodiscard]] bool locked_by_another(const Read& read, Word stamp) {
     return (stamp & kLocked) != 0 && writes_.find(read.stamp) == nullptr;
@@ -61,7 +70,15 @@ class OptimisticTransaction : public Transaction {
   void sort_writes() { writes_.sort_by_record(); }
 
  private:
-  [[gnu::always_inline]] bool try_copy(Atomic<Word>& stamp, ConstImage image, Image out);
+  // Copies the record, and returns whether no commit was changing it meanwhile. REQUIRES: reads_
+  // has room.
+  [[gnu::always_inline]] bool try_copy(Atomic<Word>& stamp, ConstImage image, Image out) {
+    const Word seen = stamp.load(std::memory_order_acquire);
+    copy_racing(image, out);
+    if ((seen & kLocked) != 0 || stamp.load(std::memory_order_relaxed) != seen) return false;
+    reads_.push_in_room({&stamp, seen});
+    return true;
+  }
   [[gnu::noinline]] Status read_with_care(const Row& row, Image out);
   static bool try_lock(Write& write);
   void unlock_unchanged(std::span<const Write> locked);
@@ -72,15 +89,15 @@ class OptimisticTransaction : public Transaction {
   WaitRoom& room_;
   CommitTickets& commits_;
   RecordAccess access_;
-  bool direct_ = false;
-  std::vector<Read> reads_;
+  bool prepared_ = false;  // its writes are locked, and its reads valid
+  RoomyVector<Read> reads_;
   WriteSet writes_;
   Validated validated_{};
   std::optional<RecordId> awaited_;
 };
 
-template <class ConcreteTransaction, class Shared = WaitRoom, Word SecondBusyBits = 0>
+template <class ConcreteTransaction, class Shared = WaitRoom, Word ClaimsBusyBits = 0>
 using OptimisticProtocol =
-    SimpleProtocol<ConcreteTransaction, Shared, OptimisticTransaction::kLocked, SecondBusyBits>;
+    SimpleProtocol<ConcreteTransaction, Shared, OptimisticTransaction::kLocked, ClaimsBusyBits>;
 
 }  // namespace locklab

@@ -17,7 +17,7 @@ namespace {
 
 enum class Priority : std::uint8_t { Lowest = 0, Highest = 15 };
 
-// What a record's second control word holds.
+// What a record's claims word holds.
 struct Reservation {
   static constexpr Word kHolderBits = 0xFFFFFFFF;
 
@@ -54,12 +54,12 @@ class PolarisTransaction final : public SiloTransaction {
   }
 
   Status read(const Row& row, Image out) override {
-    if (priority_ != Priority::Lowest) reserve(row.control->second);
+    if (priority_ != Priority::Lowest) reserve(row.control->claims);
     return SiloTransaction::read(row, out);
   }
   Status write(const Row& row, ConstImage in) override {
-    if (priority_ != Priority::Lowest) reserve(row.control->second);
-    return outranked(row.control->second) ? Status::Conflict : SiloTransaction::write(row, in);
+    if (priority_ != Priority::Lowest) reserve(row.control->claims);
+    return outranked(row.control->claims) ? Status::Conflict : SiloTransaction::write(row, in);
   }
 
   void release() override {
@@ -72,7 +72,7 @@ class PolarisTransaction final : public SiloTransaction {
   Status lock_writes() override {
     const auto any_outranked = [this] {
       return std::ranges::any_of(
-          writes(), [this](const Write& write) { return outranked(write.control().second); });
+          writes(), [this](const Write& write) { return outranked(write.control().claims); });
     };
     if (any_outranked()) return Status::Conflict;
     if (const Status status = SiloTransaction::lock_writes(); status != Status::Ok) return status;
@@ -86,9 +86,9 @@ class PolarisTransaction final : public SiloTransaction {
     const std::optional<Validated> validated = SiloTransaction::validate(ticket);
     if (!validated || priority_ == Priority::Lowest) return validated;
     for (const Write& write : writes()) {
-      const Reservation seen = Reservation::of(write.control().second.load());
+      const Reservation seen = Reservation::of(write.control().claims.load());
       if (seen.priority == priority_)
-        write.control().second.replace(seen.word(), seen.ended().word());
+        write.control().claims.replace(seen.word(), seen.ended().word());
     }
     return validated;
   }

@@ -33,18 +33,12 @@ void raise_stamp(Atomic<Word>& stamp, Word other) {
 }
 
 // A gap has a stamp too, which says from when to when it is known to be empty. Logical time can lag
-// far behind real time, so the stamps pass from a ghost to its gap, and from a gap to a new entry.
-class StampedScanSet final : public ScanSet {
- public:
-  bool try_merge(const Row& ghost, const Row& upper) override {
-    raise_stamp(upper.entry().gap, ghost.control->first.load());
-    raise_stamp(upper.entry().gap, ghost.entry().gap.load());
-    return true;
-  }
-  void inherit(const Row& upper, const Row& added) override {
-    const Word stamp = upper.entry().gap.load();
-    raise_stamp(added.control->first, stamp);
-    raise_stamp(added.entry().gap, stamp);
+// far behind real time, so even the stamps of a ghost must be kept.
+struct Spans {
+  static Atomic<Word>& of_record(const Row& row) { return row.control->state; }
+  static Atomic<Word>& of_gap_below(const Row& row) { return row.entry().gap; }
+  static void take_in(Atomic<Word>& stamp, const Atomic<Word>& other) {
+    raise_stamp(stamp, other.load());
   }
 };
 
@@ -113,7 +107,7 @@ class TicTocTransaction final : public OptimisticTransaction {
 
   bool no_wait_;
   bool early_abort_;
-  StampedScanSet scans_;
+  StampedScanSet<Spans> scans_;
 };
 
 }  // namespace

@@ -3,16 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "runtime/base/setting_specs.h"
-
 namespace locklab::request_list {
 namespace {
-
-ChooseAbort choose_abort_of(const Settings& settings) {
-  if (setting_is(settings, "request_list.choose_abort", "observers")) return ChooseAbort::Observers;
-  return setting_is(settings, "request_list.choose_abort", "by-cost") ? ChooseAbort::ByCost
-                                                                      : ChooseAbort::Mutator;
-}
 
 bool has_mutator(const Row& row) {
   return Requests(row).find([](const Request& request) { return request.mutates(); }) != nullptr;
@@ -30,7 +22,7 @@ void prefetch_requests(const Subtransaction& holder) {
 
 void remove_observers(const Subtransaction& holder) {
   for (Request* observer = holder.observers; observer != nullptr; observer = observer->earlier) {
-    if (Requests::try_leave_alone(observer->row.control->first, *observer)) continue;
+    if (Requests::try_leave_alone(observer->row.control->state, *observer)) continue;
     Requests(observer->row).remove(*observer);
   }
 }
@@ -43,9 +35,12 @@ ListTransaction::ListTransaction(const ProtocolContext& context, Timestamps& tim
       timestamps_(timestamps),
       tally_(tally),
       timeout_(timeout_of(context.settings)),
-      choose_abort_(choose_abort_of(context.settings)),
-      access_(context, client),
-      marks_(has_mutator) {}
+      choose_abort_(kChooseAbort.in(context.settings)),
+      access_(context, client) {}
+
+Occupancy ListTransaction::occupancy_of(const Row& row) const {
+  return has_mutator(row) ? Occupancy::Unsettled : occupancy_of_record(row);
+}
 
 void ListTransaction::begin(const Declaration& /*declaration*/) {
   self_ = &trees_.current().open(timestamps_.begin(client_), client_);
@@ -84,7 +79,7 @@ Status ListTransaction::read(const Row& row, Image out) {
   Request& observer = make_request(row, RequestState::AnsweredByRecord, self_->observers);
   observer.image = out.data();
   self_->observers = &observer;
-  if (!Requests::try_join_empty(row.control->first, observer) && !observe(observer)) {
+  if (!Requests::try_join_empty(row.control->state, observer) && !observe(observer)) {
     if (const Status status = await_answer(observer); status != Status::Ok) return status;
   }
   access_.read(row, [&](ConstImage image) {
@@ -143,7 +138,7 @@ Status ListTransaction::write(const Row& row, ConstImage in) {
 Status ListTransaction::admit(Request& mutator) {
   if (const Status doom = self_->doom(); doom != Status::Ok) return doom;
   Request* latest = &mutator;
-  if (!Requests::try_join_empty(mutator.row.control->first, mutator)) {
+  if (!Requests::try_join_empty(mutator.row.control->state, mutator)) {
     Requests list(mutator.row);
     list.insert_in_order(mutator);
     list.find_dependents(mutator, invalidated_);
@@ -159,7 +154,7 @@ Status ListTransaction::admit(Request& mutator) {
     }
   }
   self_->mutators = latest;
-  access_.charge_write(mutator.row);
+  access_.store_version(mutator.row);
   return Status::Ok;
 }
 
@@ -207,11 +202,10 @@ Status ListTransaction::apply_to_number(Call& call) {
     bool answered = false;
     access_.read(call.row, [&](ConstImage image) {
       Requests list(call.row);
-      call.row.control->second.store(image.back(), std::memory_order_relaxed);
+      call.row.control->claims.store(image.back(), std::memory_order_relaxed);
       list.insert_in_order(observer);
       answered = list.try_answer(observer);
     });
-    if (spec.effect == Effect::Mutates) prepay_write(client_, call.row);
     if (const Status status = answered ? Status::Ok : await_answer(observer); status != Status::Ok)
       return status;
   }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "runtime/access/record_access.h"
+#include "runtime/base/setting_specs.h"
 #include "runtime/mechanisms/range_marks.h"
 #include "runtime/protocols/request_list/requests.h"
 #include "runtime/protocols/request_list/retirement.h"
@@ -14,6 +15,10 @@ namespace locklab::request_list {
 
 // Who gives way when a late mutator would invalidate another transaction's observers.
 enum class ChooseAbort : std::uint8_t { Mutator, Observers, ByCost };
+inline constexpr Choice<ChooseAbort> kChooseAbort{"request_list.choose_abort",
+                                                  {{"mutator", ChooseAbort::Mutator},
+                                                   {"observers", ChooseAbort::Observers},
+                                                   {"by-cost", ChooseAbort::ByCost}}};
 
 struct alignas(kCacheLine) Tally {
   std::uint64_t subtransaction_retries = 0;
@@ -30,6 +35,7 @@ class ListTransaction final : public Transaction, public Subtransactions {
   Status write(const Row& row, ConstImage in) override;
   Status apply(std::span<Call> calls) override;
   RangeGuard& ranges() override { return marks_; }
+  [[nodiscard]] Occupancy occupancy_of(const Row& row) const override;
   Status decide() override { return self_->try_commit() ? Status::Ok : self_->doom(); }
   SerialPlace order() override { return CommitOrder{raw(self_->tree->timestamp)}; }
   void install() override;

@@ -14,7 +14,7 @@ class RequestLists final : public Protocol {
       : context_(context), timestamps_(context.clients), tallies_(context.clients) {}
 
   std::unique_ptr<Transaction> attach(Client& client) override {
-    return std::make_unique<request_list::ListTransaction>(context_, timestamps_,
+    return make_transaction<request_list::ListTransaction>(context_.database, context_, timestamps_,
                                                            tallies_[raw(client.id())], client);
   }
   [[nodiscard]] std::map<std::string, double> statistics() const override {
@@ -32,7 +32,7 @@ class RequestLists final : public Protocol {
     return std::none_of(tallies_.begin(), tallies_.end(), cascaded);
   }
   [[nodiscard]] bool record_at_rest(const Control& control) const override {
-    return control.first.load() == 0;
+    return control.state.load() == 0;
   }
 
  private:
@@ -51,8 +51,7 @@ ProtocolInfo request_list_protocol() {
           .criterion = Criterion::StrictlySerializable,
           .nesting = Nesting::Parallel,
           .settings = {timeout_setting(),
-                       choice_spec(
-                           "request_list.choose_abort", {"mutator", "observers", "by-cost"},
+                       request_list::kChooseAbort.spec(
                            "Who aborts when a late mutator would invalidate other transactions' "
                            "observers. by-cost: the side that has made fewer requests.")},
           .create = factory_of<RequestLists>()};

@@ -60,7 +60,7 @@ const Request* Requests::last_mutator_before(const Request& observer) const {
 
 Bounds Requests::bounds_for(const Request& observer) const {
   const auto stored =
-      static_cast<Value>(observer.row.control->second.load(std::memory_order_relaxed));
+      static_cast<Value>(observer.row.control->claims.load(std::memory_order_relaxed));
   Bounds bounds{stored, stored};
   for (const Request* request = &*begin(); request != &observer; request = request->next) {
     if (request->mutates())
@@ -132,7 +132,7 @@ void Requests::fold_up_to(const Request& mutator, Image record) {
   while (Request* first = find([](const Request& request) { return request.mutates(); })) {
     if (first->number != nullptr) {
       record.back() = first->number->mutation.applied_to(static_cast<Value>(record.back()));
-      mutator.row.control->second.store(record.back(), std::memory_order_relaxed);
+      mutator.row.control->claims.store(record.back(), std::memory_order_relaxed);
     }
     remove(*first);
     first->become(RequestState::Folded);  // the last touch: its owner may now reuse it

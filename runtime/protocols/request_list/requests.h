@@ -61,7 +61,7 @@ struct Request {
 
 class Requests : public LatchedList<Request> {
  public:
-  explicit Requests(const Row& row) : LatchedList(row.control->first) {}
+  explicit Requests(const Row& row) : LatchedList(row.control->state) {}
 
   void insert_in_order(Request& request);
   // The plain read or write of the same subtransaction that stands directly before this one, or

@@ -16,7 +16,7 @@ void Coordinator::begin(TransactionRef transaction) {
 void Coordinator::visit(const Row& row) {
   const RecordId id = row.id();
   auto& objects = objects_[static_cast<Address>((raw(id.table) + raw(id.key)) % network_.sites())];
-  Atomic<Word>* const object = &row.control->first;
+  Atomic<Word>* const object = &row.control->state;
   if (visited_.insert(id).second) objects.push_back(object);
 }
 

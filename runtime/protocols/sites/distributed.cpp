@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "runtime/base/setting_specs.h"
-#include "runtime/protocols/locking/locking_transaction.h"
+#include "runtime/protocols/locking/semantic_transaction.h"
 #include "runtime/protocols/sites/coordinator.h"
 #include "runtime/protocols/sites/site.h"
 #include "runtime/transaction/capabilities.h"
@@ -43,74 +43,69 @@ std::vector<ClientId> walk_through(const DependencyGraph& graph, ClientId self,
   return {};
 }
 
-class DistributedTransaction final : public LockingTransaction {
+class DistributedTransaction final : public SemanticTransaction {
  public:
   DistributedTransaction(LockingProtocol& protocol, Client& client, Network& network,
                          CommitCounts& counts, std::span<Atomic<bool>> locking)
-      : LockingTransaction(protocol, client),
+      : SemanticTransaction(protocol, client),
         graph_(protocol.transaction_locks().graph),
         locking_(locking),
         coordinator_(network, client.id(), counts) {}
 
   void begin(const Declaration& declaration) override {
-    LockingTransaction::begin(declaration);
-    coordinator_.begin(locker().self());
+    SemanticTransaction::begin(declaration);
+    coordinator_.begin(locker_.self());
     refused_ = false;
-  }
-  Status read(const Row& row, Image out) override {
-    coordinator_.visit(row);
-    const Status status = announced([&] { return lock(row, kRead); });
-    return status == Status::Ok ? read_locked(row, out) : status;
-  }
-  Status write(const Row& row, ConstImage in) override {
-    coordinator_.visit(row);
-    const Status status = announced([&] { return lock(row, kWrite); });
-    return status == Status::Ok ? write_locked(row, in) : status;
   }
   Status apply(std::span<Call> calls) override {
     for (const Call& call : calls) coordinator_.visit(call.row);
-    return LockingTransaction::apply(calls);
+    return SemanticTransaction::apply(calls);
   }
 
+  Status prepare(const Participant& participant) override {
+    return closes_mixed_cycle() ? refuse() : SemanticTransaction::prepare(participant);
+  }
   Status decide() override {
-    if (closes_mixed_cycle()) return refuse();
-    if (const Status status = locker().seal(); status != Status::Ok) return status;
     return coordinator_.decide() == Coordinator::Decision::Commit ? Status::Ok : refuse();
   }
   [[nodiscard]] bool pseudo_committed() const override {
-    return coordinator_.pseudo_committed() || LockingTransaction::pseudo_committed();
+    return coordinator_.pseudo_committed() || SemanticTransaction::pseudo_committed();
   }
 
   void await_predecessors(Instant deadline) override {
     coordinator_.await_clearance_until(deadline);
-    LockingTransaction::await_predecessors(deadline);
+    SemanticTransaction::await_predecessors(deadline);
   }
 
   // Once cleared, all that it depends on has ended at the sites. The base class may still wait for
   // their coordinators to hear of that, so that undo images are given up in order.
   SerialPlace order() override {
     coordinator_.await_clearance();
-    return LockingTransaction::order();
+    return SemanticTransaction::order();
   }
   void abort() override {
-    LockingTransaction::abort();
+    SemanticTransaction::abort();
     coordinator_.announce_end();
   }
 
   [[nodiscard]] WaitState wait_state() const override {
-    WaitState state = LockingTransaction::wait_state();
+    WaitState state = SemanticTransaction::wait_state();
     if (refused_) {
-      state.cycle = walk_through(graph_, locker().self().client(), [](ClientId) { return true; });
+      state.cycle = walk_through(graph_, locker_.self().client(), [](ClientId) { return true; });
     }
     return state;
   }
 
  protected:
+  Status lock(const Row& row, Mode mode) override {
+    coordinator_.visit(row);
+    return announced([&] { return SemanticTransaction::lock(row, mode); });
+  }
   Status lock_gap(const Row& upper, Mode mode) override {
-    return announced([&] { return LockingTransaction::lock_gap(upper, mode); });
+    return announced([&] { return SemanticTransaction::lock_gap(upper, mode); });
   }
   Status claim(const Call& call) override {
-    return announced([&] { return LockingTransaction::claim(call); });
+    return announced([&] { return SemanticTransaction::claim(call); });
   }
 
  private:
@@ -127,7 +122,7 @@ class DistributedTransaction final : public LockingTransaction {
   // that a member makes when it blocks.
   [[nodiscard]] bool closes_mixed_cycle() const {
     const auto blocked = [this](ClientId client) { return locking_[raw(client)].load(); };
-    return !walk_through(graph_, locker().self().client(), blocked).empty();
+    return !walk_through(graph_, locker_.self().client(), blocked).empty();
   }
   Status refuse() {
     refused_ = true;
@@ -157,7 +152,7 @@ class DistributedProtocol final : public LockingProtocol, public Servers {
 
   std::unique_ptr<Transaction> attach(Client& client) override {
     network_.attach(network_.coordinator(client.id()), client.fiber());
-    return std::make_unique<DistributedTransaction>(*this, client, network_,
+    return make_transaction<DistributedTransaction>(context().database, *this, client, network_,
                                                     counts_[raw(client.id())], locking_);
   }
 

@@ -1,17 +1,7 @@
 #include "runtime/protocols/snapshot/certified_transaction.h"
+#include <bit>
 
 namespace locklab {
-
-bool CertifiedTransaction::StampedScans::try_merge(const Row& ghost, const Row& upper) {
-  stamps.of_gap_below(upper).take_in(stamps.of_record(ghost));
-  stamps.of_gap_below(upper).take_in(stamps.of_gap_below(ghost));
-  return true;
-}
-
-void CertifiedTransaction::StampedScans::inherit(const Row& upper, const Row& added) {
-  stamps.of_record(added).take_in(stamps.of_gap_below(upper));
-  stamps.of_gap_below(added).take_in(stamps.of_gap_below(upper));
-}
 
 CertifiedTransaction::CertifiedTransaction(const ProtocolContext& context, CertifiedStore& store,
                                            Client& client, CertificationTest test)
@@ -104,7 +94,7 @@ Status CertifiedTransaction::decide() {
   if (!certificate || !stamp_reads(certificate->read_stamp)) return Status::Validation;
   take_place([&](RecordVersion& version) {
     const Timestamp replaced = shared_.stamps.of_record(version.row).written.exchange(number);
-    version.overwrite = {replaced, number, certificate->successor};
+    version.note = std::bit_cast<VersionNote>(Overwrite{replaced, number, certificate->successor});
   });
   return Status::Ok;
 }

@@ -11,6 +11,7 @@
 
 #include <vector>
 
+#include "runtime/mechanisms/scan_set.h"
 #include "runtime/protocols/snapshot/commit_stamps.h"
 #include "runtime/protocols/snapshot/snapshot_transaction.h"
 
@@ -65,15 +66,6 @@ class CertifiedTransaction final : public SnapshotTransaction {
   Status decide() override;
 
  private:
-  // Stamps pass from a ghost to its gap, and from a gap to a new entry.
-  struct StampedScans final : VersionedScanSet {
-    explicit StampedScans(const StampTable& its_stamps) : stamps(its_stamps) {}
-    bool try_merge(const Row& ghost, const Row& upper) override;
-    void inherit(const Row& upper, const Row& added) override;
-
-    const StampTable& stamps;
-  };
-
   [[nodiscard]] std::optional<Certificate> take_test(Timestamp number) const;
   [[nodiscard]] Status test_early() const;
   void add_neighbours_of_write(const Row& row);
@@ -83,7 +75,7 @@ class CertifiedTransaction final : public SnapshotTransaction {
 
   CertifiedStore& shared_;
   CertificationTest test_;
-  StampedScans scans_;
+  StampedScanSet<const StampTable&> scans_;
   std::vector<Row> reads_;  // that are not known to have been overwritten
   Neighbours neighbours_;
 };

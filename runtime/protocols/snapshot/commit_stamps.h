@@ -12,11 +12,6 @@ namespace locklab {
 struct CommitStamps {
   Atomic<Timestamp> written;
   Atomic<Timestamp> read;
-
-  void take_in(const CommitStamps& other) {
-    written.raise_to(other.written.load());
-    read.raise_to(other.read.load());
-  }
 };
 
 // Both control words of a record are in use, so the stamps lie in arrays beside the tables.
@@ -36,6 +31,10 @@ class StampTable {
   }
   // REQUIRES: the table has an index.
   [[nodiscard]] CommitStamps& of_gap_below(const Row& row) const { return (&of_record(row))[1]; }
+  static void take_in(CommitStamps& stamps, const CommitStamps& others) {
+    stamps.written.raise_to(others.written.load());
+    stamps.read.raise_to(others.read.load());
+  }
 
  private:
   static std::size_t stamps_per_slot(const Table& table) { return table.indexed() ? 2 : 1; }

@@ -1,5 +1,6 @@
 #include "runtime/protocols/snapshot/snapshot_transaction.h"
 
+#include <bit>
 #include "runtime/protocols/registry.h"
 
 namespace locklab {
@@ -7,7 +8,7 @@ namespace {
 
 std::optional<Overwrite> overwrite_by(const RecordVersion* successor) {
   if (successor == nullptr || successor->written == Timestamp::Never) return std::nullopt;
-  return successor->overwrite;
+  return std::bit_cast<Overwrite>(successor->note);
 }
 
 }  // namespace
@@ -27,20 +28,24 @@ void SnapshotTransaction::begin(const Declaration& declaration) {
 }
 
 // A row with no chain holds a version that every live transaction sees.
+bool SnapshotTransaction::copy_version(const Row& row, Image out,
+                                       std::optional<Overwrite>& overwrite) const {
+  if (!has_versions(row)) return false;
+  const VersionChain chain(row);
+  const RecordVersion* version = chain.newest_at(Timestamp::Never);
+  if (version != nullptr && !version->is_draft_of(client_.id())) {
+    version = chain.newest_at(view_ == ReadView::Latest ? last_visible() : snapshot());
+    overwrite = overwrite_by(chain.successor_of(version));
+  }
+  if (version != nullptr) copy_image(version->image, out);
+  return version != nullptr;
+}
+
 std::optional<Overwrite> SnapshotTransaction::read_version(const Row& row, Image out) {
   std::optional<Overwrite> overwrite;
-  const RecordVersion* version = nullptr;
-  if (has_versions(row)) {
-    const VersionChain chain(row);
-    version = chain.newest_at(Timestamp::Never);
-    if (version != nullptr && !version->is_draft_of(client_.id())) {
-      version = chain.newest_at(view_ == ReadView::Latest ? last_visible() : snapshot());
-      overwrite = overwrite_by(chain.successor_of(version));
-    }
-    if (version != nullptr) copy_image(version->image, out);
-  }
-  access_.read(row, [&](ConstImage record) {
-    if (version == nullptr) copy_image(record, out);
+  const bool copied = copy_version(row, out, overwrite);
+  access_.read(row, [copied, out](ConstImage record) {
+    if (!copied) copy_image(record, out);
   });
   return overwrite;
 }
@@ -59,8 +64,11 @@ Status SnapshotTransaction::read(const Row& row, Image out) {
 // A row that the transaction cannot see is none of its business, whoever is inserting it.
 Status SnapshotTransaction::read_for_update(const Row& row, Image out) {
   if (row.table->indexed()) {
-    const CostWaiver waiver(client_);
-    read_version(row, out);
+    std::optional<Overwrite> overwrite;
+    const bool copied = copy_version(row, out, overwrite);
+    access_.peek(row, [copied, out](ConstImage record) {
+      if (!copied) copy_image(record, out);
+    });
   }
   const Status status = !row.table->indexed() || is_present(out) ? lock(row) : Status::Ok;
   return status == Status::Ok ? read(row, out) : status;
@@ -70,7 +78,7 @@ Status SnapshotTransaction::write(const Row& row, ConstImage in) {
   if (const Status status = lock(row); status != Status::Ok) return status;
   versions_.try_write(row, in, Timestamp::Never,
                       [](const VersionChain& /*chain*/) { return true; });
-  access_.charge_write(row);
+  access_.store_version(row);
   return Status::Ok;
 }
 
@@ -87,7 +95,7 @@ Status SnapshotTransaction::lock(const Row& row) {
   };
   if (has_lost()) return Status::WriteConflict;
   wanted_ = row.id();
-  const Status status = locker_.acquire(row.control->second, commuting_reads(), kWrite);
+  const Status status = locker_.acquire(row.control->claims, commuting_reads(), kWrite);
   return status == Status::Ok && has_lost() ? Status::WriteConflict : status;
 }
 

@@ -1,6 +1,6 @@
 // What read committed and snapshot isolation share, as PostgreSQL runs them. A read never waits. A
 // write locks its record until the transaction ends, and adds a version that others cannot see
-// until its commit is published. The lock's queue is the record's second control word.
+// until its commit is published. The lock's queue is the record's claims word.
 #pragma once
 
 #include <optional>
@@ -23,6 +23,13 @@ struct SnapshotStore {
   LockManager write_locks;
 };
 
+// What a version's note tells those who read the one before it, where such reads are certified.
+struct Overwrite {
+  Timestamp replaced{};   // when that one was written
+  Timestamp committed{};  // when it was overwritten
+  Timestamp successor{};  // stands for the transactions that its overwriter must precede
+};
+
 // Which commits a read sees.
 enum class ReadView : std::uint8_t {
   Latest,    // all that are visible by then; a write goes ahead once it has the lock
@@ -39,6 +46,9 @@ class SnapshotTransaction : public Transaction {
   Status read_for_update(const Row& row, Image out) final;
   Status write(const Row& row, ConstImage in) override;
   RangeGuard& ranges() override { return unguarded_; }
+  [[nodiscard]] Occupancy occupancy_of(const Row& row) const final {
+    return occupancy_of_versioned(row);
+  }
   Status decide() override;
   SerialPlace order() final { return order_; }
   void install() final;
@@ -69,13 +79,11 @@ class SnapshotTransaction : public Transaction {
   [[nodiscard]] std::span<RecordVersion* const> drafts() const { return versions_.drafts(); }
 
  private:
-  struct Unguarded final : RangeGuard {
-    Occupancy occupancy_of(const Row& row) override { return occupancy_of_versioned(row); }
-  };
-
   [[nodiscard]] Timestamp last_visible() const {
     return Timestamp{store_.commits.last_visible().load()};
   }
+  // Copies the version that it sees, and returns false if that is the one in the record.
+  bool copy_version(const Row& row, Image out, std::optional<Overwrite>& overwrite) const;
   [[nodiscard]] bool lost_to_earlier_writer(const VersionChain& chain) const;
   Status lock(const Row& row);
 
@@ -84,7 +92,7 @@ class SnapshotTransaction : public Transaction {
   Locker locker_;
   RecordAccess access_;
   VersionWriter versions_;
-  Unguarded unguarded_;
+  RangeGuard unguarded_;
   RecordId wanted_;
   Timestamp number_{};
   CommitOrder order_{};

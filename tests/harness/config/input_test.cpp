@@ -2,9 +2,9 @@
 #include <string>
 #include <vector>
 
+#include "harness/config/choices.h"
 #include "harness/config/experiment.h"
 #include "harness/config/setting_parser.h"
-#include "runtime/base/setting_specs.h"
 #include "tests/support/catch.h"
 #include "text/spelling.h"
 #include "text/text_file.h"
@@ -64,9 +64,9 @@ TEST_CASE("the nearest name allows for slips and for missing parts") {
 
 TEST_CASE("a mistyped key is an error in our code, and still false for outside programs") {
   const Settings settings{{"engine", "virtual"}};
-  CHECK(setting_is(settings, "engine", "virtual"));
-  CHECK_FALSE(setting_is(settings, "engine", "threads"));
-  CHECK_THROWS_AS(setting_is(settings, "engin", "virtual"), BadSetting);
+  CHECK(kEngine.in(settings) == EngineKind::Virtual);
+  CHECK_THROWS_AS(kEngine.in({{"engin", "virtual"}}), BadSetting);
+  CHECK_THROWS_AS(kEngine.in({{"engine", "virtul"}}), BadSetting);
   CHECK_FALSE(settings.is("engin", "virtual"));
 }
 

@@ -61,5 +61,14 @@ TEST_CASE("in the variants of a protocol every two values of two choices meet") 
   CHECK(variants.front().settings.values().empty());
 }
 
+TEST_CASE("every protocol passes a few schedules of each kind", "[brief]") {
+  check_each(Variants::Defaults, 40,
+             [](const Candidate& each) { return check_random_schedules(each, Seed{1}, 40); });
+  check_each(Variants::Defaults, 20,
+             [](const Candidate& each) { return check_row_schedules(each, Seed{1}, 20); });
+  check_each(Variants::Defaults, 40,
+             [](const Candidate& each) { return check_races(each, Seed{1}, 40); });
+}
+
 }  // namespace
 }  // namespace locklab

@@ -125,5 +125,12 @@ TEST_CASE("a failure names its seed, and that seed alone gives the same failure"
   CHECK(check_races(none, culprit, 1).failure == search.failure);
 }
 
+TEST_CASE("every protocol passes a few races at its atomic operations", "[brief]") {
+  check_each(Variants::Defaults, 20,
+             [](const Candidate& each) { return check_races(each, Seed{1}, 20); });
+  check_each(Variants::Defaults, 5,
+             [](const Candidate& each) { return check_row_schedules(each, Seed{1}, 5); });
+}
+
 }  // namespace
 }  // namespace locklab

@@ -19,8 +19,8 @@ namespace {
 
 constexpr Isolation kPlain{};
 constexpr Isolation kStrict{.real_time = true};
-constexpr Isolation kSnapshot{IsolationLevel::Snapshot};
-constexpr Isolation kCommitted{IsolationLevel::ReadCommitted};
+constexpr Isolation kSnapshot{Criterion::Snapshot};
+constexpr Isolation kCommitted{Criterion::ReadCommitted};
 
 // "proved", "undecided", the types of the anomalies, or the error.
 std::string judge(const std::string& text, Isolation isolation = kPlain,
@@ -115,7 +115,7 @@ TEST_CASE("a process's order counts only when it is asked for") {
       "{:type :ok :process 0 :value [[:append :x 1]]} {:type :ok :process 0 :value [[:r :x []]]}";
   CHECK(judge(lost, kStrict) == "proved");
   CHECK(judge(lost, {.session = true}) == "G-single-process");
-  CHECK(judge(lost, {.level = IsolationLevel::Snapshot, .session = true}) == "G-single-process");
+  CHECK(judge(lost, {.level = Criterion::Snapshot, .session = true}) == "G-single-process");
   CHECK(judge("{:type :invoke :value [[:r :k] [:w :k 4]]} {:type :ok :value [[:r :k nil] [:w :k "
               "4]]}") == "proved");
 }
@@ -396,11 +396,11 @@ TEST_CASE("Elle's own histories get the right verdicts", "[.][external]") {
 }
 
 TEST_CASE("PostgreSQL's histories keep their own level, and no stronger one", "[.][external]") {
-  for (const IsolationLevel ran_at : kIsolationLevels) {
+  for (const Criterion ran_at : kCheckedLevels) {
     const Observation history = parse_history(read_text_file(
-        external_data() / "postgres" / fmt::format("history-{}.json", name_of(ran_at))));
-    for (const IsolationLevel level : kIsolationLevels) {
-      CAPTURE(name_of(ran_at), name_of(level));
+        external_data() / "postgres" / fmt::format("history-{}.json", level_name(ran_at))));
+    for (const Criterion level : kCheckedLevels) {
+      CAPTURE(level_name(ran_at), level_name(level));
       CHECK(check_history(history, {level}).conclusion ==
             (level <= ran_at ? Conclusion::Proved : Conclusion::Refuted));
     }

@@ -1,11 +1,17 @@
 # The example's sources are here too, to come under the warnings, the sanitizers and clang-tidy.
 set(example ${PROJECT_SOURCE_DIR}/examples/extension)
 set(managers ${PROJECT_SOURCE_DIR}/examples/lock-managers)
+locklab_library(locklab_example_protocols
+  SOURCES ${example}/optimistic.cpp ${example}/ordered_locking.cpp ${example}/two_phase_locking.cpp)
 locklab_test(extension_test
-  SOURCES extension_test.cpp blocking_test.cpp toolkit_test.cpp ${example}/optimistic.cpp
-          ${example}/ordered_locking.cpp ${example}/transfers.cpp ${example}/two_phase_locking.cpp
+  SOURCES extension_test.cpp blocking_test.cpp toolkit_test.cpp ${example}/transfers.cpp
           ${managers}/keyed.cpp
-  LIBRARIES locklab_extension locklab_conformance locklab_equal_terms locklab_keyed)
+  LIBRARIES locklab_example_protocols locklab_extension locklab_conformance locklab_equal_terms
+            locklab_keyed)
+locklab_test(extension_threads_test
+  SOURCES threads_test.cpp
+  LIBRARIES locklab_example_protocols locklab_extension
+  LABELS threaded)
 locklab_library(locklab_example_main SOURCES ${example}/main.cpp)
 
 # These are only for clang-tidy: the test of the installed package builds and runs them.

@@ -100,6 +100,38 @@ class OwnCopies final : public ext::StagedTransaction {
   Copies own_;
 };
 
+// Two-phase locking with private writes, which makes this many calls to pay for each operation.
+template <int Payments>
+class Paying final : public ext::StagedTransaction {
+ public:
+  Paying(ext::Toolkit& toolkit, NothingShared& /*shared*/) : toolkit_(toolkit) {}
+
+  Status read(RecordId record, Image out) override {
+    const Status status = toolkit_.lock(record, locks::Mode::Shared);
+    if (status != Status::Ok) return status;
+    toolkit_.peek(record, out);
+    if (own_.contains(record)) std::ranges::copy(own_[record], out.begin());
+    for (int paid = 0; paid < Payments; ++paid) toolkit_.pay_for_read(record);
+    return Status::Ok;
+  }
+  Status write(RecordId record, ConstImage in) override {
+    const Status status = toolkit_.lock(record, locks::Mode::Exclusive);
+    if (status != Status::Ok) return status;
+    own_[record].assign(in.begin(), in.end());
+    for (int paid = 0; paid < Payments; ++paid) toolkit_.pay_for_write(record);
+    return Status::Ok;
+  }
+  Status commit() override { return Status::Ok; }
+  void install() override {
+    for (const auto& [record, image] : own_) toolkit_.poke(record, image);
+  }
+  void end(ext::Ending /*ending*/) override { own_.clear(); }
+
+ private:
+  ext::Toolkit& toolkit_;
+  Copies own_;
+};
+
 struct DirtyWriter {
   ext::AttemptId attempt;
   ClientId client;
@@ -185,6 +217,7 @@ TEST_CASE("a twin of a built-in protocol has exactly its figures in virtual time
   const std::vector<Settings> loads{
       {{"workload.records", 100}},
       {{"workload.records", 100}, {"log.flush_time", 5ms}},
+      {{"workload.records", 100}, {"resources.io_time", 2ms}},
       {{"workload.name", "custom"}, {"table.t.records", 20}, {"class.c.steps", "update 2 t"}},
       {{"workload.name", "ycsb"},
        {"workload.ycsb_mix", "E"},
@@ -209,6 +242,35 @@ TEST_CASE("a twin of a built-in protocol has exactly its figures in virtual time
       CHECK((figures_of(added) == figures_of(built_in)));
     }
   }
+}
+
+TEST_CASE("a protocol that forgets to pay, or pays twice, has the figures of one that pays once") {
+  const Catalog catalog = catalog_with({.protocols = {staged<Paying<0>, NothingShared>("never"),
+                                                      staged<Paying<1>, NothingShared>("once"),
+                                                      staged<Paying<2>, NothingShared>("twice")}});
+  const int pages = GENERATE(0, 30);
+  const auto run = [&](const char* protocol, const char* write_cost) {
+    return run_once({{"protocol", protocol},
+                     {"engine", "virtual"},
+                     {"transactions", 200},
+                     {"clients.mpl", 8},
+                     {"workload.records", 100},
+                     {"workload.pages", pages},
+                     {"resources.cpu_time", 1ms},
+                     {"resources.io_time", 2ms},
+                     {"resources.write_cost", write_cost}},
+                    Seed{1}, catalog);
+  };
+  const Measurement once = run("once", "issue");
+  CHECK(verdict(once) == "passed");
+  CHECK(once.metrics.restart_ratio > 0);
+  CHECK((figures_of(run("never", "issue")) == figures_of(once)));
+  CHECK((figures_of(run("twice", "issue")) == figures_of(once)));
+  // The older model leaves a protocol the time of a payment, but not its amount.
+  const auto work = [&](const char* protocol) {
+    return in_seconds(run(protocol, "install").metrics.service_time.value_or(0s));
+  };
+  CHECK(std::abs(work("never") / work("twice") - 1) < 0.05);
 }
 
 TEST_CASE("the twins conform, with each way of guarding ranges") {

@@ -16,7 +16,7 @@ Measurement simulate(const Settings& given, const ext::Extensions& extensions = 
                      Seed seed = Seed{1}) {
   const Settings settings = resolve(catalog_with(extensions),
                                     with({{"engine", "manycore"}, {"transactions", 400}}, given));
-  return prepare_manycore().measure(&extensions, settings, seed, {});
+  return std::get<Measurement>(prepare_manycore().run_point(&extensions, settings, seed, {}));
 }
 
 // It only counts its transactions, and so suits a load that only reads.
@@ -164,6 +164,16 @@ TEST_CASE("a run on trees that are large enough to load in parallel repeats exac
                           {"transactions", 20}};
   const Metrics first = simulate(settings).metrics;
   for (int again = 0; again < 3; ++again) CHECK(simulate(settings).metrics == first);
+}
+
+TEST_CASE("a protocol of each family passes a short run on a few simulated cores", "[brief]") {
+  const char* const protocol = GENERATE("2pl", "silo", "mvto", "icca", "request-list", "ssi");
+  CAPTURE(protocol);
+  const Settings crowded{
+      {"protocol", protocol}, {"threads", 4}, {"transactions", 100}, {"workload.records", 100}};
+  CHECK(verdict(simulate(crowded)) == "passed");
+  CHECK(verdict(simulate(with(crowded, {{"workload.name", "ycsb"}, {"workload.ycsb_mix", "E"}}))) ==
+        "passed");
 }
 
 }  // namespace

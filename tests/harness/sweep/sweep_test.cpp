@@ -50,6 +50,39 @@ std::vector<Result> results_of(const SweepPlan& plan, std::span<const Result> ea
   return results;
 }
 
+TEST_CASE("a point with one setting changed derives its defaults again, and keeps its id") {
+  using namespace std::chrono_literals;
+  const SweepPlan plan =
+      plan_of("resources.cpu_time = ['1ms', '2ms']\nclients.mpl = 4\ntransactions = 40");
+  const SweepPoint& point = plan.points.front();
+  CHECK_FALSE(point.given.has("clients.backoff"));
+  CHECK(point.settings.time("clients.backoff") == 1ms);
+  CHECK(point.id != plan.points.back().id);
+
+  const SweepPoint changed =
+      point.with(Catalog::builtin(), {{"resources.cpu_time", 5ms}, {"duration", 1s}});
+  CHECK(changed.settings.time("clients.backoff") == 5ms);
+  CHECK(changed.settings.time("warmup") == 50ms);
+  CHECK(changed.settings.integer("clients.mpl") == 4);
+  CHECK(changed.id == point.id);
+}
+
+TEST_CASE("a stall is an outcome with its cause and its cure, and the sweep can go on") {
+  const SweepPlan plan = plan_of(
+      "transactions = 10\nwatchdog = '200ms'\nclients.mpl = [3, 1]\nclients.restart = 'redraw'\n"
+      "workload.name = 'custom'\ntable.t.records = 1\ntable.u.records = 1\n"
+      "class.c.steps = 'read t; update u; write t'");
+  std::vector<Stall> stalls;
+  const auto keep = [&](const Run& /*run*/, const Stall& stall) { stalls.push_back(stall); };
+  CHECK(results_of(plan, {}, {.stalled = keep}).size() == 1);
+  REQUIRE(stalls.size() == 1);
+  CHECK(stalls[0].symptom == Stall::Symptom::Watchdog);
+  const Livelock livelock = stalls[0].livelock.value_or(Livelock{});
+  CHECK(livelock.restarts.by_cause[raw(Status::Deadlock)] > 12);
+  CHECK((livelock.cure && livelock.cure->first == "clients.backoff"));
+  CHECK_THROWS_WITH(results_of(plan), ContainsSubstring("stalled in a livelock"));
+}
+
 TEST_CASE("lists multiply, and the first one changes slowest") {
   const SweepPlan plan = plan_of("seed = [7, 8]\nprotocol = ['2pl', 'icca']\nrepetitions = 3");
   CHECK(labels_of(plan) == Labels{"2pl seed=7", "icca seed=7", "2pl seed=8", "icca seed=8"});

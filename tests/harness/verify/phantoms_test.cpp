@@ -1,4 +1,5 @@
 #include "harness/verify/verifier.h"
+#include "runtime/protocols/ise/relaxation.h"
 #include "tests/support/catch.h"
 
 namespace locklab {
@@ -54,7 +55,8 @@ TEST_CASE("write skew on a range is a phantom under every criterion") {
       {{1, Key{0}}, {5, Key{1}}, {6, Key{2}}});
   const Criterion criterion = GENERATE(Criterion::None, Criterion::Serializable,
                                        Criterion::StrictlySerializable, Criterion::AsRelaxed);
-  history.clients[0].transactions[0].import_limit = 1;  // or the relaxed check would not run
+  history.terms = Relaxation{.methods = {.import_limit = 1}};  // or the relaxed check would not run
+  history.clients[0].transactions[0].intent = Intent::ReadOnly;
   CHECK_THAT(key_verdict(history, criterion),
              ContainsSubstring("scanned keys 2 to 9 and missed key"));
 }

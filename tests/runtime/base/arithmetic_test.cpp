@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "runtime/base/memory_observer.h"
 #include "tests/support/catch.h"
 
 namespace locklab {

@@ -39,7 +39,7 @@ struct TimedPlan {
 };
 using TimedEnds = std::vector<std::pair<Status, Duration>>;
 
-Status play_plan(const TimedPlan& plan, Session& session, Fiber& fiber) {
+Status play_plan(const TimedPlan& plan, LocalSession& session, Fiber& fiber) {
   std::array<Word, 2> image{};
   fiber.sleep_until(Instant(plan.start));
   session.begin({});
@@ -56,7 +56,7 @@ TimedEnds under_tictoc(const Settings& settings, const std::vector<TimedPlan>& p
   TimedSessions sessions("tictoc", settings, database, 10ms, LogRelease::Durable);
   TimedEnds ends(plans.size());
   for (std::size_t index = 0; index < plans.size(); ++index) {
-    sessions.add([&, index](Session& session, Fiber& fiber) {
+    sessions.add([&, index](LocalSession& session, Fiber& fiber) {
       const Status status = play_plan(plans[index], session, fiber);
       ends[index] = {status, fiber.now().time_since_epoch()};
     });

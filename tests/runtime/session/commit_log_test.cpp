@@ -110,5 +110,29 @@ TEST_CASE("the log serves sites, subtransactions and error bounds, and refuses g
                     ContainsSubstring("groups cannot be logged"));
 }
 
+// One client does 1 ms of work for each of forty terminals, and a flush takes 10 ms.
+TEST_CASE("a flush that holds nothing bounds the response time, and not the clients' work",
+          "[virtual]") {
+  using namespace std::chrono_literals;
+  const auto run = [](const char* holds) {
+    return run_once({{"engine", "virtual"},
+                     {"transactions", 800},
+                     {"clients.mpl", 1},
+                     {"clients.terminals", 40},
+                     {"workload.min_length", 1},
+                     {"workload.max_length", 1},
+                     {"workload.write_probability", 1.0},
+                     {"resources.cpu_time", 1ms},
+                     {"log.flush_time", 10ms},
+                     {"log.release", "early"},
+                     {"log.flush_holds", holds}});
+  };
+  CHECK(std::abs(run("place").metrics.throughput - 1000.0 / 11) < 0.01);
+  const Measurement freed = run("nothing");
+  CHECK(verdict(freed) == "passed");
+  CHECK(freed.audit.empty());
+  CHECK(std::abs(freed.metrics.throughput - 1000) < 15);
+}
+
 }  // namespace
 }  // namespace locklab

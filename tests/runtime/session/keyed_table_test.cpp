@@ -1,4 +1,4 @@
-#include "runtime/session/keyed_table.h"
+#include "workloads/common/keyed_table.h"
 
 #include "tests/support/row_windows.h"
 #include "tests/support/timed_sessions.h"
@@ -129,7 +129,7 @@ TEST_CASE("an erasure that is released early keeps its ghost until the eraser en
   const Index& index = database.table(table.id).index();
   TimedSessions sessions(protocol, {}, database, 10ms, LogRelease::Early);
   std::array<Word, 3> row{};
-  sessions.add([&](Session& session, Fiber& fiber) {
+  sessions.add([&](LocalSession& session, Fiber& fiber) {
     session.begin({});
     CHECK(table.insert(session, 5, row) == Status::Ok);
     session.abort();
@@ -144,11 +144,11 @@ TEST_CASE("an erasure that is released early keeps its ghost until the eraser en
     session.entries().sweep();
     CHECK_FALSE(index.find(5));
   });
-  sessions.add([&](Session& session, Fiber& fiber) {
+  sessions.add([&](LocalSession& session, Fiber& fiber) {
     fiber.sleep_until(Instant(30ms));
     session.begin({});
-    Scan scan(session, table.id, {1, 9}, Direction::Ascending, Intent::Update);
-    CHECK((scan.next(row) && scan.erase(row) == Status::Ok));
+    const Scan scan(session, table.id, {1, 9}, Direction::Ascending, Intent::Update);
+    CHECK((scan->next(row) && scan->erase(row) == Status::Ok));
     CHECK(TimedSessions::commit(session) == Status::Ok);
   });
   REQUIRE(sessions.run() == RunEnd::Finished);

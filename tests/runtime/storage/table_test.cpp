@@ -24,7 +24,7 @@ TEST_CASE("records overlap neither each other nor any control word") {
   for (std::uint32_t key = 0; key < spec.records; ++key) {
     const Row row = table.row(Key{key});
     CHECK(std::count(row.image.begin(), row.image.end(), key + 1) == std::ssize(row.image));
-    CHECK((row.control->first.load() | row.control->second.load()) == 0);
+    CHECK((row.control->state.load() | row.control->claims.load()) == 0);
     if (!table.paged()) continue;
     const Page page = table.page_of(row.key);
     CHECK(page.header->stores.load() == 0);

@@ -1,14 +1,16 @@
-#include "runtime/session/scan.h"
+#include "runtime/session/index_cursor.h"
 
 #include <algorithm>
 
+#include "runtime/session/local_session.h"
 #include "runtime/storage/btree.h"
 
 namespace locklab {
 
-Scan::Scan(Session& session, TableId table, KeyRange keys, Direction direction, Intent intent)
+IndexCursor::IndexCursor(LocalSession& session, const Table& table, KeyRange keys,
+                         Direction direction, Intent intent)
     : session_(session),
-      table_(session.database().table(table)),
+      table_(table),
       rest_{keys.low, std::min(keys.high, kEndKey - 1)},
       direction_(direction),
       intent_(intent),
@@ -16,12 +18,12 @@ Scan::Scan(Session& session, TableId table, KeyRange keys, Direction direction, 
   restart();
 }
 
-void Scan::restart() {
+void IndexCursor::restart() {
   batch_used_ = batch_size_ = 0;
   next_batch_ = direction_ == Direction::Ascending ? rest_.low : rest_.high;
 }
 
-bool Scan::next(Image row) {
+bool IndexCursor::next(Image row) {
   if (finished_) return false;
   const bool ascending = direction_ == Direction::Ascending;
   Progress progress{};
@@ -37,7 +39,7 @@ bool Scan::next(Image row) {
   if (progress == Progress::Failed) return false;
   if (progress != Progress::Found) {
     session_.note_keys({.kind = KeyEventKind::FoundNone, .table = table_.id(), .keys = rest_});
-    if (!paid_) session_.pay_for_search(table_);
+    if (!paid_) session_.charge_search(table_);
     return false;
   }
   session_.note_keys({KeyEventKind::Found, table_.id(), current_,
@@ -47,13 +49,13 @@ bool Scan::next(Image row) {
   return true;
 }
 
-Scan::Progress Scan::look_up(Image row) {
+IndexCursor::Progress IndexCursor::look_up(Image row) {
   const Row stored = session_.entries().look_up(table_, rest_.low);
   return visit({rest_.low, stored.key}, stored, row);
 }
 
 // The table's end stops it at the latest. A gap with no key of the range in it is not read.
-Scan::Progress Scan::ascend(Image row) {
+IndexCursor::Progress IndexCursor::ascend(Image row) {
   IndexKey from = rest_.low;
   std::optional<Key> lower = last_row_;
   for (;;) {
@@ -73,7 +75,7 @@ Scan::Progress Scan::ascend(Image row) {
   }
 }
 
-Scan::Progress Scan::descend(Image row) {
+IndexCursor::Progress IndexCursor::descend(Image row) {
   std::optional<Key> upper = last_row_;
   if (!upper) {
     const IndexEntry top = table_.tree().successor(rest_.high).value_or(IndexEntry{});
@@ -97,7 +99,7 @@ Scan::Progress Scan::descend(Image row) {
 }
 
 // A short range needs few entries: one for each key, and the one beyond.
-void Scan::take_batch() {
+void IndexCursor::take_batch() {
   const std::size_t wanted = std::min<IndexKey>(rest_.high - rest_.low, kBatch - 1) + 1;
   batch_size_ = table_.tree().scan(next_batch_, direction_, std::span(batch_).first(wanted));
   batch_used_ = 0;
@@ -111,50 +113,46 @@ void Scan::take_batch() {
 }
 
 // The gap must begin at the entry `lower`, or if that is not known, anywhere below `keys`.
-Scan::Progress Scan::cross(const Row& upper, KeyRange keys, std::optional<Key> lower) {
+IndexCursor::Progress IndexCursor::cross(const Row& upper, KeyRange keys,
+                                         std::optional<Key> lower) {
   const Link link = upper.entry().link();
   if (link.removed()) return Progress::Moved;
   const bool adjacent = lower ? link.previous == *lower : table_.is_below(link.previous, keys.low);
   if (!adjacent) return Progress::Moved;
-  status_ = session_.ranges().read_gap({upper, link, keys});
+  status_ = session_.entries().guard().read_gap({upper, link, keys});
   if (status_ != Status::Ok) return Progress::Failed;
   return upper.entry().link() == link ? Progress::Passed : Progress::Moved;
 }
 
 // A watched entry is taken for a ghost. If its row is present after all, it is pinned, read again,
 // and paid for.
-Scan::Progress Scan::visit(IndexEntry entry, const Row& stored, Image row) {
+IndexCursor::Progress IndexCursor::visit(IndexEntry entry, const Row& stored, Image row) {
   current_ = entry;
-  const auto read = [&] {
-    return intent_ == Intent::Update ? session_.read_for_update(record(), row)
-                                     : session_.read(record(), row);
-  };
   if (stored.entry().watched.load() != Epoch::None) {
-    const CostWaiver waiver(session_.client());
-    status_ = read();
+    status_ = session_.read_row(stored, row, intent_, LocalSession::Charge::None);
     if (status_ != Status::Ok) return Progress::Failed;
     if (!is_present(row)) return Progress::Passed;
     if (!session_.entries().pin(stored)) return Progress::Moved;
   }
   paid_ = true;
-  status_ = read();
+  status_ = session_.read_row(stored, row, intent_, LocalSession::Charge::Usual);
   if (status_ != Status::Ok) return Progress::Failed;
   return is_present(row) ? Progress::Found : Progress::Passed;
 }
 
 // At a weak level the row may have been erased since it was read, and the write then brings it
 // back.
-Status Scan::write(Image row) {
+Status IndexCursor::write(Image row) {
   session_.note_keys({KeyEventKind::Inserted, table_.id(), current_});
   return session_.write(record(), row);
 }
 
-Status Scan::erase(Image scratch) {
+Status IndexCursor::erase(Image scratch) {
   const Row row = table_.row(current_.slot);
   session_.entries().note_erased(row);
   session_.note_keys({KeyEventKind::Erased, table_.id(), current_});
   if (table_.ordered()) {
-    const Status admitted = session_.ranges().admit(row, KeyChange::Erase);
+    const Status admitted = session_.entries().guard().admit(row, KeyChange::Erase);
     if (admitted != Status::Ok) return admitted;
   }
   std::ranges::fill(scratch, 0);

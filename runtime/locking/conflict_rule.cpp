@@ -1,4 +1,4 @@
-#include "runtime/locking/compatibility.h"
+#include "runtime/locking/conflict_rule.h"
 
 #include <utility>
 

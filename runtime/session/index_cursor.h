@@ -1,9 +1,5 @@
 // Reads the present rows in a range of keys, one at a time, with no phantom among those it passes.
-// Only the session's client may use it, and it may use the session between two rows.
-//
-//   Scan scan(session, table, {10, 19});
-//   while (scan.next(row)) ...;
-//   return scan.status();
+// Only the session's client may use it.
 //
 // 1. It has the protocol read each gap that it crosses, and then checks by the link that the gap
 //    still ends at the entry before it. So no entry has come between them unseen.
@@ -19,27 +15,22 @@
 #include <array>
 #include <optional>
 
-#include "runtime/session/session.h"
+#include "runtime/data/session.h"
+#include "runtime/storage/table.h"
 
 namespace locklab {
 
-class Scan {
+class LocalSession;
+
+class IndexCursor final : public RowCursor {
  public:
-  // With Intent::Update each row is read for update. REQUIRES: the table is ordered, or it is
-  // hashed and the range is one key.
-  Scan(Session& session, TableId table, KeyRange keys, Direction direction = Direction::Ascending,
-       Intent intent = Intent::ReadOnly);
+  IndexCursor(LocalSession& session, const Table& table, KeyRange keys, Direction direction,
+              Intent intent);
 
-  // Reads the next row. Returns false when there is none, or the transaction must abort.
-  bool next(Image row);
-  [[nodiscard]] Status status() const { return status_; }
-
-  // These are about the row that next() has just read.
-  [[nodiscard]] IndexKey key() const { return current_.key; }
-  [[nodiscard]] RecordId record() const { return {table_.id(), current_.slot}; }
-  // REQUIRES: the row is still present in the image.
-  Status write(Image row);
-  Status erase(Image scratch);
+  bool next(Image row) override;
+  [[nodiscard]] IndexKey key() const override { return current_.key; }
+  Status write(Image row) override;
+  Status erase(Image scratch) override;
 
  private:
   enum class Progress : std::uint8_t {
@@ -50,6 +41,7 @@ class Scan {
     Failed,
   };
 
+  [[nodiscard]] RecordId record() const { return {table_.id(), current_.slot}; }
   Progress look_up(Image row);
   Progress ascend(Image row);
   Progress descend(Image row);
@@ -70,12 +62,11 @@ class Scan {
   static constexpr std::size_t kBatch = 32;
   static constexpr std::size_t kRowsPrefetched = 8;
 
-  Session& session_;
+  LocalSession& session_;
   const Table& table_;
   KeyRange rest_;  // the keys beyond its last row
   Direction direction_;
   Intent intent_;
-  Status status_ = Status::Ok;
   bool finished_ = false;
   bool paid_ = false;
   IndexEntry current_;

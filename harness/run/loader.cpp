@@ -1,4 +1,4 @@
-#include "workloads/workload.h"
+#include "harness/run/loader.h"
 
 #include <algorithm>
 

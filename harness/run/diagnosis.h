@@ -7,14 +7,13 @@
 
 namespace locklab {
 
-// A *livelock* is a run whose transactions restart without end. Both functions call it one, give
-// its restarts, and name a setting to change. REQUIRES: `settings` came from resolve().
+// Both functions REQUIRE that `settings` came from resolve().
 
 // The warning for a timed run that finished, and completed nothing in its measured part.
 std::string describe_empty_run(const Metrics& metrics, const Settings& settings);
 
 // `waits` has a line for each client that waits. REQUIRES: the run did not finish.
-std::string describe_stall(RunEnd end, const AbortStreak& aborts, const std::string& waits,
-                           const Settings& settings);
+Stall diagnose_stall(RunEnd end, const AbortStreak& aborts, const std::string& waits,
+                     const Settings& settings);
 
 }  // namespace locklab

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "runtime/session/scan.h"
+#include "runtime/data/session.h"
 
 namespace locklab {
 
@@ -22,30 +22,22 @@ struct KeyedTable {
   template <class Change>
   Status update(Session& session, IndexKey key, Image row, const Change& change,
                 Intent read_as = Intent::Update) const {
-    Scan lookup(session, id, {key, key}, Direction::Ascending, read_as);
-    if (!lookup.next(row)) return not_found(lookup, row);
+    const Scan lookup(session, id, {key, key}, Direction::Ascending, read_as);
+    if (!lookup->next(row)) return not_found(lookup, row);
     change();
-    return lookup.write(row);
+    return lookup->write(row);
   }
   // A blind write, which replaces any row that has the key. REQUIRES: key < kEndKey.
-  Status insert(Session& session, IndexKey key, Image row) const;
+  Status insert(Session& session, IndexKey key, Image row) const {
+    return session.insert(id, key, row);
+  }
   // It reads the row first, and does nothing more if there is none.
   Status erase(Session& session, IndexKey key, Image scratch) const;
-
-  // Starts to fetch the index at a key that will be used soon. REQUIRES: the table is ordered.
-  void prefetch(Session& session, IndexKey key) const {
-    session.database().table(id).tree().prefetch(key);
-  }
-  // For plain reads and writes of a row. REQUIRES: it was loaded, and no transaction ever erases
-  // it.
-  [[nodiscard]] RecordId locate(Session& session, IndexKey key) const {
-    return {id, session.database().table(id).index().find(key).value_or(Key{})};
-  }
 
  private:
   static Status not_found(const Scan& lookup, Image row) {
     payload_of(row).front() = 0;
-    return lookup.status();
+    return lookup->status();
   }
 };
 

@@ -1,5 +1,5 @@
 // What a run says when it completes nothing.
-#include "harness/run/stall.h"
+#include "harness/run/diagnosis.h"
 
 #include "tests/support/catch.h"
 #include "tests/support/runs.h"
@@ -20,8 +20,8 @@ Settings in_lockstep(const char* protocol) {
 
 std::string stall_after(const AbortStreak& aborts, const Settings& given,
                         RunEnd end = RunEnd::Halted) {
-  return describe_stall(end, aborts, "",
-                        resolve(Catalog::builtin(), with({{"clients.mpl", 4}}, given)));
+  return describe(diagnose_stall(end, aborts, "",
+                                 resolve(Catalog::builtin(), with({{"clients.mpl", 4}}, given))));
 }
 
 AbortStreak streak_of(Status cause, std::uint32_t count) {

@@ -1,4 +1,4 @@
-// A record as it is stored and copied: the version of the write that made it, then the payload.
+// Copies of records, which an observer of memory sees.
 #pragma once
 
 #include <atomic>
@@ -8,31 +8,9 @@
 #include "locklab/types.h"
 #include "runtime/base/sanitizers.h"
 #include "runtime/base/sync.h"
+#include "runtime/data/image.h"
 
 namespace locklab {
-
-using Image = std::span<Word>;
-using ConstImage = std::span<const Word>;
-
-inline Version version_of(ConstImage image) { return Version{image.front()}; }
-inline Image payload_of(Image image) { return image.subspan(1); }
-inline ConstImage payload_of(ConstImage image) { return image.subspan(1); }
-
-// Calls visit(offset, size) for two pieces that cover this many words, and may overlap. Their size
-// is a constant, so a short record is copied or filled with no loop and no call. Returns false,
-// having done nothing, for any other length.
-template <class Visitor>
-[[gnu::always_inline]] inline bool visit_in_two_pieces(std::size_t words, const Visitor& visit) {
-  const auto cover = [&](auto size) __attribute__((always_inline)) {
-    if (words - size > size) return false;
-    visit(std::size_t{0}, size);
-    visit(words - size, size);
-    return true;
-  };
-  return cover(std::integral_constant<std::size_t, 8>{}) ||
-         cover(std::integral_constant<std::size_t, 4>{}) ||
-         cover(std::integral_constant<std::size_t, 2>{});
-}
 
 // The first payload word says whether a row is present, and is read without any lock when ghosts
 // are collected. So it is stored whole, as it is by any memcpy on x86. REQUIRES: the two are

@@ -1,0 +1,192 @@
+#include "runtime/session/local_session.h"
+
+#include <cassert>
+
+#include "runtime/access/record_access.h"
+#include "runtime/session/subtransaction_pool.h"
+
+namespace locklab {
+namespace {
+
+std::vector<Prefetcher> prefetchers_of(const Database& database) {
+  std::vector<Prefetcher> prefetchers;
+  for (const Table& table : database.tables()) prefetchers.push_back(table.prefetcher());
+  return prefetchers;
+}
+
+}  // namespace
+
+LocalSession::LocalSession(const Database& database, Resources& resources, Client& client,
+                           Transaction& transaction, ClientHistory* history, CommitLog* log)
+    : Session(client.id(), prefetchers_of(database)),
+      database_(database),
+      transaction_(&transaction),
+      history_(history),
+      logged_(log != nullptr),
+      noting_(history != nullptr || logged_),
+      client_(client),
+      resources_(resources),
+      nesting_(capability<Subtransactions>(transaction)),
+      notes_(capability<CommitNotes>(transaction)),
+      pipeline_(client, log) {
+  if (database.epochs() != nullptr)
+    entries_ = std::make_unique<EntryKeeper>(database, transaction, client);
+}
+
+void LocalSession::call_through(Transaction& wrapper) {
+  transaction_ = &wrapper;
+  if (entries_) entries_->call_through(wrapper);
+}
+
+void LocalSession::begin(const Declaration& declaration) {
+  observe_work();
+  begin_attempt();
+  if (entries_) entries_->begin();
+  if (history_ != nullptr) entry_ = {.began = client_.now(), .intent = declaration.intent};
+  transaction_->begin(declaration);
+}
+
+// A session that has nothing to account for has nothing to forget either.
+void LocalSession::begin_attempt() {
+  if (!accounting_) return;
+  attempt_.clear();
+  client_.bill().begin_attempt(resources_);
+  accounting_ = noting_ || !client_.bill().is_free();
+  if (!accounting_ && transaction_->direct_port &&
+      std::ranges::none_of(database_.tables(), &Table::paged))
+    pass_records_to(*transaction_->direct_port);
+}
+
+void LocalSession::issue(const Row& row, Intent intent) {
+  if (!client_.bill().is_free()) client_.bill().issue(row.id(), placement_of(*row.table), intent);
+}
+
+Status LocalSession::collect(Status status) {
+  if (status == Status::Ok && !client_.bill().is_free()) client_.bill().collect();
+  return status;
+}
+
+Status LocalSession::read_record(RecordId record, Image out) {
+  return read_row(database_.row(record), out, Intent::ReadOnly, Charge::Usual);
+}
+
+Status LocalSession::read_record_for_update(RecordId record, Image out) {
+  return read_row(database_.row(record), out, Intent::Update, Charge::Usual);
+}
+
+Status LocalSession::read_and_account(const Row& row, Image out, Intent intent, Charge charge) {
+  if (charge == Charge::Usual) issue(row, Intent::ReadOnly);
+  const Status status = pass_read(row, out, intent);
+  if (noting_ && status == Status::Ok) attempt_.note(EventKind::Read, row.id(), out);
+  return collect(status);
+}
+
+Status LocalSession::write_record(RecordId record, ConstImage in) {
+  assert(!database_.table(record.table).indexed() || entries_->is_kept(database_.row(record)));
+  const Row row = about_to_use(database_.row(record));
+  if (!accounting_) return transaction_->write(row, in);
+  if (noting_) attempt_.note(EventKind::Write, record, in);
+  issue(row, Intent::Update);
+  return collect(transaction_->write(row, in));
+}
+
+// A typed operation costs one read or one write, even where its protocol makes both of it.
+Status LocalSession::apply_all(std::span<Invocation> invocations) {
+  calls_.clear();
+  for (const Invocation& invocation : invocations) {
+    const Call& call = calls_.emplace_back(
+        Call{about_to_use(database_.row(invocation.object)), invocation.operation, take_version()});
+    if (accounting_)
+      issue(call.row, call.type().mutates(call.operation) ? Intent::Update : Intent::ReadOnly);
+  }
+  if (const Status status = transaction_->apply(calls_); status != Status::Ok) return status;
+  for (std::size_t index = 0; index < calls_.size(); ++index) {
+    invocations[index].result = calls_[index].result;
+    if (noting_) attempt_.note(calls_[index]);
+  }
+  return collect(Status::Ok);
+}
+
+void LocalSession::charge_search(const Table& table) {
+  issue(table.end(), Intent::ReadOnly);
+  static_cast<void>(collect(Status::Ok));
+}
+
+Status LocalSession::insert(TableId table, IndexKey key, Image row) {
+  const Table& stored = database_.table(table);
+  Row slot;
+  Status status = entries_->open(stored, key, slot);
+  if (status == Status::Ok && stored.ordered())
+    status = entries_->guard().admit(slot, KeyChange::Insert);
+  if (status != Status::Ok) return status;
+  note_keys({KeyEventKind::Inserted, table, {key, slot.key}});
+  payload_of(row).front() = 1;
+  return write(slot.id(), row);
+}
+
+RecordId LocalSession::locate(TableId table, IndexKey key) {
+  return {table, database_.table(table).index().find(key).value_or(Key{})};
+}
+
+RowCursor& LocalSession::open_cursor(TableId table, KeyRange keys, Direction direction,
+                                     Intent intent) {
+  if (open_cursors_ == cursors_.size()) cursors_.emplace_back();
+  return cursors_[open_cursors_++].emplace(*this, database_.table(table), keys, direction, intent);
+}
+
+void LocalSession::prefetch_whole(RecordId record) const {
+  const Image image = database_.row(record).image;
+  for (std::size_t word = 0; word < image.size(); word += Table::kLineWords)
+    prefetch_line(&image[word]);
+  prefetch_line(&image.back());
+}
+
+void LocalSession::prefetch_index(TableId table, IndexKey key) const {
+  database_.table(table).tree().prefetch(key);
+}
+
+Status LocalSession::run_children(std::size_t count, const Child& body) {
+  return pool_ != nullptr ? pool_->run(*this, count, body) : Session::run_children(count, body);
+}
+
+// Children are absorbed in order, so a tree is recorded as if it had run in precedence order.
+void LocalSession::absorb(LocalSession& child) {
+  attempt_.append(child.attempt_);
+  client_.count_block(child.client_.take_blocks());
+  client_.demand() += std::exchange(child.client_.demand(), {});
+}
+
+void LocalSession::abort_and_collect() {
+  Bill& bill = client_.bill();
+  if (!bill.is_free()) bill.cancel_stores();
+  transaction_->abort();
+  if (!bill.is_free()) bill.collect_refused();
+}
+
+void LocalSession::abort() {
+  abort_and_collect();
+  end(EntryKeeper::Ending::Aborted);
+}
+
+Status LocalSession::roll_back(const std::function<void(Instant)>& acknowledge) {
+  if (const Status status = transaction_->confirm_reads(); status != Status::Ok) {
+    abort();
+    return status;
+  }
+  if (logged_) attempt_.list(database_, accesses_);
+  abort_and_collect();
+  const Instant answer = std::max(pipeline_.answer_to_rollback(accesses_), client_.now());
+  acknowledge(answer);
+  end(EntryKeeper::Ending::Aborted);
+  if (history_ != nullptr) attempt_.record_rollback(answer, *history_);
+  return Status::RolledBack;
+}
+
+void LocalSession::record_commit(const CommitOutcome& outcome) {
+  entry_.order = outcome.order;
+  entry_.durable = accesses_.changed.empty() ? Instant{} : outcome.durable;
+  if (notes_ != nullptr) entry_.note = notes_->commit_note();
+  attempt_.record_commit(entry_, *history_);
+}
+
+}  // namespace locklab

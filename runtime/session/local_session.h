@@ -1,0 +1,121 @@
+// A session on our own storage, under a protocol. It charges for each operation, passes it to the
+// protocol, and records it. Only its client may use it.
+#pragma once
+
+#include <algorithm>
+#include <deque>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "runtime/data/session.h"
+#include "runtime/session/attempt_log.h"
+#include "runtime/session/commit_pipeline.h"
+#include "runtime/session/entry_keeper.h"
+#include "runtime/session/index_cursor.h"
+#include "runtime/transaction/capabilities.h"
+#include "runtime/transaction/direct_port.h"
+
+namespace locklab {
+
+class SubtransactionPool;
+
+class LocalSession final : public Session {
+ public:
+  // Nothing is recorded if `history` is null, and nothing logged if `log` is.
+  LocalSession(const Database& database, Resources& resources, Client& client,
+               Transaction& transaction, ClientHistory* history, CommitLog* log);
+
+  Status apply_all(std::span<Invocation> invocations) override;
+  Status run_children(std::size_t count, const Child& body) override;
+  Status insert(TableId table, IndexKey key, Image row) override;
+  RecordId locate(TableId table, IndexKey key) override;
+  RowCursor& open_cursor(TableId table, KeyRange keys, Direction direction, Intent intent) override;
+  void close_latest_cursor() override { --open_cursors_; }
+  void prefetch_whole(RecordId record) const override;
+  void prefetch_index(TableId table, IndexKey key) const override;
+
+  // ---- Whoever runs programs calls these. A wrapper passes every call on to the transaction.
+  void call_through(Transaction& wrapper);
+  void begin(const Declaration& declaration);
+  // If the transaction commits, it calls acknowledge(Instant answer), with a time that is now or
+  // later. The terminal must not be answered before that.
+  template <class Acknowledge>
+  Status commit(const Acknowledge& acknowledge, Participants participants = {}) {
+    if (logged_) attempt_.list(database_, accesses_);
+    const CommitOutcome outcome =
+        pipeline_.commit(*transaction_, accesses_, participants, [&](Instant earliest) {
+          acknowledge(entry_.completed = std::max(earliest, client_.now()));
+        });
+    if (outcome.status != Status::Ok) return outcome.status;
+    if (history_ != nullptr) record_commit(outcome);
+    end(EntryKeeper::Ending::Committed);
+    return Status::Ok;
+  }
+  // Ends a transaction whose program returned RolledBack, calls acknowledge() as a commit does, and
+  // returns that status. If the program's reads did not hold, it returns the cause of an abort.
+  Status roll_back(const std::function<void(Instant answer)>& acknowledge);
+  void abort();
+
+  // ---- An IndexCursor calls these.
+  // Ghosts are read free of charge.
+  enum class Charge : std::uint8_t { Usual, None };
+  [[gnu::always_inline]] Status read_row(const Row& row, Image out, Intent intent, Charge charge) {
+    about_to_use(row);
+    return accounting_ ? read_and_account(row, out, intent, charge) : pass_read(row, out, intent);
+  }
+  // Charges what one read of the table costs.
+  void charge_search(const Table& table);
+  EntryKeeper& entries() { return *entries_; }
+  void note_keys(const KeyEvent& event) {
+    if (history_ != nullptr) attempt_.note(event);
+  }
+
+  // ---- A SubtransactionPool calls these.
+  void join(SubtransactionPool& pool) { pool_ = &pool; }
+  Client& client() { return client_; }
+  Subtransactions& nesting() { return *nesting_; }
+  void begin_attempt();
+  void absorb(LocalSession& child);
+
+ private:
+  Status read_record(RecordId record, Image out) override;
+  Status read_record_for_update(RecordId record, Image out) override;
+  Status write_record(RecordId record, ConstImage in) override;
+
+  Status pass_read(const Row& row, Image out, Intent intent) {
+    return intent == Intent::Update ? transaction_->read_for_update(row, out)
+                                    : transaction_->read(row, out);
+  }
+  [[gnu::noinline]] Status read_and_account(const Row& row, Image out, Intent intent,
+                                            Charge charge);
+  void issue(const Row& row, Intent intent);
+  Status collect(Status status);
+  void abort_and_collect();
+  void end(EntryKeeper::Ending ending) {
+    if (entries_) entries_->end(ending);
+  }
+  void record_commit(const CommitOutcome& outcome);
+
+  const Database& database_;
+  Transaction* transaction_;
+  ClientHistory* history_;
+  bool logged_;
+  bool noting_;  // whether it keeps the events of an attempt, for the history or for the log
+  bool accounting_ = true;  // whether it notes operations or charges for them
+  Client& client_;
+  AttemptLog attempt_;
+  std::unique_ptr<EntryKeeper> entries_;  // null if no table has an index
+  std::deque<std::optional<IndexCursor>> cursors_;
+  std::size_t open_cursors_ = 0;
+  Resources& resources_;
+  std::vector<Call> calls_;
+  CommittedTransaction entry_;
+  SubtransactionPool* pool_ = nullptr;
+  Subtransactions* nesting_;
+  const CommitNotes* notes_;
+  CommitPipeline pipeline_;
+  Accesses accesses_;
+};
+
+}  // namespace locklab
