@@ -71,10 +71,13 @@ Finding check_seeds(const Candidate& candidate, Seed first, std::size_t count, c
     Random random(seed, Stream::Programs, 0);
     const Schedule schedule = draw(random);
     const Pages pages = pages_for(candidate, random.chance(0.5) ? Pages::None : Pages::AsScheduled);
-    Stage stage(
-        candidate.protocol, candidate.settings, schedule, schedule.transactions.size(),
-        {pages, {seed, stacks}, raw(seed) % 2 == 0 ? Aborts::AtOnce : Aborts::AfterPreparing});
-    if (!judge(candidate, schedule, play(random, schedule, stage), seed, finding)) break;
+    const Aborts aborts = raw(seed) % 2 == 0 ? Aborts::AtOnce : Aborts::AfterPreparing;
+    Stage stage(candidate.protocol, candidate.settings, schedule, schedule.transactions.size(),
+                {pages, {seed, stacks}, aborts});
+    if (judge(candidate, schedule, play(random, schedule, stage), seed, finding)) continue;
+    if (finding.failure && aborts == Aborts::AfterPreparing)
+      *finding.failure += ", with each transaction prepared before its abort";
+    break;
   }
   return finding;
 }

@@ -165,7 +165,12 @@ Status ProfiledTransaction::watch(std::string_view verb, const Row& row, std::ui
                                row.table->indexed() ? row.entry().key : raw(row.key)};
   const std::uint64_t earlier_blocks = client_.blocks();
   const Instant start = track_ == nullptr ? Instant{} : client_.now();
-  const Status status = timed(step);
+  // What the session would collect next is part of the operation too.
+  const Status status = timed([&](Transaction& inner) {
+    const Status own = step(inner);
+    if (own == Status::Ok && accesses > 0) client_.bill().collect();
+    return own;
+  });
   if (track_ != nullptr && track_->is_open())
     track_->add_step(fmt::format("{} {} {}", verb, row.table->spec().name, name.second), start,
                      lap_start_, blocked_);

@@ -53,7 +53,7 @@ enum class ReadMark : std::uint8_t { None, Leave };
 // The versions of one client's transactions, from their making to their collection.
 class VersionWriter {
  public:
-  VersionWriter(VersionStore& store, Client& client, RecordAccess& access, WaitLimit timeout = {})
+  VersionWriter(VersionStore& store, Client& client, RecordAccess& access, WaitLimit timeout)
       : store_(store), client_(client), access_(access), timeout_(timeout) {}
 
   void begin() { timestamp_ = store_.timestamps.begin(client_); }

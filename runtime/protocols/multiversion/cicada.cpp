@@ -12,8 +12,8 @@
 //    version that is added while it runs can reach a record while it runs.
 #include <stdexcept>
 
+#include "runtime/mechanisms/multiversion_transaction.h"
 #include "runtime/mechanisms/scan_set.h"
-#include "runtime/mechanisms/version_store.h"
 #include "runtime/mechanisms/write_set.h"
 #include "runtime/protocols/registry.h"
 
@@ -43,13 +43,11 @@ struct ReadMarks {
   }
 };
 
-class CicadaTransaction final : public Transaction {
+class CicadaTransaction final : public MultiversionTransaction {
  public:
   CicadaTransaction(const ProtocolContext& context, CicadaShared& shared, Client& client)
-      : Transaction(client),
+      : MultiversionTransaction(context, shared.versions, client),
         shared_(shared),
-        access_(context, client),
-        versions_(shared.versions, client, access_, timeout_of(context.settings)),
         refresh_period_(std::max<std::size_t>(1, context.clients / 8)) {}
 
   // A survey reads every client's line, so with many clients only some readers make one.
@@ -84,9 +82,6 @@ class CicadaTransaction final : public Transaction {
   }
 
   RangeGuard& ranges() override { return scans_; }
-  [[nodiscard]] Occupancy occupancy_of(const Row& row) const override {
-    return occupancy_of_versioned(row);
-  }
 
   Status decide() override {
     if (intent_ == Intent::ReadOnly) return Status::Ok;
@@ -106,13 +101,6 @@ class CicadaTransaction final : public Transaction {
     if (intent_ == Intent::Update) advance_stable(shared_.updaters.end(client_));
     versions_.end();
   }
-  void abort() override {
-    versions_.discard();
-    release();
-  }
-  void settle() override { versions_.fold_below(Timestamp::Never); }
-
-  [[nodiscard]] WaitState wait_state() const override { return versions_.wait_state(); }
 
  private:
   struct Read {
@@ -164,8 +152,6 @@ class CicadaTransaction final : public Transaction {
   }
 
   CicadaShared& shared_;
-  RecordAccess access_;
-  VersionWriter versions_;
   std::size_t refresh_period_;
   std::size_t snapshots_ = 0;
   Intent intent_{};

@@ -8,8 +8,8 @@
 // 3. A read never waits. It may take the version of a preparing transaction, *speculatively*, and
 //    then has a commit dependency: it waits for that one at its own commit, and aborts with it.
 //    Dependencies lead only to earlier end timestamps, so there is no deadlock.
+#include "runtime/mechanisms/multiversion_transaction.h"
 #include "runtime/mechanisms/scan_set.h"
-#include "runtime/mechanisms/version_store.h"
 #include "runtime/protocols/registry.h"
 
 namespace locklab {
@@ -30,14 +30,12 @@ struct HekatonShared {
   VersionStore versions;
 };
 
-class HekatonTransaction final : public Transaction {
+class HekatonTransaction final : public MultiversionTransaction {
  public:
   HekatonTransaction(const ProtocolContext& context, HekatonShared& shared, Client& client)
-      : Transaction(client),
+      : MultiversionTransaction(context, shared.versions, client),
         shared_(shared),
-        commits_(context.commits),
-        access_(context, client),
-        versions_(shared.versions, client, access_, timeout_of(context.settings)) {}
+        commits_(context.commits) {}
 
   void begin(const Declaration& /*declaration*/) override {
     versions_.begin();
@@ -75,9 +73,6 @@ class HekatonTransaction final : public Transaction {
   }
 
   RangeGuard& ranges() override { return scans_; }
-  [[nodiscard]] Occupancy occupancy_of(const Row& row) const override {
-    return occupancy_of_versioned(row);
-  }
 
   // A speculation held if the same write is still there once its transaction has ended.
   Status confirm_reads() override {
@@ -99,15 +94,6 @@ class HekatonTransaction final : public Transaction {
     return valid ? confirm_reads() : Status::Validation;
   }
   SerialPlace order() override { return {CommitOrder{place_}, commits_.next(client_)}; }
-  void install() override { versions_.commit(); }
-  void release() override { versions_.end(); }
-  void abort() override {
-    versions_.discard();
-    versions_.end();
-  }
-  void settle() override { versions_.fold_below(Timestamp::Never); }
-
-  [[nodiscard]] WaitState wait_state() const override { return versions_.wait_state(); }
 
  private:
   struct Speculation {
@@ -163,8 +149,6 @@ class HekatonTransaction final : public Transaction {
 
   HekatonShared& shared_;
   CommitTickets& commits_;
-  RecordAccess access_;
-  VersionWriter versions_;
   std::vector<Row> reads_;
   std::vector<Speculation> speculations_;
   std::vector<Word> scratch_;

@@ -2,19 +2,17 @@
 //
 // 1. A read takes the newest version before its timestamp, once that has committed.
 // 2. A write is refused if a younger transaction has read the version that it would follow.
+#include "runtime/mechanisms/multiversion_transaction.h"
 #include "runtime/mechanisms/range_marks.h"
-#include "runtime/mechanisms/version_store.h"
 #include "runtime/protocols/registry.h"
 
 namespace locklab {
 namespace {
 
-class MvtoTransaction final : public Transaction {
+class MvtoTransaction final : public MultiversionTransaction {
  public:
   MvtoTransaction(const ProtocolContext& context, VersionStore& store, Client& client)
-      : Transaction(client),
-        access_(context, client),
-        versions_(store, client, access_, timeout_of(context.settings)) {}
+      : MultiversionTransaction(context, store, client) {}
 
   void begin(const Declaration& /*declaration*/) override {
     versions_.begin();
@@ -35,24 +33,10 @@ class MvtoTransaction final : public Transaction {
   }
 
   RangeGuard& ranges() override { return marks_; }
-  [[nodiscard]] Occupancy occupancy_of(const Row& row) const override {
-    return occupancy_of_versioned(row);
-  }
 
   SerialPlace order() override { return CommitOrder{raw(versions_.timestamp())}; }
-  void install() override { versions_.commit(); }
-  void release() override { versions_.end(); }
-  void abort() override {
-    versions_.discard();
-    versions_.end();
-  }
-  void settle() override { versions_.fold_below(Timestamp::Never); }
-
-  [[nodiscard]] WaitState wait_state() const override { return versions_.wait_state(); }
 
  private:
-  RecordAccess access_;
-  VersionWriter versions_;
   RangeMarks marks_;
 };
 

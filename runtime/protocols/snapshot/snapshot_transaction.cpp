@@ -15,12 +15,10 @@ std::optional<Overwrite> overwrite_by(const RecordVersion* successor) {
 
 SnapshotTransaction::SnapshotTransaction(const ProtocolContext& context, SnapshotStore& store,
                                          Client& client, ReadView view)
-    : Transaction(client),
+    : MultiversionTransaction(context, store.versions, client),
       store_(store),
       view_(view),
-      locker_(store.write_locks, client),
-      access_(context, client),
-      versions_(store.versions, client, access_) {}
+      locker_(store.write_locks, client) {}
 
 void SnapshotTransaction::begin(const Declaration& declaration) {
   locker_.begin(declaration.submitted);
@@ -117,8 +115,7 @@ void SnapshotTransaction::release() {
 
 void SnapshotTransaction::abort() {
   locker_.give_up();
-  versions_.discard();
-  release();
+  MultiversionTransaction::abort();
 }
 
 WaitState SnapshotTransaction::wait_state() const {

@@ -5,7 +5,7 @@
 
 #include <optional>
 
-#include "runtime/mechanisms/version_store.h"
+#include "runtime/mechanisms/multiversion_transaction.h"
 #include "runtime/protocols/snapshot/commit_sequence.h"
 
 namespace locklab {
@@ -36,7 +36,7 @@ enum class ReadView : std::uint8_t {
   Snapshot,  // those that were visible at the beginning; of concurrent writers the first wins
 };
 
-class SnapshotTransaction : public Transaction {
+class SnapshotTransaction : public MultiversionTransaction {
  public:
   SnapshotTransaction(const ProtocolContext& context, SnapshotStore& store, Client& client,
                       ReadView view);
@@ -46,15 +46,11 @@ class SnapshotTransaction : public Transaction {
   Status read_for_update(const Row& row, Image out) final;
   Status write(const Row& row, ConstImage in) override;
   RangeGuard& ranges() override { return unguarded_; }
-  [[nodiscard]] Occupancy occupancy_of(const Row& row) const final {
-    return occupancy_of_versioned(row);
-  }
   Status decide() override;
   SerialPlace order() final { return order_; }
   void install() final;
   void release() final;
   void abort() final;
-  void settle() final { versions_.fold_below(Timestamp::Never); }
   [[nodiscard]] WaitState wait_state() const final;
 
  protected:
@@ -90,8 +86,6 @@ class SnapshotTransaction : public Transaction {
   SnapshotStore& store_;
   ReadView view_;
   Locker locker_;
-  RecordAccess access_;
-  VersionWriter versions_;
   RangeGuard unguarded_;
   RecordId wanted_;
   Timestamp number_{};
