@@ -32,4 +32,4 @@ namespace locklab::observed {
 using locklab::to_text;
 }
 
-#define locklab locklab::observed
+#define locklab locklab::observed  // NOLINT(readability-identifier-naming)

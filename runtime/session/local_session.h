@@ -78,11 +78,12 @@ class LocalSession final : public Session {
   void begin_attempt();
   void absorb(LocalSession& child);
 
- private:
+ protected:
   Status read_record(RecordId record, Image out) override;
   Status read_record_for_update(RecordId record, Image out) override;
   Status write_record(RecordId record, ConstImage in) override;
 
+ private:
   Status pass_read(const Row& row, Image out, Intent intent) {
     return intent == Intent::Update ? transaction_->read_for_update(row, out)
                                     : transaction_->read(row, out);

@@ -88,7 +88,7 @@ class HekatonTransaction final : public MultiversionTransaction {
   Status decide() override {
     place_ = 2 * raw(begun()) + 1;
     if (versions_.drafts().empty()) return confirm_reads();
-    place_ = 2 * raw(prepare());
+    place_ = 2 * raw(take_end_timestamp());
     const auto unchanged = [this](const Row& row) { return is_unchanged(row); };
     const bool valid = std::ranges::all_of(reads_, unchanged) && scans_.rescan(unchanged);
     return valid ? confirm_reads() : Status::Validation;
@@ -124,7 +124,7 @@ class HekatonTransaction final : public MultiversionTransaction {
     }
   }
 
-  Timestamp prepare() {
+  Timestamp take_end_timestamp() {
     Atomic<bool>& stamping = shared_.states[raw(client_.id())].stamping;
     stamping.store(true, std::memory_order_relaxed);  // the clock's increment publishes it
     const Timestamp end{shared_.clock.fetch_add(1) + 1};

@@ -34,15 +34,6 @@ class MapSession final : public Session, public StoredData {
     }
   }
 
-  Status read_record(RecordId id, Image out) override {
-    std::ranges::copy(record(id), out.begin());
-    return Status::Ok;
-  }
-  Status read_record_for_update(RecordId id, Image out) override { return read_record(id, out); }
-  Status write_record(RecordId id, ConstImage in) override {
-    rows_of(id.table).at(key_of(id)).assign(in.begin(), in.end());
-    return Status::Ok;
-  }
   Status apply_all(std::span<Invocation> invocations) override {
     for (Invocation& call : invocations) {
       const Image image = tables_[raw(call.object.table)].at(key_of(call.object));
@@ -72,6 +63,17 @@ class MapSession final : public Session, public StoredData {
   }
 
   RowMap& rows_of(TableId table) { return tables_[raw(table)]; }
+
+ protected:
+  Status read_record(RecordId id, Image out) override {
+    std::ranges::copy(record(id), out.begin());
+    return Status::Ok;
+  }
+  Status read_record_for_update(RecordId id, Image out) override { return read_record(id, out); }
+  Status write_record(RecordId id, ConstImage in) override {
+    rows_of(id.table).at(key_of(id)).assign(in.begin(), in.end());
+    return Status::Ok;
+  }
 
  private:
   struct MapCursor final : RowCursor {
@@ -128,7 +130,7 @@ TEST_CASE("the workloads run on another store, and their checks hold there", "[v
                         {"workload.customers", 30},
                         {"workload.items", 100},
                         {"workload.rollback_probability", 0.0}});
-  const std::string name = given.text("workload.name");
+  const std::string& name = given.text("workload.name");
   CAPTURE(name);
   const Catalog catalog = Catalog::builtin();
   const auto workload = catalog.workload(name).create(resolve(catalog, given));
