@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include <cmath>
 #include "locklab/toolkit.h"
 #include "runtime/mechanisms/scan_set.h"
 #include "runtime/mechanisms/undo_log.h"
@@ -62,6 +63,10 @@ class AdaptedClient final : public ext::Toolkit {
                    const std::function<bool(ext::VersionNeighbours)>& admits) override;
   bool validate_scans(const std::function<bool(RecordId)>& read_absent) override;
   bool is_present(RecordId record) override { return is_present_racing(locate(record).image); }
+  void sample(std::string_view figure, double value) override {
+    if (client_.sampler() != nullptr && std::isfinite(value))
+      client_.sampler()->sample(figure, value);
+  }
 
   // The adapter calls the rest, in the order of an attempt.
   void begin(const Declaration& declaration);

@@ -228,6 +228,7 @@ ProtocolInfo adapt(const ext::ProtocolDefinition& definition) {
                     .create = factory_of<AdaptedProtocol>(definition)};
   info.complete = [definition, specs = info.settings](Settings& settings) {
     if (definition.locking == ext::OnLockConflict::TimeOut) require_timeout(settings);
+    check_detection(settings);
     settings.set_defaults(specs);
     definition.create(settings);  // refuses bad settings before anything runs
   };

@@ -24,6 +24,9 @@ inline constexpr auto kTimeParts = std::to_array<TimePart>({
     {"log", "waiting for the log", "#56b4e9"},
     {"protocol", "in the protocol's own code", "#0072b2"},
     {"queued", "waiting for a turn on its thread", "#b0b0b0"},
+    {"CPU queue", "queueing for a CPU", "#cc79a7"},
+    {"disk queue", "queueing for a disk", "#332288"},
+    {"pseudo-committed", "pseudo-committed", "#f0e442"},
 });
 using TimeShares = std::array<double, kTimeParts.size()>;
 
@@ -34,7 +37,10 @@ std::optional<TimeShares> time_shares(const Point& point);
 // shares are.
 std::optional<std::string> main_cost(const Point& point);
 
-// As "stock 7".
+// As "the disks (41% of whose time goes to aborted work)". Absent if the point has none on record.
+std::optional<std::string> bottleneck_text(const Point& point);
+
+// As "stock 7", or "stock page 3".
 std::string record_text(const HotRecord& record);
 
 }  // namespace locklab

@@ -33,6 +33,49 @@ struct ClassMetrics {
   friend bool operator==(const ClassMetrics&, const ClassMetrics&) = default;
 };
 
+// The samples of one figure that a protocol reports.
+struct SampledFigure {
+  std::uint64_t count = 0;
+  double mean = 0;
+  double largest = 0;
+
+  friend bool operator==(const SampledFigure&, const SampledFigure&) = default;
+};
+using SampledFigures = std::map<std::string, SampledFigure>;
+
+// What went on in the graph of waits and commit dependencies. Ratios are per completed transaction.
+// A mean is absent if it would be of nothing, and so is what simulated cores cannot measure.
+struct GraphMetrics {
+  double pseudo_commit_ratio = 0;
+  std::optional<double> pseudo_commit_lag_mean;  // seconds from the promise to the real commit
+  std::optional<double> dependency_ratio;
+  std::optional<double> longest_chain;
+  double search_ratio = 0;
+  std::optional<double> search_nodes_mean;
+  double cycle_ratio = 0;
+  std::optional<double> cycle_length_mean;
+  std::optional<double> longest_cycle;
+  std::optional<double> timeouts_on_cycle;  // their share
+
+  friend bool operator==(const GraphMetrics&, const GraphMetrics&) = default;
+};
+
+// The conflicts over one kind of object, per completed transaction.
+struct LevelMetrics {
+  double blocks = 0;
+  double waiting = 0;  // seconds
+  double deadlocks = 0;
+
+  friend bool operator==(const LevelMetrics&, const LevelMetrics&) = default;
+};
+inline constexpr std::array<std::string_view, 4> kLockLevelNames = {"table", "gap", "record",
+                                                                    "page"};
+
+// What limits a run's throughput.
+enum class Bottleneck : std::uint8_t { Cpu, Disk, Log, Conflicts, Mpl, Terminals };
+inline constexpr std::array<std::string_view, 6> kBottleneckNames = {
+    "cpu", "disk", "log", "conflicts", "mpl", "terminals"};
+
 // The measured part of a phase, or of one interval of the time series.
 struct SpanMetrics {
   std::string name;  // of a phase
@@ -41,6 +84,8 @@ struct SpanMetrics {
   std::uint64_t completed = 0;
   double throughput = 0;
   std::map<std::string, double> techniques;  // shares of the completed transactions
+  std::optional<GraphMetrics> graph{};       // this and the next only in a profiled run
+  SampledFigures figures{};
 
   friend bool operator==(const SpanMetrics&, const SpanMetrics&) = default;
 };
@@ -56,8 +101,12 @@ struct TimeProfile {
   double waiting = 0;
   double wasted = 0;
   double queued = 0;
-  double log = 0;      // the part of `useful` that was spent waiting for flushes
-  double backoff = 0;  // the part of `wasted` that was spent pausing before restarts
+  double log = 0;        // the part of `useful` that was spent waiting for flushes
+  double backoff = 0;    // the part of `wasted` that was spent pausing before restarts
+  double cpu_queue = 0;  // this and the next are parts of `useful` and `wasted`
+  double disk_queue = 0;
+  double wasted_queueing = 0;   // the part of those two that lies in `wasted`
+  double pseudo_committed = 0;  // the part of `waiting` that came after the commit was promised
 
   friend bool operator==(const TimeProfile&, const TimeProfile&) = default;
 };
@@ -70,6 +119,7 @@ struct HotRecord {
   std::uint64_t aborts = 0;             // of requests for it, not at commit
   double waiting = 0;                   // its part of TimeProfile::waiting
   std::optional<IndexKey> index_key{};  // in a table with an index, where `key` is only a slot
+  bool page = false;                    // it is no record, and `key` is a page's number
 
   friend bool operator==(const HotRecord&, const HotRecord&) = default;
 };
@@ -111,6 +161,8 @@ struct Metrics {
   std::map<std::string, std::uint64_t> aborts;  // by cause; every cause is listed
   std::optional<double> cpu_utilisation;        // 0 to 1; only with finite resource units
   std::optional<double> disk_utilisation;
+  std::optional<double> cpu_wasted;  // the shares of their service that went to aborted attempts
+  std::optional<double> disk_wasted;
   std::optional<double> timer_lateness;  // time overslept per time slept; only with real timers
   std::optional<double> time_scale;      // that the run really had; only with real timers
   std::optional<std::uint64_t> prefetch_distance;  // that it really had; only at native speed
@@ -129,14 +181,24 @@ struct Metrics {
   std::vector<ClassMetrics> classes;
   std::vector<SpanMetrics> phases;  // those that the measured part reaches
   std::vector<SpanMetrics> series;
-  std::optional<TimeProfile> time;  // this and the next only in a profiled run
+  std::optional<TimeProfile> time;  // this and the next five only in a profiled run
   std::vector<HotRecord> hottest;
+  std::optional<GraphMetrics> graph;
+  SampledFigures figures;
+  std::map<std::string, LevelMetrics> levels;  // by the names in kLockLevelNames
+  std::optional<Bottleneck> bottleneck;
   std::optional<double> coherence_share;  // this and the next only on simulated cores
   std::vector<ContendedLine> contended_lines;
 
   [[nodiscard]] bool has_rates() const { return !std::isnan(throughput); }
   friend bool operator==(const Metrics&, const Metrics&) = default;
 };
+
+// A profile that was stored without a graph lacks these parts of the time too, which read as 0, and
+// books the waits for a page to its records.
+inline bool has_older_profile(const Metrics& metrics) { return metrics.time && !metrics.graph; }
+inline constexpr std::array<std::string_view, 3> kLaterTimeParts = {"cpu_queue", "disk_queue",
+                                                                    "pseudo_committed"};
 
 // The checks that a run makes of its own figures.
 enum class AuditCheck : std::uint8_t {

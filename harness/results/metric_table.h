@@ -56,6 +56,8 @@ constexpr auto fields_of(const Metrics* /*tag*/) {
       Field{"aborts", &M::aborts, Optional},
       Field{"cpu_utilisation", &M::cpu_utilisation, Optional, Usage, "CPUs busy", Share},
       Field{"disk_utilisation", &M::disk_utilisation, Optional, Usage, "disks busy", Share},
+      Field{"cpu_wasted", &M::cpu_wasted, IfSet, Usage, "CPU time aborted", Share},
+      Field{"disk_wasted", &M::disk_wasted, IfSet, Usage, "disk time aborted", Share},
       Field{"timer_lateness", &M::timer_lateness, Optional, Usage, "timers late by", Share},
       Field{"unfinished", &M::unfinished, Optional},
       Field{"accounted", &M::accounted, Optional, Audit, "time accounted for", Share},
@@ -76,6 +78,10 @@ constexpr auto fields_of(const Metrics* /*tag*/) {
       Field{"series", &M::series, Optional},
       Field{"time", &M::time, Optional},
       Field{"hottest", &M::hottest, Optional},
+      Field{"graph", &M::graph, IfSet},
+      Field{"figures", &M::figures, IfSet},
+      Field{"levels", &M::levels, IfSet},
+      Field{"bottleneck", &M::bottleneck, IfSet},
       Field{"coherence_share", &M::coherence_share, IfSet, Work, "stalled on shared lines", Share},
       Field{"contended_lines", &M::contended_lines, IfSet}};
 }
@@ -100,21 +106,30 @@ constexpr auto fields_of(const Unfinished* /*tag*/) {
 
 constexpr auto fields_of(const SpanMetrics* /*tag*/) {
   using M = SpanMetrics;
-  return std::tuple{
-      Field{"start", &M::start, Required},           Field{"elapsed", &M::elapsed, Required},
-      Field{"completed", &M::completed, Required},   Field{"throughput", &M::throughput, Required},
-      Field{"techniques", &M::techniques, Required}, Field{"name", &M::name, IfSet}};
+  return std::tuple{Field{"start", &M::start, Required},
+                    Field{"elapsed", &M::elapsed, Required},
+                    Field{"completed", &M::completed, Required},
+                    Field{"throughput", &M::throughput, Required},
+                    Field{"techniques", &M::techniques, Required},
+                    Field{"name", &M::name, IfSet},
+                    Field{"graph", &M::graph, IfSet},
+                    Field{"figures", &M::figures, IfSet}};
 }
 
 constexpr auto fields_of(const TimeProfile* /*tag*/) {
   using M = TimeProfile;
-  return std::tuple{Field{"useful", &M::useful, Required, Main, "useful", Time},
-                    Field{"protocol", &M::protocol, Required, Main, "protocol", Time},
-                    Field{"waiting", &M::waiting, Required, Main, "waiting", Time},
-                    Field{"wasted", &M::wasted, Required, Main, "wasted", Time},
-                    Field{"queued", &M::queued, Required, Main, "queued", Time},
-                    Field{"log", &M::log, IfSet, Main, "log", Time},
-                    Field{"backoff", &M::backoff, IfSet, Main, "backoff", Time}};
+  return std::tuple{
+      Field{"useful", &M::useful, Required, Main, "useful", Time},
+      Field{"protocol", &M::protocol, Required, Main, "protocol", Time},
+      Field{"waiting", &M::waiting, Required, Main, "waiting", Time},
+      Field{"wasted", &M::wasted, Required, Main, "wasted", Time},
+      Field{"queued", &M::queued, Required, Main, "queued", Time},
+      Field{"log", &M::log, IfSet, Main, "log", Time},
+      Field{"backoff", &M::backoff, IfSet, Main, "backoff", Time},
+      Field{"cpu_queue", &M::cpu_queue, Optional, Main, "CPU queue", Time},
+      Field{"disk_queue", &M::disk_queue, Optional, Main, "disk queue", Time},
+      Field{"wasted_queueing", &M::wasted_queueing, IfSet},
+      Field{"pseudo_committed", &M::pseudo_committed, Optional, Main, "pseudo-committed", Time}};
 }
 
 constexpr auto fields_of(const HotRecord* /*tag*/) {
@@ -123,7 +138,40 @@ constexpr auto fields_of(const HotRecord* /*tag*/) {
       Field{"table", &M::table, Required},       Field{"key", &M::key, Required},
       Field{"accesses", &M::accesses, Optional}, Field{"blocks", &M::blocks, Required},
       Field{"aborts", &M::aborts, Required},     Field{"waiting", &M::waiting, IfSet},
-      Field{"index_key", &M::index_key, IfSet}};
+      Field{"index_key", &M::index_key, IfSet},  Field{"page", &M::page, IfSet}};
+}
+
+constexpr auto fields_of(const GraphMetrics* /*tag*/) {
+  using M = GraphMetrics;
+  return std::tuple{
+      Field{"pseudo_commit_ratio", &M::pseudo_commit_ratio, Optional, Main, "pseudo-commits",
+            Share},
+      Field{"pseudo_commit_lag_mean", &M::pseudo_commit_lag_mean, Optional, Main, "their lag",
+            Time},
+      Field{"dependency_ratio", &M::dependency_ratio, Optional, Main, "dependencies",
+            PerTransaction},
+      Field{"longest_chain", &M::longest_chain, Optional, Main, "longest chain"},
+      Field{"search_ratio", &M::search_ratio, Optional, Main, "searches", PerTransaction},
+      Field{"search_nodes_mean", &M::search_nodes_mean, Optional, Main, "nodes a search"},
+      Field{"cycle_ratio", &M::cycle_ratio, Optional, Main, "cycles", PerTransaction},
+      Field{"cycle_length_mean", &M::cycle_length_mean, Optional, Main, "their length"},
+      Field{"longest_cycle", &M::longest_cycle, Optional, Main, "longest cycle"},
+      Field{"timeouts_on_cycle", &M::timeouts_on_cycle, Optional, Main, "timeouts on a cycle",
+            Share}};
+}
+
+constexpr auto fields_of(const LevelMetrics* /*tag*/) {
+  using M = LevelMetrics;
+  return std::tuple{Field{"blocks", &M::blocks, Required, Main, "blocks", PerTransaction},
+                    Field{"waiting", &M::waiting, Required, Main, "waiting", Time},
+                    Field{"deadlocks", &M::deadlocks, Required, Main, "deadlocks", PerTransaction}};
+}
+
+constexpr auto fields_of(const SampledFigure* /*tag*/) {
+  using M = SampledFigure;
+  return std::tuple{Field{"count", &M::count, Required},
+                    Field{"mean", &M::mean, Required, Main, "mean"},
+                    Field{"largest", &M::largest, Required, Main, "largest"}};
 }
 
 constexpr auto fields_of(const ContendedLine* /*tag*/) {

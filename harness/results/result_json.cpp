@@ -20,6 +20,8 @@ Json value_json(const Value& value) {
     return json;
   } else if constexpr (std::is_same_v<Value, Duration>) {
     return in_seconds(value);
+  } else if constexpr (std::is_same_v<Value, Bottleneck>) {
+    return kBottleneckNames[raw(value)];
   } else if constexpr (requires { value.has_value(); }) {
     return value ? value_json(*value) : Json();
   } else if constexpr (requires { typename Value::mapped_type; }) {
@@ -105,7 +107,12 @@ bool reproduces(const Metrics& fresh, const Metrics& stored) {
     return nlohmann::json::parse(metrics_text(metrics)).flatten();
   };
   const nlohmann::json now = figures(fresh);
-  const nlohmann::json then = figures(stored);
+  nlohmann::json then = figures(stored);
+  if (has_older_profile(stored)) {
+    for (const std::string_view part : kLaterTimeParts) then.erase("/time/" + std::string(part));
+    std::erase_if(then.get_ref<nlohmann::json::object_t&>(),
+                  [](const auto& figure) { return figure.first.starts_with("/hottest/"); });
+  }
   const auto items = then.items();
   return std::all_of(items.begin(), items.end(), [&](const auto& figure) {
     return figure.value().is_null() ||

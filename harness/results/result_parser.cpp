@@ -64,6 +64,11 @@ Value read_value(const Json& json, const std::string& name) {
       if (row.presence == Presence::Required || json.contains(row.key))
         value.*row.member = read_value<Member>(field(json, row.key), row.key);
     });
+  } else if constexpr (std::is_same_v<Value, std::optional<Bottleneck>>) {
+    // One that a later version added is passed over.
+    const auto* known = std::ranges::find(kBottleneckNames, read_scalar<std::string>(json, name));
+    if (known != kBottleneckNames.end())
+      value = static_cast<Bottleneck>(known - kBottleneckNames.begin());
   } else if constexpr (requires { value.has_value(); }) {
     if (!json.is_null()) value = read_value<typename Value::value_type>(json, name);
   } else if constexpr (requires { typename Value::mapped_type; }) {

@@ -120,7 +120,7 @@ bool Meter::count(WorkerId worker, const Attempt& attempt) {
   tally.demand += attempt.demand;
   if (answered) tally.cycles += attempt.thought + (attempt.ended - attempt.submitted);
   if (!completed) return true;
-  tally.committed_demand += attempt.demand.total();
+  tally.committed_demand += attempt.demand;
   tally.pace.add(attempt.ended - period(RunStage::Measurement).start);
   tally.responses.add(attempt.ended - attempt.submitted);
   tally.most_restarts = std::max(tally.most_restarts, attempt.restarts);
@@ -174,7 +174,7 @@ Meter::Progress Meter::progress() const {
   return progress;
 }
 
-void Meter::describe_utilisation(const ServiceDemand& demand, Metrics& metrics) const {
+void Meter::describe_utilisation(const Tally& sum, Metrics& metrics) const {
   const auto units = resources_.model().units;
   if (!units) return;
   const Resources::Busy& before = period(RunStage::Measurement).busy_at_start;
@@ -184,6 +184,11 @@ void Meter::describe_utilisation(const ServiceDemand& demand, Metrics& metrics) 
   const double capacity = static_cast<double>(*units) * in_seconds(metrics.elapsed);
   metrics.cpu_utilisation = cpus / capacity;
   metrics.disk_utilisation = disks / (capacity * ResourceModel::kDisksPerUnit);
+  const ServiceDemand& demand = sum.demand;
+  if (demand.cpu > Duration::zero())
+    metrics.cpu_wasted = 1 - in_seconds(sum.committed_demand.cpu) / in_seconds(demand.cpu);
+  if (demand.disk > Duration::zero())
+    metrics.disk_wasted = 1 - in_seconds(sum.committed_demand.disk) / in_seconds(demand.disk);
   if (demand.total() > Duration::zero())
     metrics.utilisation_ratio = (cpus + disks) / in_seconds(demand.total());
 }
@@ -204,7 +209,7 @@ bool Meter::is_too_short(const Tally& sum, const Metrics& metrics) const {
 void Meter::describe_rates(Tally& sum, Metrics& metrics) const {
   const double elapsed = in_seconds(metrics.elapsed);
   metrics.throughput = static_cast<double>(metrics.completed) / elapsed;
-  describe_utilisation(sum.demand, metrics);
+  describe_utilisation(sum, metrics);
   metrics.backoff_share = sum.backoff.count() / (static_cast<double>(plan_.clients) * elapsed);
   if (!plan_.arrival_rate)
     metrics.accounted = sum.cycles.count() / (static_cast<double>(plan_.terminals) * elapsed);
@@ -261,8 +266,9 @@ Metrics Meter::metrics(std::vector<Declaration> open) const {
   metrics.r_abort_ratio = per_completion(sum.outcomes[raw(Status::DependencyCycle)]);
 
   if (plan_.step_time() != Duration::zero() && metrics.completed > 0) {
-    metrics.service_time = sum.committed_demand / metrics.completed;
-    metrics.wasted_service_time = (sum.demand.total() - sum.committed_demand) / metrics.completed;
+    metrics.service_time = sum.committed_demand.total() / metrics.completed;
+    metrics.wasted_service_time =
+        (sum.demand.total() - sum.committed_demand.total()) / metrics.completed;
   }
 
   metrics.unfinished = unfinished_at(measured.start + metrics.elapsed, open);

@@ -71,7 +71,7 @@ class Meter {
     std::chrono::duration<double> backoff{};
     std::chrono::duration<double> cycles{};  // thinking and response, of all that ended
     ServiceDemand demand;
-    Duration committed_demand{};
+    ServiceDemand committed_demand;
     Pace pace;
     std::vector<Declaration> ended_late;  // after measuring had stopped
     Latencies responses;
@@ -85,7 +85,7 @@ class Meter {
   static void extend_streak(Tally& tally, const Attempt& attempt);
   [[nodiscard]] bool is_too_short(const Tally& sum, const Metrics& metrics) const;
   void describe_rates(Tally& sum, Metrics& metrics) const;
-  void describe_utilisation(const ServiceDemand& demand, Metrics& metrics) const;
+  void describe_utilisation(const Tally& sum, Metrics& metrics) const;
   RunStage stage_at(Instant now);
   bool use_ticket(Tally& tally, RunStage stage, Instant now);
   bool enter(RunStage stage, Instant time);

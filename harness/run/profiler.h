@@ -1,4 +1,5 @@
-// Where the clients' time goes, which records they meet at, and their timeline if that is wanted.
+// Where the clients' time goes, which objects they meet at, what goes on in the graph, and their
+// timeline if that is wanted.
 // It wraps each client's Transaction, so protocols know nothing of it and other runs pay nothing
 // for it.
 //
@@ -13,6 +14,7 @@
 
 #include "harness/results/measurement.h"
 #include "harness/run/meter.h"
+#include "harness/run/samples.h"
 #include "harness/run/timeline_track.h"
 #include "runtime/transaction/protocol.h"
 
@@ -22,11 +24,11 @@ enum class Timelining : std::uint8_t { Off, On };
 
 class Profiler {
  public:
-  Profiler(const Meter& meter, const RunPlan& plan, Timelining timelining)
-      : meter_(meter), plan_(plan), timelining_(timelining), tallies_(plan.workers) {}
+  Profiler(const Database& database, const Meter& meter, const RunPlan& plan,
+           Timelining timelining);
 
-  // REQUIRES: `metrics` has its count of completed transactions.
-  void describe(const Database& database, Metrics& metrics) const;
+  // REQUIRES: `metrics` has all that the meter gives.
+  void describe(Metrics& metrics) const;
   // It adds a warning if the run was too long for all of it to be kept.
   Timeline timeline(std::vector<std::string>& warnings) const;
 
@@ -40,22 +42,31 @@ class Profiler {
     double waiting = 0;
     Key slot{};  // the latest that held the row
   };
-  // A table, and a row's key in its index or else its position.
-  using RowName = std::pair<TableId, IndexKey>;
+  // A row by its key in its index or else its position, or a page by its number.
+  struct ObjectName {
+    TableId table{};
+    IndexKey key = 0;
+    LockLevel level = LockLevel::Record;
+    friend auto operator<=>(const ObjectName&, const ObjectName&) = default;
+  };
   struct HashName {
-    std::size_t operator()(const RowName& name) const {
-      return scramble(name.second) + raw(name.first);
+    std::size_t operator()(const ObjectName& name) const {
+      return scramble(name.key) + raw(name.table);
     }
   };
-  using Heats = std::unordered_map<RowName, Heat, HashName>;
+  using Heats = std::unordered_map<ObjectName, Heat, HashName>;
+  using Levels = std::array<LevelMetrics, kLockLevelNames.size()>;  // by LockLevel
   struct alignas(kCacheLine) Tally {
-    TimeProfile seconds;
-    Heats records;
+    Samples samples;
+    TimeProfile seconds{};
+    Levels levels{};
+    Heats objects{};
   };
 
   [[nodiscard]] bool measuring() const { return meter_.stage() == RunStage::Measurement; }
-  [[nodiscard]] std::vector<HotRecord> hottest(const Database& database, double weight) const;
+  [[nodiscard]] std::vector<HotRecord> hottest(double weight) const;
 
+  const Database& database_;
   const Meter& meter_;
   const RunPlan& plan_;
   Timelining timelining_;
@@ -63,7 +74,7 @@ class Profiler {
   std::deque<TimelineTrack> tracks_;
 };
 
-class ProfiledTransaction final : public Transaction {
+class ProfiledTransaction final : public Transaction, private ClientProbe {
  public:
   ProfiledTransaction(Transaction& inner, Client& client, Profiler& profiler, WorkerId worker);
 
@@ -76,18 +87,20 @@ class ProfiledTransaction final : public Transaction {
     shown("begin", [&](Transaction& inner) { inner.begin(declaration); });
   }
   Status read(const Row& row, Image out) override {
-    return watch("read", row, 1, [&](Transaction& inner) { return inner.read(row, out); });
+    return watch("read", row, LockLevel::Record,
+                 [&](Transaction& inner) { return inner.read(row, out); });
   }
   Status write(const Row& row, ConstImage in) override {
-    return watch("write", row, 1, [&](Transaction& inner) { return inner.write(row, in); });
+    return watch("write", row, LockLevel::Record,
+                 [&](Transaction& inner) { return inner.write(row, in); });
   }
   Status read_for_update(const Row& row, Image out) override {
-    return watch("read for update", row, 1,
+    return watch("read for update", row, LockLevel::Record,
                  [&](Transaction& inner) { return inner.read_for_update(row, out); });
   }
   // An operation on several objects counts for its first.
   Status apply(std::span<Call> calls) override {
-    return watch("call", calls.front().row, 1,
+    return watch("call", calls.front().row, LockLevel::Record,
                  [&](Transaction& inner) { return inner.apply(calls); });
   }
   RangeGuard& ranges() override { return ranges_; }
@@ -97,7 +110,7 @@ class ProfiledTransaction final : public Transaction {
     timed([&](Transaction& inner) { inner.release_reads(participant); });
   }
   Status decide() override;
-  [[nodiscard]] bool pseudo_committed() const override { return inner_.pseudo_committed(); }
+  [[nodiscard]] bool pseudo_committed() const override;
   void await_predecessors(Instant deadline) override {
     shown("await predecessors", [&](Transaction& inner) { inner.await_predecessors(deadline); });
   }
@@ -116,15 +129,15 @@ class ProfiledTransaction final : public Transaction {
         : owner_(owner), inner_(owner.inner_.ranges()) {}
 
     Status read_gap(const Gap& gap) override {
-      return owner_.watch("read the gap below", gap.upper, 0,
+      return owner_.watch("read the gap below", gap.upper, LockLevel::Gap,
                           [&](Transaction& /*inner*/) { return inner_.read_gap(gap); });
     }
     Status await_split(const Row& upper) override {
-      return owner_.watch("split the gap below", upper, 0,
+      return owner_.watch("split the gap below", upper, LockLevel::Gap,
                           [&](Transaction& /*inner*/) { return inner_.await_split(upper); });
     }
     Status admit(const Row& row, KeyChange change) override {
-      return owner_.watch("insert or delete", row, 0,
+      return owner_.watch("insert or delete", row, LockLevel::Gap,
                           [&](Transaction& /*inner*/) { return inner_.admit(row, change); });
     }
     bool try_split(const Row& upper, const Row& added) override {
@@ -139,6 +152,21 @@ class ProfiledTransaction final : public Transaction {
     ProfiledTransaction& owner_;
     RangeGuard& inner_;
   };
+
+  // What the client has met so far in a call, or in one request within it.
+  struct Conflicts {
+    std::uint64_t blocks = 0;
+    Duration waiting{};
+    bool refused = false;
+  };
+
+  void sample(std::string_view figure, double value) override;
+  void begin_request() override;
+  void end_request(LockLevel level, RecordId object, Status status) override;
+  void note_queueing(Queueing time) override;
+  void note_transfer(CostStep step, Need need, RecordId record, Instant start) override;
+  void heat(const Profiler::ObjectName& name, Key slot, Conflicts conflicts,
+            std::uint64_t accesses);
 
   // Books the time since the last lap, which was spent on this side of the interface.
   void lap(Side side);
@@ -157,8 +185,8 @@ class ProfiledTransaction final : public Transaction {
   // As timed(). The step is on the timeline too, if it took any time.
   void shown(std::string_view name, const std::function<void(Transaction&)>& step);
   using Request = std::function<Status(Transaction&)>;
-  // Times the step, and adds its waits, any abort, and this many accesses to the row's heat.
-  Status watch(std::string_view verb, const Row& row, std::uint64_t accesses, const Request& step);
+  // Times the step, and adds its waits, any abort, and an access to a record to the row's heat.
+  Status watch(std::string_view verb, const Row& row, LockLevel level, const Request& step);
 
   Transaction& inner_;
   Profiler& profiler_;
@@ -167,6 +195,15 @@ class ProfiledTransaction final : public Transaction {
   Pauses pauses_{};     // in this lap
   Duration blocked_{};  // in the last lap
   TimeProfile attempt_;
+  Profiler::Levels levels_{};            // of this attempt
+  LockLevel level_ = LockLevel::Record;  // of the current call
+  LockLevel refused_at_ = LockLevel::Record;
+  std::uint64_t blocks_at_call_ = 0;
+  Conflicts before_request_;
+  Conflicts in_requests_;  // for tables and pages, in the current call
+  Instant decided_{};
+  mutable bool pseudo_ = false;  // the pipeline has been told that this attempt is pseudo-committed
+  bool ordered_ = false;
   TimelineTrack* track_ = nullptr;
   std::function<void()> before_block_;
   ProfiledRanges ranges_{*this};

@@ -131,7 +131,7 @@ void Execution::run_clients(const Database& database, Machine& machine, MemoryGa
   machine.engine().set_probe(counters);
   std::unique_ptr<Profiler> profiler;
   if (plan.profiling != Profiling::Off || timelining == Timelining::On)
-    profiler = std::make_unique<Profiler>(meter, plan, timelining);
+    profiler = std::make_unique<Profiler>(database, meter, plan, timelining);
   const auto jobs = plan.arrival_rate
                         ? make_arrivals(plan, *workload, seed)
                         : make_terminals(plan, *workload, seed, machine.engine(), meter);
@@ -153,7 +153,7 @@ void Execution::run_clients(const Database& database, Machine& machine, MemoryGa
   measurement.metrics.extra = substrate.protocol().statistics();
   measurement.counters = counters.per_transaction(measurement.metrics.completed);
   memory.describe(measurement.counters);
-  if (profiler) profiler->describe(database, measurement.metrics);
+  if (profiler) profiler->describe(measurement.metrics);
   measurement.inputs = workload->inputs();
   measurement.warnings = workload->warnings();
   if (timelining == Timelining::On) timeline = profiler->timeline(measurement.warnings);

@@ -21,6 +21,10 @@ class TimelineTrack {
   void close_attempt(Status outcome, Instant now);
   // A call into the protocol, with the time for which it was blocked.
   void add_step(std::string_view name, Instant start, Instant end, Duration blocked);
+  // A fetch or a store, which may lie within a step.
+  void add_transfer(std::string name, Instant start, Instant end) {
+    events_.push_back({raw(client_), TimelineEvent::Kind::Operation, std::move(name), start, end});
+  }
   // The client is about to block. The state says on whom, if that can be known.
   void note_block(Instant now, const WaitState& state);
   void add_instant(TimelineEvent::Kind kind, std::string name, Instant now);

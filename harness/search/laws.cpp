@@ -93,7 +93,15 @@ bool classes_add_up(const JudgedRun& run) {
 
 bool time_is_never_negative(const JudgedRun& run) {
   const TimeProfile time = run.metrics.time.value_or(TimeProfile{});
-  return std::min({time.useful, time.protocol, time.waiting, time.wasted, time.queued}) >= 0;
+  return std::min({time.useful, time.protocol, time.waiting, time.wasted, time.queued,
+                   time.cpu_queue, time.disk_queue, time.pseudo_committed}) >= 0;
+}
+
+bool waiting_has_a_place(const JudgedRun& run) {
+  const TimeProfile time = run.metrics.time.value_or(TimeProfile{});
+  double placed = time.pseudo_committed;
+  for (const auto& [name, level] : run.metrics.levels) placed += level.waiting;
+  return run.metrics.levels.empty() || std::abs(placed - time.waiting) <= 1e-6 * time.waiting;
 }
 
 struct Law {
@@ -115,6 +123,7 @@ constexpr auto kLaws = std::to_array<Law>({
     {restarts_have_causes, "every restart has one cause"},
     {classes_add_up, "the classes' transactions add up to the run's"},
     {time_is_never_negative, "no part of the clients' time is negative"},
+    {waiting_has_a_place, "all waiting is at one level of locks, or pseudo-committed"},
 });
 
 }  // namespace

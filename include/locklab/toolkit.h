@@ -157,6 +157,11 @@ class Toolkit : public Client {
   // Whether the record, which is in a table with inserts, holds a row now. It costs nothing.
   virtual bool is_present(RecordId record) = 0;
 
+  // ---- Figures of the protocol's own, such as the length of a list. A run that keeps a profile
+  // gives the count, the mean and the largest of each figure's samples, also over time. Any other
+  // run ignores them. A name that begins with "graph." is locklab's.
+  virtual void sample(std::string_view /*figure*/, double /*value*/) {}
+
  protected:
   struct WordLayout {
     std::atomic<Word>* first;

@@ -56,14 +56,19 @@ Status RecordAccess::fetch_to_write(const Row& row, Bill::Item* item) {
 void RecordAccess::fetch_to_repair(const Row& row) {
   aim_at(row);
   if (operation_locks_) {
-    operation_locks_->acquire_without_abort(page_.header->control.state, *locking_.rule, kStore);
+    static_cast<void>(client_.request_at(LockLevel::Page, page_id(), [&] {
+      locker_->acquire_without_abort(page_.header->control.state, *locking_.rule, kStore);
+      return Status::Ok;
+    }));
   }
   fetch();
 }
 
 Status RecordAccess::lock_page(Mode mode) {
   if (locker_ == nullptr) return Status::Ok;
-  return locker_->acquire(page_.header->control.state, *locking_.rule, mode);
+  return client_.request_at(LockLevel::Page, page_id(), [&] {
+    return locker_->acquire(page_.header->control.state, *locking_.rule, mode);
+  });
 }
 
 void RecordAccess::unlock_page() {

@@ -164,6 +164,7 @@ class RecordAccess {
   Status fetch_to_read(const Row& row, Bill::Item* item);
   Status fetch_to_write(const Row& row, Bill::Item* item);
   void fetch_to_repair(const Row& row);
+  [[nodiscard]] RecordId page_id() const { return {record_.table, Key{raw(page_.number)}}; }
   Status lock_page(Mode mode);
   void unlock_page();
   void fetch();

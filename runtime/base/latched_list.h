@@ -54,6 +54,12 @@ class LatchedList {
   [[nodiscard]] Iterator begin() const { return {head_}; }
   [[nodiscard]] Iterator end() const { return {nullptr}; }
 
+  [[nodiscard]] std::size_t length() const {
+    std::size_t count = 0;
+    for (const Node* node = head_; node != nullptr; node = node->next) ++count;
+    return count;
+  }
+
   template <class Predicate>
   Node* find(const Predicate& wanted) const {
     for (Node& node : *this) {

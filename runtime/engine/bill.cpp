@@ -120,8 +120,15 @@ Bill::Item* Bill::item_for_write(RecordId record, Placement placement) {
 void Bill::pay(Item& item, CostStep step) {
   const bool cpu = strike_out(item.cpu_steps, step);
   const bool disk = strike_out(item.disk_steps, step);
-  if (disk) return resources_->use(client_, item.record, cpu ? Need::CpuThenDisk : Need::Disk);
-  if (cpu) resources_->use(client_, item.record, Need::Cpu);
+  if (!disk) {
+    if (cpu) resources_->use(client_, item.record, Need::Cpu);
+    return;
+  }
+  const Need need = cpu ? Need::CpuThenDisk : Need::Disk;
+  ClientProbe* const probe = client_.probe();
+  const Instant start = probe == nullptr ? Instant{} : client_.now();
+  resources_->use(client_, item.record, need);
+  if (probe != nullptr) probe->note_transfer(step, need, item.record, start);
 }
 
 void Bill::pay_all(Item& item) {

@@ -37,6 +37,9 @@ enum class Placement : std::uint8_t { InPlace, OnPage };
 // store. Each step needs a CPU, and each but the call then needs a disk.
 enum class CostStep : std::uint8_t { InPlace, Call, Fetch, Store };
 
+// What one step asks for.
+enum class Need : std::uint8_t { Cpu, Disk, CpuThenDisk };
+
 class Bill {
  public:
   struct Item {

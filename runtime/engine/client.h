@@ -4,7 +4,7 @@
 #pragma once
 
 #include "locklab/random.h"
-#include "runtime/engine/bill.h"
+#include "runtime/engine/client_probe.h"
 #include "runtime/engine/fiber.h"
 
 namespace locklab {
@@ -34,6 +34,19 @@ class alignas(kCacheLine) Client final : public Waiter {
 
   ServiceDemand& demand() { return demand_; }
   Bill& bill() { return bill_; }
+
+  // Null unless the run keeps a profile.
+  [[nodiscard]] ClientProbe* probe() const { return static_cast<ClientProbe*>(sampler_); }
+  void set_probe(ClientProbe& probe) { sampler_ = &probe; }
+  // Calls request(), which locks a table or a page, so that a profile knows what any wait was for.
+  template <class Request>
+  [[gnu::always_inline]] Status request_at(LockLevel level, RecordId object,
+                                           const Request& request) {
+    if (probe() != nullptr) probe()->begin_request();
+    const Status status = request();
+    if (probe() != nullptr) probe()->end_request(level, object, status);
+    return status;
+  }
 
  private:
   Fiber& fiber_;

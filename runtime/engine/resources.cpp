@@ -117,9 +117,16 @@ void Resources::use(Client& client, RecordId /*record*/, Need need) {
     if (step.total() != Duration::zero()) fiber.sleep_for(step.total());
     return;
   }
-  if (step.cpu != Duration::zero()) cpus_->serve(fiber);
+  const auto queueing_at = [&](Station& station, Duration service) {
+    const Instant arrival = fiber.now();
+    station.serve(fiber);
+    return std::max(fiber.now() - arrival - service, Duration::zero());
+  };
+  Queueing queueing;
+  if (step.cpu != Duration::zero()) queueing.cpu = queueing_at(*cpus_, step.cpu);
   if (step.disk != Duration::zero())
-    disks_[client.disk_choices().below(disks_.size())]->serve(fiber);
+    queueing.disk = queueing_at(*disks_[client.disk_choices().below(disks_.size())], step.disk);
+  if (client.probe() != nullptr) client.probe()->note_queueing(queueing);
 }
 
 Resources::Busy Resources::busy_until(Instant time) {

@@ -22,9 +22,6 @@ struct ResourceModel {
   static constexpr std::size_t kDisksPerUnit = 2;
 };
 
-// What one step asks for.
-enum class Need : std::uint8_t { Cpu, Disk, CpuThenDisk };
-
 // Identical servers behind one FIFO queue.
 class Station {
  public:

@@ -1,6 +1,7 @@
 # This folder needs no library but threads, so that it can be built and installed alone.
 locklab_library(locklab_locking
-  SOURCES blocked_counts.cpp conflict_rule.cpp deadlock_detector.cpp dependency_graph.cpp
+  SOURCES blocked_counts.cpp chain_gauge.cpp
+          conflict_rule.cpp deadlock_detector.cpp dependency_graph.cpp
           edge_list.cpp intention_locks.cpp lock_manager.cpp lock_queue.cpp lock_scheduler.cpp
           modes.cpp relative_conflict.cpp request_stack.cpp wait_edges.cpp)
 

@@ -85,7 +85,9 @@ TransactionRef DeadlockDetector::choose_victim(const Cycle& cycle, SearchTime ti
 bool DeadlockDetector::break_cycles(SearchTime time) {
   for (;;) {
     const Cycle& cycle = manager_.graph.find_cycle(self_.transaction, search_);
+    self_.waiter.sample(graph_figure::kSearchNodes, search_.nodes());
     if (cycle.empty()) return false;
+    self_.waiter.sample(graph_figure::kCycleLength, cycle.size());
     if (manager_.policy.cure == CycleCure::Reorder && reorder(cycle)) continue;
     const TransactionRef victim = choose_victim(cycle, time);
     if (!manager_.graph.doom(victim, Status::Deadlock)) continue;

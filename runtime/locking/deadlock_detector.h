@@ -26,6 +26,8 @@ class DeadlockDetector {
 
   // Returns whether it doomed its own transaction.
   bool break_cycles(SearchTime time);
+  // It only looks, and is counted as no search.
+  bool is_on_cycle() { return !manager_.graph.find_cycle(self_.transaction, search_).empty(); }
 
  private:
   using Cycle = std::vector<TransactionRef>;  // each member has an edge to the next

@@ -106,6 +106,7 @@ bool DependencyGraph::confirm_cycle(Search& search) const {
 
 const std::vector<TransactionRef>& DependencyGraph::find_cycle(TransactionRef self,
                                                                Search& search) const {
+  search.visits_.clear();
   do {
     search.cycle_.clear();
   } while (slot(self).awaited.load() && trace_cycle(self, search) && !confirm_cycle(search));

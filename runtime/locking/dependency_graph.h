@@ -50,6 +50,7 @@
 #include <cstdint>
 #include <vector>
 
+#include <algorithm>
 #include "locklab/status.h"
 #include "runtime/base/prefetch.h"
 #include "runtime/base/sync.h"
@@ -122,6 +123,14 @@ class DependencyGraph {
   [[nodiscard]] bool has_predecessor(TransactionRef self) const {
     return slot(self).dependencies.any([this](TransactionRef target) { return live(target); });
   }
+  // It may visit one more than once.
+  template <class Visitor>
+  void for_each_predecessor(ClientId client, const Visitor& visit) const {
+    slots_[raw(client)].dependencies.any([&](TransactionRef target) {
+      if (live(target)) visit(target.client());
+      return false;
+    });
+  }
   // Owner. Parks until all its predecessors have ended. After the deadline it may still be on one's
   // stack. REQUIRES: it is sealed, and its last call before end() has no deadline.
   void await_predecessors(TransactionRef self, Instant deadline);
@@ -190,6 +199,9 @@ class DependencyGraph {
 class DependencyGraph::Search {
  public:
   explicit Search(const DependencyGraph& graph);
+
+  // The transactions that its last use reached, the first one included.
+  [[nodiscard]] std::size_t nodes() const { return std::max<std::size_t>(visits_.size(), 1); }
 
  private:
   friend class DependencyGraph;

@@ -143,6 +143,8 @@ Status Locker::await_grant(Patience patience, const WaitLimit& timeout) {
       first_search = kNever;
       owner_.must_search.store(true);
     } else if (abortable) {
+      if (may_inspect_graph() && detector_.is_on_cycle())
+        waiter.sample(graph_figure::kTimeoutOnCycle, 1);
       return Status::Timeout;
     }
   }
@@ -217,6 +219,8 @@ void Locker::doom_followers(Mode mode) {
 // A group can be in a cycle through another member's wait. A transaction that is not preemptible
 // can still have been doomed just as its wait ended, which matters only if it is to wait again.
 Status Locker::seal() {
+  if (may_inspect_graph()) [[unlikely]]
+    chains_.measure(graph_, owner_.waiter, self().client());
   if (policy_.sealing == Sealing::AfterPredecessors) {
     if (const Status status = outlast_predecessors(); status != Status::Ok) return status;
   }

@@ -17,6 +17,7 @@
 
 #include "locklab/status.h"
 #include "runtime/base/arena.h"
+#include "runtime/locking/chain_gauge.h"
 #include "runtime/locking/deadlock_detector.h"
 #include "runtime/locking/request_stack.h"
 
@@ -157,6 +158,10 @@ class alignas(kCacheLine) Locker {
   Status request_contended(LockRequest& request, const WaitLimit& timeout);
   Status request_through_queue(LockRequest& request, Patience patience, const WaitLimit& timeout);
   [[nodiscard]] bool may_spin() const;
+  // A simulated core would be charged for the look.
+  [[nodiscard]] bool may_inspect_graph() const {
+    return !kObserved && owner_.waiter.sampler() != nullptr;
+  }
   bool is_covered(const LockQueue& queue, LockRequest& request);
   void relate_to_own_requests(const LockQueue& queue, LockRequest& request) const;
   Status await_grant(Patience patience, const WaitLimit& timeout);
@@ -174,6 +179,7 @@ class alignas(kCacheLine) Locker {
   LockScheduler scheduler_;
   DeadlockDetector detector_;
   LockQueue::Pool crowds_;
+  ChainGauge chains_;
 };
 
 }  // namespace locklab

@@ -15,6 +15,7 @@
 
 #include "locklab/types.h"
 #include "runtime/base/sync.h"
+#include "runtime/locking/sampler.h"
 
 namespace locklab {
 
@@ -74,6 +75,15 @@ class Waiter {
   void count_block(std::uint64_t count = 1) { blocks_ += count; }
   [[nodiscard]] std::uint64_t blocks() const { return blocks_; }
   std::uint64_t take_blocks() { return std::exchange(blocks_, 0); }
+
+  // Null unless the run keeps a profile.
+  [[nodiscard]] Sampler* sampler() const { return sampler_; }
+  void sample(std::string_view figure, std::size_t value) const {
+    if (sampler_ != nullptr) sampler_->sample(figure, static_cast<double>(value));
+  }
+
+ protected:
+  Sampler* sampler_ = nullptr;
 
  private:
   ClientId id_;

@@ -28,6 +28,9 @@ mkdir old other
 cp "$first/results.jsonl" old
 expect_status 0 "$1" report old fresh --out merged
 expect_in "$output" "revisions 1 and 6 of the model"
+expect_status 0 "$1" report old --out older
+[[ -z $(cells older/summary.csv | awk '$1 > 1 && $2 == "time.cpu_queue" { print $3 }') ]] ||
+  fail "a part of the time that was never measured has a figure"
 expect_status 0 "$1" rerun old --out again
 expect_status 0 "$1" run "$first/experiment.toml" --out old --resume --repetitions 3
 expect_in "$output" "2 runs are done, and 1 are left"

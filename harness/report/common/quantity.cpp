@@ -18,7 +18,7 @@ auto number_of(const std::optional<Value>& value) -> decltype(number_of(*value))
 }
 
 // The numbers in one section of a record's table. locate(metrics) finds the record, or gives null.
-// With a prefix, a quantity's key is that and its title.
+// A quantity's key is the prefix and its field's key, but a class's figures go by their titles.
 template <class Record, class Locate>
 std::vector<Quantity> tabulated(Section section, const std::string& prefix, Locate locate) {
   std::vector<Quantity> quantities;
@@ -30,9 +30,23 @@ std::vector<Quantity> tabulated(Section section, const std::string& prefix, Loca
         return record == nullptr ? std::nullopt : number_of(record->*member);
       };
       quantities.push_back(
-          {prefix.empty() ? field.key : prefix + field.title, field.title, field.dimension, read});
+          {prefix + (std::is_same_v<Record, ClassMetrics> ? field.title : field.key), field.title,
+           field.dimension, read});
     }
   });
+  return quantities;
+}
+
+// Those of the entry with this name in one of the metrics' maps.
+template <class Record>
+std::vector<Quantity> entry_quantities(const std::string& prefix, const std::string& name,
+                                       std::map<std::string, Record> Metrics::* map) {
+  std::vector<Quantity> quantities =
+      tabulated<Record>(Section::Main, prefix + name + '.', [name, map](const Metrics& metrics) {
+        const auto found = (metrics.*map).find(name);
+        return found == (metrics.*map).end() ? nullptr : &found->second;
+      });
+  for (Quantity& quantity : quantities) quantity.title = name + ": " + quantity.title;
   return quantities;
 }
 
@@ -144,13 +158,44 @@ std::vector<Quantity> extra_quantities(const Sweep& sweep) {
     };
     quantities.push_back({"extra." + name, name, Dimension::Plain, read});
   }
+  for (const std::string& name : names_in(sweep, &Metrics::figures))
+    std::ranges::move(entry_quantities("figures.", name, &Metrics::figures),
+                      std::back_inserter(quantities));
+  return quantities;
+}
+
+std::vector<Quantity> graph_quantities() {
+  return tabulated<GraphMetrics>(Section::Main, "graph.", [](const Metrics& metrics) {
+    return metrics.graph ? &*metrics.graph : nullptr;
+  });
+}
+
+std::vector<Quantity> level_quantities(const Sweep& sweep) {
+  std::vector<Quantity> quantities;
+  for (const std::string_view level : kLockLevelNames) {
+    const std::vector<Quantity> own =
+        entry_quantities("levels.", std::string(level), &Metrics::levels);
+    const auto blocks = [&](const Point& point) {
+      return estimate(sweep, point, own.front()).value_or(Estimate{}).mean > 0;
+    };
+    if (std::ranges::any_of(sweep.points, blocks))
+      quantities.insert(quantities.end(), own.begin(), own.end());
+  }
   return quantities;
 }
 
 std::vector<Quantity> time_quantities() {
-  return tabulated<TimeProfile>(Section::Main, "time.", [](const Metrics& metrics) {
-    return metrics.time ? &*metrics.time : nullptr;
-  });
+  const std::string prefix = "time.";
+  std::vector<Quantity> parts = tabulated<TimeProfile>(
+      Section::Main, prefix,
+      [](const Metrics& metrics) { return metrics.time ? &*metrics.time : nullptr; });
+  for (Quantity& part : parts) {
+    if (std::ranges::count(kLaterTimeParts, part.key.substr(prefix.size())) == 0) continue;
+    part.read = [read = part.read](const Measurement& run) {
+      return has_older_profile(run.metrics) ? std::nullopt : read(run);
+    };
+  }
+  return parts;
 }
 
 std::vector<Quantity> counter_quantities(const Sweep& sweep) {

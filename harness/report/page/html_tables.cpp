@@ -135,7 +135,7 @@ std::string ranking_section(std::string_view heading, const std::string& unit, c
 }
 
 std::string hottest_section(const Sweep& sweep) {
-  return ranking_section("Hottest records", "blocks, aborts", sweep, &Metrics::hottest,
+  return ranking_section("Hottest records and pages", "blocks, aborts", sweep, &Metrics::hottest,
                          [](const HotRecord& record) {
                            return fmt::format("{}: {}, {}", record_text(record), record.blocks,
                                               record.aborts);
@@ -181,8 +181,18 @@ std::string html_tables(const Sweep& sweep) {
              sweep, quantities_in(Section::Work)) +
          detail_section("Time for each transaction",
                         "The clients' time for each completed transaction. The log is part of the "
-                        "useful time, and back-off of the wasted.",
+                        "useful time, back-off of the wasted, the resources' queues of both, and "
+                        "the time pseudo-committed of the waiting.",
                         sweep, time_quantities()) +
+         detail_section(
+             "Conflicts by level",
+             "By what was asked for, for each completed transaction, with its aborted attempts.",
+             sweep, level_quantities(sweep)) +
+         detail_section("The graph",
+                        "A pseudo-commit is promised while it must still wait for others, and its "
+                        "lag is that wait. A chain is of transactions that must each commit after "
+                        "the next. Searches look for cycles.",
+                        sweep, graph_quantities()) +
          hottest_section(sweep) +
          detail_section(
              "Utilisation",

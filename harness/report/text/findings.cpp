@@ -125,6 +125,16 @@ std::string undecided_sentence(const std::vector<Contest>& contests) {
   return sentence.empty() ? "" : sentence + '.';
 }
 
+// It follows another sentence, and so begins with a space.
+std::string limits_sentence(const Point& first, const Point& last) {
+  const std::optional<std::string> fast = bottleneck_text(first);
+  const std::optional<std::string> slow = bottleneck_text(last);
+  if (!fast || !slow) return "";
+  if (&first == &last) return fmt::format(" It is limited by {}.", *slow);
+  if (fast == slow) return fmt::format(" Both are limited by {}.", *slow);
+  return fmt::format(" It is limited by {}, and {} by {}.", *slow, first.protocol(), *fast);
+}
+
 // Where the slowest protocol is furthest behind. Without a contest, it takes the slowest point.
 std::string cause_sentence(const Sweep& sweep, const std::vector<Contest>& contests) {
   const auto share = [](const Contest& contest) {
@@ -139,18 +149,19 @@ std::string cause_sentence(const Sweep& sweep, const std::vector<Contest>& conte
     const auto cost = slowest == sweep.points.end() || slowest->spoiled() || slowest->too_short()
                           ? std::nullopt
                           : main_cost(*slowest);
-    return cost ? fmt::format("{} {}.",
+    return cost ? fmt::format("{} {}.{}",
                               point_name(sweep, *slowest) +
                                   (sweep.axes.empty() && !slowest->simulated() ? "" : ","),
-                              *cost)
+                              *cost, limits_sentence(*slowest, *slowest))
                 : "";
   }
   const std::optional<std::string> cost = main_cost(*widest->ranking.back());
   if (!cost || share(*widest) > 1 - kEqualWithin) return "";
   const std::string place = widest->slice.caption();
-  return fmt::format("{}{} reaches {:.2g}% of the throughput of {}: it {}.",
+  return fmt::format("{}{} reaches {:.2g}% of the throughput of {}: it {}.{}",
                      place.empty() ? "" : "At " + place + ", ", widest->ranking.back()->protocol(),
-                     100 * share(*widest), widest->ranking.front()->protocol(), *cost);
+                     100 * share(*widest), widest->ranking.front()->protocol(), *cost,
+                     limits_sentence(*widest->ranking.front(), *widest->ranking.back()));
 }
 
 std::string doubts_sentence(const Sweep& sweep) {

@@ -36,7 +36,8 @@ std::vector<Quantity> csv_quantities(const Sweep& sweep) {
     return point.runs.front()->measurement.metrics.time.has_value();
   };
   if (std::ranges::any_of(sweep.points, profiled)) {
-    for (const Quantity& part : time_quantities()) all.push_back(part);
+    for (const auto& group : {time_quantities(), graph_quantities(), level_quantities(sweep)})
+      all.insert(all.end(), group.begin(), group.end());
   }
   return all;
 }

@@ -31,6 +31,7 @@ IccaTransaction::IccaTransaction(const ProtocolContext& context, SerializationGr
 void IccaTransaction::begin(const Declaration& declaration) {
   self_ = &footprints_.take();
   graph_.enrol(*self_, client_.id());
+  graph_.count_arrival(client_);
   self_->techniques.store(mapping_->choose(declaration), std::memory_order_relaxed);
   self_->arena.reset();
   self_->flags = nullptr;
@@ -156,7 +157,7 @@ void IccaTransaction::collect_edges(const FlagList& list, FlagKind kind) {
 
 bool IccaTransaction::add_collected_edges() {
   if (earlier_.empty() && later_.empty()) return true;
-  const bool acyclic = SerializationGraph::order(*self_, earlier_, later_, last_cycle_);
+  const bool acyclic = SerializationGraph::order(*self_, earlier_, later_, last_cycle_, client_);
   earlier_.clear();
   later_.clear();
   return acyclic;
@@ -272,6 +273,7 @@ void IccaTransaction::discard(Footprint& footprint) {
     });
     leaving.forget_inherited();
     SerializationGraph::remove(leaving, freed_);
+    graph_.count_departure(client_);
     LendingPool<Footprint>::give_back(leaving);
   }
 }

@@ -88,9 +88,9 @@ void SerializationGraph::add_edge(Node& from, Node& to, Region& region) {
 }
 
 SerializationGraph::Node* SerializationGraph::last_of_cycle_through(Node& self, Region& region) {
+  region.frontier.assign(1, &self);
   if (self.predecessors_.empty()) return nullptr;
   const std::uint64_t search = ++region.searches;
-  region.frontier.assign(1, &self);
   for (std::size_t index = 0; index < region.frontier.size(); ++index) {
     Node* const node = region.frontier[index];
     for (Node* successor : node->successors_) {
@@ -105,7 +105,8 @@ SerializationGraph::Node* SerializationGraph::last_of_cycle_through(Node& self, 
 }
 
 bool SerializationGraph::order(Node& self, std::span<Node* const> earlier,
-                               std::span<Node* const> later, std::vector<ClientId>& cycle) {
+                               std::span<Node* const> later, std::vector<ClientId>& cycle,
+                               const Waiter& searcher) {
   const Hold hold(self, earlier, later);
   const std::size_t edges_before = self.predecessors_.size() + self.successors_.size();
   for (Node* other : earlier) add_edge(*other, self, hold.lowest());
@@ -113,9 +114,11 @@ bool SerializationGraph::order(Node& self, std::span<Node* const> earlier,
   if (self.predecessors_.size() + self.successors_.size() == edges_before) return true;
 
   const Node* member = last_of_cycle_through(self, hold.lowest());
+  searcher.sample(graph_figure::kSearchNodes, hold.lowest().frontier.size());
   if (member == nullptr) return true;
   cycle.assign(1, self.client_);
   for (; member != &self; member = member->reached_from_) cycle.push_back(member->client_);
+  searcher.sample(graph_figure::kCycleLength, cycle.size());
   self.state_ = Node::State::Leaving;
   return false;
 }

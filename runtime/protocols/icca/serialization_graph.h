@@ -15,7 +15,7 @@
 #include <vector>
 
 #include "locklab/types.h"
-#include "runtime/base/sync.h"
+#include "runtime/locking/waiter.h"
 
 namespace locklab::icca {
 
@@ -55,7 +55,7 @@ class SerializationGraph {
   // Puts `self` after some nodes and before others. If that closes a cycle, it returns false and
   // the cycle's clients, each of which follows the next; `self` must then abort.
   static bool order(Node& self, std::span<Node* const> earlier, std::span<Node* const> later,
-                    std::vector<ClientId>& cycle);
+                    std::vector<ClientId>& cycle, const Waiter& searcher);
 
   // For a node that has committed and installed its writes. If this returns true, remove() will
   // hand the node to whoever removes its last predecessor; otherwise the caller removes it.
@@ -63,6 +63,15 @@ class SerializationGraph {
 
   // Appends the retained nodes that it was the last predecessor of. REQUIRES: its flags are gone.
   static void remove(Node& node, std::vector<Node*>& freed);
+
+  // These count the nodes, active or retained, and sample their number. Only a profile pays for
+  // that.
+  void count_arrival(const Waiter& client) {
+    if (client.sampler() != nullptr) client.sample("graph_nodes", nodes_.fetch_add(1) + 1);
+  }
+  void count_departure(const Waiter& client) {
+    if (client.sampler() != nullptr) nodes_.fetch_sub(1);
+  }
 
   // These two REQUIRE that no client is running.
   [[nodiscard]] static std::vector<ClientId> active_predecessors(const Node& node);
@@ -82,6 +91,7 @@ class SerializationGraph {
   static Node* last_of_cycle_through(Node& self, Region& region);
 
   std::vector<Region> regions_;
+  alignas(kCacheLine) std::atomic<std::size_t> nodes_ = 0;  // no simulated core is charged for it
 };
 
 }  // namespace locklab::icca

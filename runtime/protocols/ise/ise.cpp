@@ -253,7 +253,7 @@ class IseTransaction final : public Transaction, public Cooperation, public Comm
 };
 
 // Each member would have a log record of its own, so a group could be durable only in part.
-void refuse_logged_groups(Settings& settings) {
+void refuse_logged_groups(const Settings& settings) {
   if (settings.has("workload.group_size") && settings.count("workload.group_size") > 1 &&
       settings.time("log.flush_time") != Duration::zero()) {
     throw BadSetting(
@@ -278,7 +278,10 @@ ProtocolInfo ise_protocol() {
   entry.settings.push_back(kDefaultMethods.spec(
       "The methods of transactions that choose none; random draws a mix for each."));
   entry.criterion = Criterion::AsRelaxed;
-  entry.complete = refuse_logged_groups;
+  entry.complete = [](Settings& settings) {
+    check_detection(settings);
+    refuse_logged_groups(settings);
+  };
   entry.create = factory_of<IseProtocol>();
   return entry;
 }

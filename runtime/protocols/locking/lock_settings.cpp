@@ -24,6 +24,10 @@ constexpr Choice<Granularity> kGranularity{"locks.granularity",
                                             {"table", Granularity::Table},
                                             {"hierarchy", Granularity::Hierarchy}}};
 
+bool never_detects(const Settings& settings) {
+  return settings.has("locks.detection_delay") && !time_if_given(settings, "locks.detection_delay");
+}
+
 }  // namespace
 
 std::vector<SettingSpec> lock_policy_settings(DeadlockPolicy deadlocks) {
@@ -32,13 +36,19 @@ std::vector<SettingSpec> lock_policy_settings(DeadlockPolicy deadlocks) {
       "Who gets a lock: requests in order of arrival, any that no holder blocks, the oldest "
       "transaction, or the one that blocks the most others.");
   if (deadlocks != DeadlockPolicy::Detect) return {timeout_setting(), grant};
-  return {timeout_setting(), grant,
+  return {timeout_setting(),
+          grant,
           kVictimChoice.spec("Who breaks a deadlock: the one that closed it, the last to be "
                              "submitted, or the one that holds the fewest locks."),
           kCycleCure.spec("Whether every deadlock has a victim, or one that only a queue's order "
                           "causes is cured by moving a waiter ahead."),
-          delay_spec("locks.detection_delay", 1e6,
-                     "How long a blocked request waits before it searches for a deadlock.")};
+          {.key = "locks.detection_delay",
+           .type = SettingType::Time,
+           .fallback = Duration{},
+           .description = "How long a blocked request waits before it searches for a deadlock. "
+                          "With never, deadlocks are left to locks.timeout.",
+           .words = {"never"},
+           .maximum = 1e6}};
 }
 
 std::vector<SettingSpec> granularity_settings() {
@@ -73,6 +83,12 @@ void require_timeout(Settings& settings) {
   settings.set_if_absent("locks.timeout", std::max<Duration>(100us, 64 * step + 3 * commit));
 }
 
+void check_detection(const Settings& settings) {
+  if (!never_detects(settings) || timeout_of(settings)) return;
+  throw BadSetting("locks.detection_delay",
+                   "with never, only a timeout can end a deadlock; set locks.timeout too");
+}
+
 void settle_escalation(Settings& settings) {
   if (granularity_of(settings).granularity == Granularity::Hierarchy) {
     settings.set_if_absent("locks.escalation", "none");
@@ -87,8 +103,11 @@ LockPolicy lock_policy_of(const Settings& settings, DeadlockPolicy deadlocks) {
                     .grant = kGrantOrder.in_or_default(settings),
                     .timeout = timeout_of(settings),
                     .cure = kCycleCure.in_or_default(settings)};
-  if (settings.has("locks.detection_delay"))
-    policy.detection_delay = settings.time("locks.detection_delay");
+  if (deadlocks == DeadlockPolicy::Detect && never_detects(settings)) {
+    policy.deadlocks = DeadlockPolicy::Wait;
+  } else if (settings.has("locks.detection_delay")) {
+    policy.detection_delay = time_if_given(settings, "locks.detection_delay").value_or(Duration{});
+  }
   return policy;
 }
 

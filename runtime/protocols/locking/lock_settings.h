@@ -16,6 +16,8 @@ std::vector<SettingSpec> granularity_settings();
 SettingSpec isolation_setting();
 // Gives "locks.timeout" the default of 2pl-timeout, or throws BadSetting if it is "none".
 void require_timeout(Settings& settings);
+// Throws BadSetting if nothing would end a deadlock.
+void check_detection(const Settings& settings);
 // Leaves "locks.escalation" only where it has a meaning, so that a sweep does not repeat points.
 void settle_escalation(Settings& settings);
 

@@ -96,6 +96,7 @@ ProtocolInfo locking_entry(std::string name, std::string summary, const LockingD
       .complete =
           [design](Settings& settings) {
             if (design.deadlocks == DeadlockPolicy::Wait) require_timeout(settings);
+            check_detection(settings);
             settle_escalation(settings);
           },
       .trial_values = {{"locks.escalation", 2}, {"locks.detection_delay", Duration(1)}},

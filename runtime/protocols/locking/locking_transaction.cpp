@@ -15,7 +15,7 @@ LockingTransaction::LockingTransaction(LockingProtocol& protocol, Client& client
       latched_(layered() || protocol.isolation() == Criterion::ReadUncommitted),
       gaps_(locker_, [this](const Row& upper, Mode mode) { return lock_gap(upper, mode); }) {
   if (protocol.granularity().granularity != Granularity::Record)
-    tables_.emplace(protocol.tables(), protocol.granularity(), locker_);
+    tables_.emplace(protocol.tables(), protocol.granularity(), locker_, client);
 }
 
 void LockingTransaction::begin(const Declaration& declaration) {

@@ -6,6 +6,7 @@
 #include <limits>
 #include <vector>
 
+#include "runtime/engine/client.h"
 #include "runtime/locking/intention_locks.h"
 
 namespace locklab {
@@ -27,8 +28,9 @@ struct GranularityPolicy {
 // One client's table locks. REQUIRES: the granularity is not Record.
 class TableLocks {
  public:
-  TableLocks(CoarseObjects& tables, const GranularityPolicy& policy, Locker& locker)
-      : locker_(locker),
+  TableLocks(CoarseObjects& tables, const GranularityPolicy& policy, Locker& locker, Client& client)
+      : client_(client),
+        locker_(locker),
         intentions_(tables, locker),
         most_records_(policy.granularity == Granularity::Table ? 0 : policy.escalation),
         uses_(tables.size()) {}
@@ -48,7 +50,7 @@ class TableLocks {
     const bool coarse = use.records >= most_records_;
     const Mode strong = access == kWrite ? kExclusive : kShared;
     const Mode intention = access == kWrite ? kIntentionExclusive : kIntentionShared;
-    Status status = intentions_.acquire(raw(table), coarse ? strong : intention);
+    Status status = acquire(table, coarse ? strong : intention);
     if (status != Status::Ok || (coarse && wanted == RecordLock::UnlessCovered)) return status;
     if (most_records_ == GranularityPolicy::kNoEscalation) {
       use.announced |= ModeSet(kRead);
@@ -66,7 +68,7 @@ class TableLocks {
   Status read_briefly(TableId table, const Read& read, const LockAndRead& lock_and_read) {
     if (intentions_.holds(raw(table), kShared)) return read();
     const bool coarse = most_records_ == 0;
-    Status status = intentions_.acquire(raw(table), coarse ? kShared : kIntentionShared);
+    Status status = acquire(table, coarse ? kShared : kIntentionShared);
     if (status == Status::Ok) status = coarse ? read() : lock_and_read();
     if (status == Status::Ok && coarse) intentions_.release_latest(raw(table));
     return status;
@@ -85,6 +87,12 @@ class TableLocks {
     std::size_t records = 0;  // the record locks that it holds, if it may
   };
 
+  Status acquire(TableId table, Mode mode) {
+    return client_.request_at(LockLevel::Table, {table},
+                              [&] { return intentions_.acquire(raw(table), mode); });
+  }
+
+  Client& client_;
   Locker& locker_;
   IntentionLocker intentions_;
   std::size_t most_records_;

@@ -6,6 +6,8 @@
 namespace locklab::request_list {
 namespace {
 
+constexpr std::string_view kListLength = "list_length";
+
 bool has_mutator(const Row& row) {
   return Requests(row).find([](const Request& request) { return request.mutates(); }) != nullptr;
 }
@@ -74,12 +76,24 @@ Request& ListTransaction::make_request(const Row& row, RequestState state, Reque
   return request;
 }
 
+// A request joins its list by one of these two, which sample the list's length with it.
+bool ListTransaction::try_join_empty(Request& request) {
+  if (!Requests::try_join_empty(request.row.control->state, request)) return false;
+  client_.sample(kListLength, 1);
+  return true;
+}
+
+void ListTransaction::join(Requests& list, Request& request) {
+  list.insert_in_order(request);
+  if (client_.sampler() != nullptr) client_.sample(kListLength, list.length());
+}
+
 Status ListTransaction::read(const Row& row, Image out) {
   if (const Status doom = self_->doom(); doom != Status::Ok) return doom;
   Request& observer = make_request(row, RequestState::AnsweredByRecord, self_->observers);
   observer.image = out.data();
   self_->observers = &observer;
-  if (!Requests::try_join_empty(row.control->state, observer) && !observe(observer)) {
+  if (!try_join_empty(observer) && !observe(observer)) {
     if (const Status status = await_answer(observer); status != Status::Ok) return status;
   }
   access_.read(row, [&](ConstImage image) {
@@ -93,7 +107,7 @@ Status ListTransaction::read(const Row& row, Image out) {
 bool ListTransaction::observe(Request& observer) {
   Requests list(observer.row);
   observer.become(RequestState::Blocked);
-  list.insert_in_order(observer);
+  join(list, observer);
   if (!list.try_answer(observer)) return false;
   if (list.own_request_before(observer) != nullptr) {
     list.remove(observer);
@@ -138,9 +152,9 @@ Status ListTransaction::write(const Row& row, ConstImage in) {
 Status ListTransaction::admit(Request& mutator) {
   if (const Status doom = self_->doom(); doom != Status::Ok) return doom;
   Request* latest = &mutator;
-  if (!Requests::try_join_empty(mutator.row.control->state, mutator)) {
+  if (!try_join_empty(mutator)) {
     Requests list(mutator.row);
-    list.insert_in_order(mutator);
+    join(list, mutator);
     list.find_dependents(mutator, invalidated_);
     if (!displace(mutator)) {
       list.remove(mutator);
@@ -203,7 +217,7 @@ Status ListTransaction::apply_to_number(Call& call) {
     access_.read(call.row, [&](ConstImage image) {
       Requests list(call.row);
       call.row.control->claims.store(image.back(), std::memory_order_relaxed);
-      list.insert_in_order(observer);
+      join(list, observer);
       answered = list.try_answer(observer);
     });
     if (const Status status = answered ? Status::Ok : await_answer(observer); status != Status::Ok)

@@ -51,6 +51,8 @@ class ListTransaction final : public Transaction, public Subtransactions {
 
  private:
   Request& make_request(const Row& row, RequestState state, Request* earlier);
+  bool try_join_empty(Request& request);
+  void join(Requests& list, Request& request);
   bool observe(Request& observer);
   Status await_answer(Request& observer);
   Status admit(Request& mutator);

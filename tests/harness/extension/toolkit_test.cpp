@@ -190,7 +190,10 @@ class Probing final : public ext::StagedTransaction {
     return Status::Ok;
   }
   Status write(RecordId /*record*/, ConstImage /*in*/) override { return Status::Conflict; }
-  Status commit() override { return toolkit_.restarts() < 2 ? Status::Validation : Status::Ok; }
+  Status commit() override {
+    toolkit_.sample("restarts", toolkit_.restarts());
+    return toolkit_.restarts() < 2 ? Status::Validation : Status::Ok;
+  }
   void end(ext::Ending /*ending*/) override {}
 
  private:
@@ -306,7 +309,9 @@ TEST_CASE("a protocol can abort its dependents, and have their writes undone bef
   CHECK(outcome.final == std::vector<Word>{1});
 }
 
-TEST_CASE("a protocol knows its tables and its restarts, and can give up a lock early") {
+TEST_CASE(
+    "a protocol knows its tables and its restarts, can give up a lock early, and reports its own "
+    "figures") {
   const Measurement run =
       run_once({{"protocol", "probing"},
                 {"engine", "virtual"},
@@ -315,6 +320,7 @@ TEST_CASE("a protocol knows its tables and its restarts, and can give up a lock 
                 {"workload.write_probability", 0.0}},
                Seed{1}, catalog_with({.protocols = {staged<Probing, NothingShared>("probing")}}));
   CHECK(run.metrics.most_restarts == 2);
+  CHECK(run.metrics.figures.at("restarts") == SampledFigure{.count = 15, .mean = 1, .largest = 2});
 }
 
 }  // namespace

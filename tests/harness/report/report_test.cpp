@@ -198,6 +198,22 @@ TEST_CASE("two copies of one protocol seldom have a winner, however many compari
   CHECK(with_winner < kSweeps / 10);
 }
 
+TEST_CASE("the findings name each side's bottleneck, and queueing is not drawn as work") {
+  std::vector results{sample_result("a", 10, 100), sample_result("b", 10, 25)};
+  Metrics& fast = results[0].measurement.metrics;
+  fast.time = {.useful = 2, .waiting = 8};
+  fast.levels = {{"page", {.waiting = 5}}, {"record", {.waiting = 3}}};
+  fast.bottleneck = Bottleneck::Conflicts;
+  Metrics& slow = results[1].measurement.metrics;
+  slow.time = {.useful = 6, .wasted = 4, .disk_queue = 8, .wasted_queueing = 3};
+  slow.disk_wasted = 0.4;
+  slow.bottleneck = Bottleneck::Disk;
+  CHECK_THAT(text_table(results),
+             ContainsSubstring(
+                 "it spends 80% of its time queueing for a disk. It is limited by the disks (40% "
+                 "of whose time goes to aborted work), and a by conflicts over pages."));
+}
+
 TEST_CASE("the findings say where the slowest protocol's time goes") {
   std::vector results{sample_result("a", 10, 100), sample_result("b", 10, 25)};
   Metrics& slow = results[1].measurement.metrics;

@@ -17,15 +17,16 @@ TEST_CASE("virtual time has a profile by default, which accounts for all of the 
   for (const ProtocolInfo& protocol : Catalog::builtin().protocols) {
     CAPTURE(protocol.name);
     Metrics metrics = run_once(skewed(protocol.name)).metrics;
-    const auto [useful, in_protocol, waiting, wasted, queued, log, backoff] = metrics.time.value();
+    const TimeProfile time = metrics.time.value();
     // Little's law: 200 terminals keep all 8 clients busy.
-    CHECK((useful + in_protocol + waiting + wasted + queued) * metrics.throughput ==
+    CHECK((time.useful + time.protocol + time.waiting + time.wasted + time.queued) *
+              metrics.throughput ==
           Approx(8).epsilon(0.03));
-    CHECK((wasted > 0) == (metrics.restart_ratio > 0));
-    CHECK(useful == Approx(8 * (0.7 * 0.05 + 0.3 * 0.0925) + 0.6).epsilon(0.08));
+    CHECK((time.wasted > 0) == (metrics.restart_ratio > 0));
+    CHECK(time.useful == Approx(8 * (0.7 * 0.05 + 0.3 * 0.0925) + 0.6).epsilon(0.08));
     CHECK(metrics.hottest.size() == 10);
 
-    CHECK((log == 0 && backoff <= wasted));
+    CHECK((time.log == 0 && time.backoff <= time.wasted));
 
     const Metrics by_default = run_once(with(skewed(protocol.name), {{"profile", false}})).metrics;
     CHECK(std::ranges::none_of(
@@ -83,6 +84,7 @@ TEST_CASE("a timeline shows waits with whom for, pseudo-commits and aborts, and 
       });
     };
     CHECK((has("read records 0") && has("committed")));
+    CHECK((has("fetch records page 0") && has("store records page ")));
     if (protocol.name == "recoverability")
       CHECK((has("waits for client ") && has("pseudo-commit") && has("aborted: ")));
   }

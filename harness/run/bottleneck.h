@@ -1,0 +1,12 @@
+// Names what limits a run's throughput: the thing of which twice as much would help most.
+#pragma once
+
+#include "harness/config/run_plan.h"
+#include "harness/results/measurement.h"
+
+namespace locklab {
+
+// Absent without a profile or a throughput.
+std::optional<Bottleneck> bottleneck_of(const Metrics& metrics, const RunPlan& plan);
+
+}  // namespace locklab
