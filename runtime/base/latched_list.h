@@ -26,7 +26,7 @@ class LatchedList {
     return word.replace(std::bit_cast<Word>(&node), 0, std::memory_order_acq_rel);
   }
 
-  explicit LatchedList(Atomic<Word>& word) : word_(&word) {
+  [[gnu::always_inline]] explicit LatchedList(Atomic<Word>& word) : word_(&word) {
     for (Spinner spinner;; spinner.pause()) {
       const Word seen = word.load(std::memory_order_relaxed);
       if ((seen & kLatched) == 0 &&
@@ -36,7 +36,7 @@ class LatchedList {
       }
     }
   }
-  ~LatchedList() {
+  [[gnu::always_inline]] ~LatchedList() {
     if (word_ == nullptr) return;
     const bool crowded = head_ != nullptr && head_->next != nullptr;
     word_->store(std::bit_cast<Word>(head_) | (crowded ? kCrowded : 0), std::memory_order_release);
