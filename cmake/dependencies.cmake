@@ -8,3 +8,8 @@ find_package(tomlplusplus 3.3 REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(hwloc REQUIRED IMPORTED_TARGET hwloc>=2.4)
 pkg_check_modules(jemalloc REQUIRED IMPORTED_TARGET jemalloc>=5.0)
+
+include(${CMAKE_CURRENT_LIST_DIR}/locklab-pfm.cmake)
+if(NOT TARGET Pfm::pfm)
+  message(FATAL_ERROR "locklab needs libpfm4; on Debian and Ubuntu, install libpfm4-dev")
+endif()

@@ -18,6 +18,7 @@ install(TARGETS locklab_locklab_archive EXPORT locklab-targets
   INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/locklab TYPE INCLUDE)
 install(EXPORT locklab-targets NAMESPACE locklab:: DESTINATION ${config_folder})
+install(FILES cmake/locklab-pfm.cmake DESTINATION ${config_folder})
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The locklab developers")
@@ -31,7 +32,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gnuplot-nox | gnuplot")
 # What a program that links the library needs.
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_SUGGESTS
-  libboost-context-dev libfmt-dev libhwloc-dev libjemalloc-dev libtbb-dev libtomlplusplus-dev
-  pkg-config)
+  libboost-context-dev libfmt-dev libhwloc-dev libjemalloc-dev libpfm4-dev libtbb-dev
+  libtomlplusplus-dev pkg-config)
 set(CPACK_VERBATIM_VARIABLES ON)
 include(CPack)

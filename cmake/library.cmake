@@ -4,8 +4,8 @@ locklab_public_archive(locklab locklab
         calibration schedule classify conformance equal_terms findings report sweep search
         environment build_facts extension cli)
 target_link_libraries(locklab_locklab_archive PRIVATE
-  Boost::context TBB::tbb fmt::fmt tomlplusplus::tomlplusplus PkgConfig::hwloc Threads::Threads
-  ${CMAKE_DL_LIBS})
+  Boost::context TBB::tbb fmt::fmt tomlplusplus::tomlplusplus PkgConfig::hwloc Pfm::pfm
+  Threads::Threads ${CMAKE_DL_LIBS})
 locklab_use_jemalloc(locklab_locklab_archive)
 # CMake makes a program search its link directories, and so find the manycore engine's library.
 include(GNUInstallDirs)

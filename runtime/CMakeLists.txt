@@ -23,12 +23,13 @@ locklab_library(locklab_runtime
     session/local_session.cpp session/subtransaction_pool.cpp
     protocols/registry.cpp protocols/none.cpp protocols/timestamp.cpp
     protocols/affected_sets/affected_sets.cpp protocols/aria/aria.cpp protocols/aria/batches.cpp
-    protocols/icca/icca.cpp protocols/icca/icca_transaction.cpp
+    protocols/icca/icca.cpp protocols/icca/icca_transaction.cpp protocols/icca/mapping.cpp
     protocols/icca/serialization_graph.cpp protocols/icca/tuner.cpp
     protocols/ise/cooperative_group.cpp protocols/ise/ise.cpp protocols/ise/party.cpp
     protocols/locking/locking_family.cpp protocols/locking/locking_protocol.cpp
     protocols/locking/lock_settings.cpp protocols/locking/locking_transaction.cpp
     protocols/locking/semantic_transaction.cpp protocols/locking/bamboo.cpp
+    protocols/locking/nested_locking.cpp
     protocols/multiversion/cicada.cpp protocols/multiversion/hekaton.cpp
     protocols/multiversion/mvto.cpp
     protocols/optimistic/optimistic_transaction.cpp protocols/optimistic/silo.cpp

@@ -15,6 +15,7 @@ declare -rA provides=(
   [libboost-context-dev]='<boost/context/fiber.hpp>'
   [libjemalloc-dev]='<jemalloc/jemalloc.h>'
   [libhwloc-dev]='<hwloc.h>'
+  [libpfm4-dev]='<perfmon/pfmlib.h>'
   [catch2]='<catch2/catch.hpp> <catch2/catch_all.hpp>'
   [libcli11-dev]='<CLI/CLI.hpp>'
   [libtomlplusplus-dev]='<toml++/toml.h>'

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 #include <utility>
 
@@ -85,6 +86,27 @@ class PassingFailures {
   std::vector<std::uint8_t> pending_;  // bytes, since parallel children write their own
 };
 
+// The numbers that some neighbouring siblings use. A tree's operations are drawn before it runs, so
+// its program knows which siblings are independent.
+class Wave {
+ public:
+  // Adds a sibling. Returns whether it meets one of the others, and so is the first of a new wave.
+  bool restarts_with(std::span<const Invocation> sibling) {
+    const bool meets = std::ranges::any_of(sibling, [this](const Invocation& invocation) {
+      const auto used = changed_.find(invocation.object.key);
+      return used != changed_.end() &&
+             (used->second || number_type().mutates(invocation.operation));
+    });
+    if (meets) changed_.clear();
+    for (const Invocation& invocation : sibling)
+      changed_[invocation.object.key] |= number_type().mutates(invocation.operation);
+    return meets;
+  }
+
+ private:
+  std::map<Key, bool> changed_;
+};
+
 class TreeProgram final : public Program {
  public:
   explicit TreeProgram(const NestedMix& mix)
@@ -112,12 +134,28 @@ class TreeProgram final : public Program {
     return type.call(random.chance(0.5) ? "add" : "subtract", amount);
   }
 
+  [[nodiscard]] std::span<const Invocation> operations_under(std::size_t level,
+                                                             std::size_t index) const {
+    std::size_t count = invocations_.size();
+    for (; level > 0; --level) count /= mix_.fan_out;
+    return std::span(invocations_).subspan(index * count, count);
+  }
+
   // `index` counts the nodes of one level from the left.
   Status run_node(Session& session, std::size_t level, std::size_t index) {
     if (level < mix_.depth) {
-      return session.run_children(mix_.fan_out, [=, this](Session& child, std::size_t position) {
-        return run_node(child, level + 1, index * mix_.fan_out + position);
-      });
+      const std::size_t first = index * mix_.fan_out;
+      Wave wave;
+      return session.run_children({.count = mix_.fan_out,
+                                   .run =
+                                       [&](Session& child, std::size_t position) {
+                                         return run_node(child, level + 1, first + position);
+                                       },
+                                   .starts_wave =
+                                       [&](std::size_t position) {
+                                         return wave.restarts_with(
+                                             operations_under(level + 1, first + position));
+                                       }});
     }
     for (std::size_t step = 0; step < mix_.leaf_operations; ++step) {
       const Status status = session.apply(invocations_[index * mix_.leaf_operations + step]);
@@ -143,12 +181,13 @@ class PayrollProgram final : public Program {
   }
 
   Status run(Session& session) override {
-    const Status status =
-        session.run_children(mix_.fan_out + 1, [this](Session& child, std::size_t index) {
-          const Status done =
-              index < mix_.fan_out ? set(child, index, salaries_[index]) : total_up(child);
-          return done == Status::Ok ? failures_.end_of(index) : done;
-        });
+    const auto is_total = [this](std::size_t index) { return index == mix_.fan_out; };
+    const auto run_child = [&](Session& child, std::size_t index) {
+      const Status done = is_total(index) ? total_up(child) : set(child, index, salaries_[index]);
+      return done == Status::Ok ? failures_.end_of(index) : done;
+    };
+    const Status status = session.run_children(
+        {.count = mix_.fan_out + 1, .run = run_child, .starts_wave = is_total});
     if (status == Status::Ok &&
         total_ != std::accumulate(salaries_.begin(), salaries_.end(), Value{0})) {
       session.report_damage(record(mix_.fan_out));

@@ -2,20 +2,17 @@
 #include <fmt/format.h>
 
 #include <filesystem>
-#include <map>
-#include <nlohmann/json.hpp>
 #include <utility>
 
 #include "harness/cli/command.h"
 #include "harness/cli/console.h"
+#include "harness/cli/dry_run.h"
 #include "harness/cli/setting_flags.h"
 #include "harness/cli/signal_guard.h"
 #include "harness/cli/sweep_job.h"
 #include "harness/config/bad_input.h"
 #include "harness/config/choices.h"
 #include "harness/report/common/escape.h"
-#include "harness/results/json.h"
-#include "harness/results/result_json.h"
 #include "harness/results/result_reader.h"
 #include "harness/sweep/remaining.h"
 #include "text/text.h"
@@ -23,17 +20,13 @@
 namespace locklab {
 namespace {
 
-void list_points(const SweepPlan& plan, RunOutput output) {
-  std::map<std::size_t, std::size_t> runs;  // by point
-  for (const Trial& trial : plan.trials) ++runs[trial.point];
-  for (const auto& [index, count] : runs) {
-    const SweepPoint& point = plan.points[index];
-    print_output(output == RunOutput::Table
-                     ? fmt::format("{:6} x {}\n", count, printable(point.label))
-                     : json_line({{"runs", count}, {"config", config_json(point.settings)}}));
+Host host_from(const Arguments& arguments) {
+  for (const char* flag : {"--elsewhere", "--topology"}) {
+    if (arguments.has(flag) && !arguments.has("--dry-run"))
+      throw BadInput(flag, "it goes with --dry-run");
   }
-  print_note(fmt::format("{} runs of {} points would run{}.", plan.trials.size(), runs.size(),
-                         plan.asks_for_precision() ? ", and more as the precision needs" : ""));
+  if (const auto topology = arguments.value("--topology")) return Host::described_by(*topology);
+  return arguments.has("--elsewhere") ? Host::unknown() : Host();
 }
 
 // Takes the trials that `file` holds out of the plan.
@@ -76,7 +69,8 @@ std::optional<Result> earlier_beginning(const Catalog& catalog, const Arguments&
 }
 
 // A resumed sweep keeps the back-off policy, the costs and the deal of shards that it began with.
-SweepPlan plan_from(const Catalog& catalog, Experiment experiment, const Arguments& arguments) {
+SweepPlan plan_from(const Catalog& catalog, Experiment experiment, const Arguments& arguments,
+                    const Host& host) {
   const std::optional<Result> beginning = earlier_beginning(catalog, arguments);
   if (beginning) {
     for (const std::string& key : {kBackoffPolicy.key(), kWriteCost.key()}) {
@@ -87,11 +81,7 @@ SweepPlan plan_from(const Catalog& catalog, Experiment experiment, const Argumen
     print_warning("the sweep began under an earlier model: " +
                   describe_revisions(beginning->model, ModelRevision::Current));
   }
-  if (arguments.has("--elsewhere") && !arguments.has("--dry-run"))
-    throw BadInput("--elsewhere", "it goes with --dry-run");
-  SweepPlan plan =
-      plan_sweep(catalog, experiment, overlay_from_flags(arguments),
-                 arguments.has("--elsewhere") ? RunsOn::AnotherMachine : RunsOn::ThisMachine);
+  SweepPlan plan = plan_sweep(catalog, experiment, overlay_from_flags(arguments), host);
   if (beginning && beginning->sweep) {
     plan.part.id = beginning->sweep->id;
     plan.part.points = beginning->sweep->points;
@@ -112,18 +102,21 @@ ExitStatus execute_run(const Catalog& catalog, const Arguments& arguments) {
   const Experiment experiment = arguments.operands.empty()
                                     ? Experiment{.name = "run", .title = "locklab run"}
                                     : load_experiment(arguments.operands.front());
-  SweepPlan plan = plan_from(catalog, experiment, arguments);
-  const JobOptions options = job_options(arguments);
+  const Host host = host_from(arguments);
+  SweepPlan plan = plan_from(catalog, experiment, arguments, host);
+  const JobOptions options = job_options(arguments, host);
   const bool resuming = arguments.has("--resume");
+  const ExistingResults existing = resuming ? ExistingResults::Continue : ExistingResults::Refuse;
   if (arguments.has("--dry-run")) {
+    if (arguments.has("--out") && host.is_this_machine())
+      check_results_folder(output_folder(arguments, {}), existing);
     if (resuming) skip_stored(catalog, output_folder(arguments, {}) / kResultsFileName, plan);
-    list_points(plan, options.output);
+    describe_plan(catalog, plan, host, options);
     return ExitStatus::Done;
   }
 
   const SignalGuard signals;
-  ResultsFile file(output_folder(arguments, experiment.name),
-                   resuming ? ExistingResults::Continue : ExistingResults::Refuse);
+  ResultsFile file(output_folder(arguments, experiment.name), existing);
   StoredResults stored;
   if (resuming) {
     stored = skip_stored(catalog, file.folder() / kResultsFileName, plan);
@@ -140,7 +133,11 @@ Command run_command() {
   flags.push_back({"--history", "", "Write each recorded run to histories/, in Elle's format"});
   flags.push_back(
       {"--timeline", "", "Write the beginning of each run to timelines/, for Perfetto"});
-  flags.push_back({"--dry-run", "", "List the points that would run, and write nothing"});
+  flags.push_back(
+      {"--dry-run", "", "Check the sweep, show its points, pinning and time, and write nothing"});
+  flags.push_back(
+      {"--topology", "MACHINE",
+       "With --dry-run: plan for this file of hwloc's XML, or \"pack:2 core:32 pu:2\""});
   flags.push_back({"--elsewhere", "", "With --dry-run: ignore this machine's cores and memory"});
   flags.push_back({"--resume", "", "Run only what the results in --out are missing"});
   flags.push_back({"--shard", "K/N", "Run part K of N; `locklab report` merges the parts"});

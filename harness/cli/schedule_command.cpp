@@ -40,7 +40,8 @@ bool affects_only_runs(const Catalog& catalog, const std::string& key) {
 }
 
 // The protocols and their settings, checked as for a run.
-std::vector<SweepPoint> contenders(const Catalog& catalog, const Arguments& arguments) {
+std::vector<SweepPoint> contenders(const Catalog& catalog, const Arguments& arguments,
+                                   const Schedule& schedule) {
   Overlay flags;
   for (const Assignment& flag : overlay_from_flags(arguments)) {
     if (flag.key == "workload.pages") {
@@ -52,7 +53,14 @@ std::vector<SweepPoint> contenders(const Catalog& catalog, const Arguments& argu
       flags.push_back(flag);
     }
   }
-  const SweepPlan plan = plan_sweep(catalog, {.settings = {{"workload.pages", {"1"}}}}, flags);
+  Experiment stand_in{.settings = {{"workload.pages", {"1"}}}};
+  reading("the schedule", [&] {
+    for (const std::string& name : schedule.classes()) {
+      if (!name.empty())
+        stand_in.settings.push_back({"class." + name + ".weight", {"1"}, "the schedule"});
+    }
+  });
+  const SweepPlan plan = plan_sweep(catalog, stand_in, flags);
   for (const std::string& warning : plan.warnings) print_warning(warning);
   return plan.points;
 }
@@ -95,7 +103,7 @@ std::string as_written(Schedule schedule) {
 
 ExitStatus execute_schedule(const Catalog& catalog, const Arguments& arguments) {
   const Schedule schedule = schedule_from(arguments);
-  const std::vector<SweepPoint> points = contenders(catalog, arguments);
+  const std::vector<SweepPoint> points = contenders(catalog, arguments, schedule);
   std::vector<PlayedSchedule> played;
   for (const SweepPoint& point : points) {
     Stage stage(catalog.protocol(point.settings.text("protocol")), point.settings, schedule,

@@ -40,12 +40,13 @@ std::vector<FlagSpec> job_flags() {
       {"--jobs", "N", "The most virtual or simulated runs at once; by default one for each CPU"}};
 }
 
-JobOptions job_options(const Arguments& arguments) {
+JobOptions job_options(const Arguments& arguments, const Host& host) {
+  const std::optional<Topology> elsewhere = host.is_this_machine() ? std::nullopt : host.topology();
   JobOptions options{
       .output = arguments.has("--json") ? RunOutput::JsonLines : RunOutput::Table,
       .histories = arguments.has("--history") ? HistoryFiles::Elle : HistoryFiles::None,
       .timelines = arguments.has("--timeline") ? TimelineFiles::TraceEvents : TimelineFiles::None,
-      .jobs = available_threads()};
+      .jobs = elsewhere ? elsewhere->cpus().size() : available_threads()};
   options.jobs = std::min(options.jobs, count_flag(arguments, "--jobs", 1).value_or(options.jobs));
   return options;
 }
@@ -112,8 +113,10 @@ ExitStatus SweepJob::run_trials(const Catalog& catalog) {
          .slowed =
              [&](const Run& run, double time_scale) {
                progress_.clear();
-               print_note(fmt::format("{}: timers were late, so it runs again at time scale {:g}",
-                                      run.name, time_scale));
+               print_note(
+                   fmt::format("{}: timers were late, so it runs again at time scale {:g}, and "
+                               "later runs start there",
+                               run.name, time_scale));
              },
          .recorded = [&](const Run& run, const History& history) { export_run(run, history); },
          .timeline = keep_timeline,

@@ -30,7 +30,7 @@ struct JobOptions {
 // --out, --json and --jobs.
 std::vector<FlagSpec> job_flags();
 // Throws BadInput.
-JobOptions job_options(const Arguments& arguments);
+JobOptions job_options(const Arguments& arguments, const Host& host = {});
 // Without --out, creates a new folder with `name` in its name.
 std::filesystem::path output_folder(const Arguments& arguments, std::string_view name);
 

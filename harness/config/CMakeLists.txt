@@ -12,8 +12,9 @@ endforeach()
 file(CONFIGURE OUTPUT bundled_files.inc CONTENT "@bundled_files@" @ONLY)
 
 locklab_library(locklab_config COLD
-  SOURCES bundled.cpp catalog.cpp experiment.cpp general_settings.cpp grid.cpp peer_names.cpp
-          pinning.cpp resolve.cpp run_plan.cpp setting_parser.cpp simulated_machine.cpp
+  SOURCES bundled.cpp catalog.cpp experiment.cpp general_settings.cpp grid.cpp host.cpp
+          peer_names.cpp pinning.cpp resolve.cpp run_plan.cpp setting_parser.cpp
+          simulated_machine.cpp
   PUBLIC locklab_workloads
   PRIVATE locklab_probes tomlplusplus::tomlplusplus)
 target_include_directories(locklab_config SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

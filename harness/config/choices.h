@@ -45,6 +45,16 @@ inline constexpr Choice<CpuService> kCpuService{
 inline constexpr Choice<WriteCost> kWriteCost{
     "resources.write_cost", {{"issue", WriteCost::Issue}, {"install", WriteCost::Install}}};
 
+// What a transaction keeps through the commit delay, besides its place in the MPL.
+enum class DelayHolds : std::uint8_t { Locks, Place };
+inline constexpr Choice<DelayHolds> kDelayHolds{
+    "resources.commit_delay_holds", {{"locks", DelayHolds::Locks}, {"place", DelayHolds::Place}}};
+
+// Where an aborted transaction starts again.
+enum class Readmit : std::uint8_t { Queue, AtOnce };
+inline constexpr Choice<Readmit> kReadmit{
+    "clients.readmit", {{"queue", Readmit::Queue}, {"at-once", Readmit::AtOnce}}};
+
 inline constexpr Choice<LogRelease> kLogRelease{
     "log.release", {{"durable", LogRelease::Durable}, {"early", LogRelease::Early}}};
 

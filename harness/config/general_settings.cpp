@@ -12,6 +12,14 @@ namespace {
 constexpr double kMostClients = 1e6;
 constexpr double kLongestStep = 1e6;  // seconds
 
+SettingSpec servers_spec(std::string key, std::optional<SettingValue> fallback,
+                         std::string description) {
+  SettingSpec spec =
+      count_spec(std::move(key), std::move(fallback), 1, 1e5, std::move(description));
+  spec.words = {"infinite"};
+  return spec;
+}
+
 }  // namespace
 
 std::vector<SettingSpec> general_settings() {
@@ -68,6 +76,10 @@ std::vector<SettingSpec> general_settings() {
        .fallback = false,
        .description = "Break the clients' time down even at native speed, which it slows, and "
                       "count the accesses to the hottest records."},
+      {.key = "counters.events",
+       .type = SettingType::Text,
+       .description = "Further perf events to count, by perf's names, with spaces between them, as "
+                      "in \"node-load-misses stalled-cycles-backend\". Default: none."},
       {.key = "history.limit",
        .type = SettingType::Integer,
        .fallback = "auto",
@@ -109,6 +121,8 @@ std::vector<SettingSpec> general_settings() {
        .minimum = 1e-3,
        .maximum = 1e10},
       kRestart.spec("Whether an aborted transaction retries its operations or draws new ones."),
+      kReadmit.spec("Whether an aborted transaction goes to the back of the ready queue, or "
+                    "restarts at once in its own place in the MPL."),
       {.key = "clients.backoff",
        .type = SettingType::Time,
        .description = "The longest random pause before a first restart. Default: none with "
@@ -117,13 +131,10 @@ std::vector<SettingSpec> general_settings() {
       kBackoffPolicy.spec(
           "With each further restart the longest pause doubles up to a ceiling that all clients "
           "share (regulated), doubles up to 20 times (doubling), or stays the same (fixed)."),
-      {.key = "resources.units",
-       .type = SettingType::Integer,
-       .fallback = "infinite",
-       .description = "Emulated resource units, each one CPU and two disks.",
-       .words = {"infinite"},
-       .minimum = 1,
-       .maximum = 1e5},
+      servers_spec("resources.units", "infinite",
+                   "Emulated resource units, each one CPU and two disks."),
+      servers_spec("resources.cpus", {}, "Emulated CPUs. Default: one for each unit."),
+      servers_spec("resources.disks", {}, "Emulated disks. Default: two for each unit."),
       delay_spec("resources.cpu_time", kLongestStep,
                  "CPU time of a step: a record operation, and each page fetch or store."),
       delay_spec("resources.io_time", kLongestStep,
@@ -133,6 +144,8 @@ std::vector<SettingSpec> general_settings() {
       delay_spec("resources.commit_delay", kLongestStep,
                  "A pause from the last operation to the decision to commit, as in the "
                  "dissertation's model. It is not a log."),
+      kDelayHolds.spec("Whether a transaction keeps its locks through the commit delay, or commits "
+                       "first and keeps only its place in the MPL."),
       delay_spec("log.flush_time", kLongestStep,
                  "The time of one flush of the log, which commits share. 0s: there is no log."),
       kLogRelease.spec(

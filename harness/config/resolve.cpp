@@ -11,9 +11,11 @@
 #include "harness/config/pinning.h"
 #include "harness/config/run_plan.h"
 #include "harness/config/simulated_machine.h"
+#include "harness/probes/event_names.h"
 #include "harness/probes/system_memory.h"
-#include "runtime/engine/topology.h"
 #include "runtime/storage/table.h"
+#include "text/spelling.h"
+#include "workloads/common/given_settings.h"
 #include "workloads/workload.h"
 
 namespace locklab {
@@ -102,21 +104,46 @@ void derive_series(Settings& settings) {
   settings.set_if_absent("series.interval", std::max<Duration>(span / 50, 1us));
 }
 
-void check_spinning(const Settings& settings, RunsOn machine) {
+void check_spinning(const Settings& settings, const Host& host) {
   if (kCpuService.in(settings) != CpuService::Spin) return;
   if (kEngine.in(settings) != EngineKind::Threads) {
     throw BadSetting("resources.cpu",
                      "spinning CPUs take real time, so they need the threads engine");
   }
-  const std::optional<std::size_t> units = count_if_given(settings, "resources.units");
-  if (machine == RunsOn::AnotherMachine && units) return;
-  const std::size_t cores = Topology().cores();
-  if (!units || *units > cores) {
-    throw BadSetting(
-        "resources.cpu",
-        fmt::format("each spinning CPU needs a core of its own, but resources.units "
-                    "is {} and this process has {} cores; use fewer units, or \"hold\"",
-                    to_text(settings.at("resources.units")), cores));
+  const std::optional<std::size_t> cpus = resource_model_of(settings).cpus;
+  const char* const key = settings.has("resources.cpus") ? "resources.cpus" : "resources.units";
+  const std::optional<Topology> topology = host.topology();
+  if (cpus && (!topology || *cpus <= topology->cores())) return;
+  throw BadSetting(
+      "resources.cpu",
+      fmt::format(
+          "each spinning CPU needs a core of its own, but {} is {}{}; use fewer, or \"hold\"", key,
+          to_text(settings.at(key)),
+          topology ? fmt::format(" and {} has {} cores", host.name(), topology->cores()) : ""));
+}
+
+void check_events(const Settings& settings) {
+  for (const std::string& name : RunPlan(settings).perf_events) {
+    if (const auto fault = fault_in_event_name(name)) throw BadSetting("counters.events", *fault);
+  }
+}
+
+// A protocol's setting for a class must not bring that class into being, or the workload would
+// differ from one protocol to the next.
+void check_class_keys(const ProtocolInfo& protocol, const WorkloadInfo& workload,
+                      Settings settings) {
+  Settings own;
+  adopt(protocol.settings, settings, own);
+  if (own.names_in("class").empty()) return;
+  for (const auto& [key, value] : own.values()) {
+    if (key.starts_with("class.")) settings.erase(key);
+  }
+  const std::vector<std::string> classes = workload.create(settings)->classes();
+  for (const std::string& name : own.names_in("class")) {
+    if (std::ranges::count(classes, name) > 0) continue;
+    throw BadSetting(first_key_under(own, "class." + name + '.'),
+                     unknown_name("class", name, classes) +
+                         (classes.empty() ? "; this workload names no classes" : ""));
   }
 }
 
@@ -149,15 +176,16 @@ void check_fibers(const Settings& settings, std::size_t pool_size) {
                   fibers, most_mappings()));
 }
 
-void check_memory(const std::vector<TableSpec>& schema) {
+void check_memory(const std::vector<TableSpec>& schema, const Host& host) {
   const double needed = bytes_of(schema);
-  const auto allowed = static_cast<double>(memory_allowed());
-  if (needed <= allowed) return;
+  const std::optional<std::uint64_t> allowed = host.memory_bytes();
+  if (!allowed || needed <= static_cast<double>(*allowed)) return;
   throw BadSetting(
       "workload.name",
-      fmt::format("the data would take about {:.1f} GiB, and this process may have {:.1f} GiB{}",
-                  needed / 0x1p30, allowed / 0x1p30,
-                  address_space_limit() == memory_allowed() ? " under ulimit -v" : ""));
+      fmt::format(
+          "the data would take about {:.1f} GiB, and {} may have {:.1f} GiB{}", needed / 0x1p30,
+          host.name(), static_cast<double>(*allowed) / 0x1p30,
+          host.is_this_machine() && address_space_limit() == *allowed ? " under ulimit -v" : ""));
 }
 
 void check_pages(const ProtocolInfo& protocol, const std::vector<TableSpec>& schema) {
@@ -200,7 +228,7 @@ std::size_t runs_that_fit(const Catalog& catalog, const Settings& settings) {
                                1);
 }
 
-Settings resolve(const Catalog& catalog, Settings given, RunsOn machine) {
+Settings resolve(const Catalog& catalog, Settings given, const Host& host) {
   given.set_if_absent("protocol", catalog.protocols.at(0).name);
   given.set_if_absent("workload.name", catalog.workloads.at(0).name);
   const ProtocolInfo& protocol = catalog.protocol(given.text("protocol"));
@@ -225,15 +253,15 @@ Settings resolve(const Catalog& catalog, Settings given, RunsOn machine) {
   derive_repetitions(settings);
 
   check_engine(protocol, settings);
-  check_spinning(settings, machine);
+  check_class_keys(protocol, workload, settings);
+  check_spinning(settings, host);
+  check_pinning(host, settings.text("pinning"));
+  check_events(settings);
   const auto instance = workload.create(settings);
   instance->check_under(protocol.nesting);
   check_pages(protocol, instance->schema());
-  if (machine == RunsOn::AnotherMachine) return settings;
-  if (settings.text("pinning") != kCompactPinning)
-    pinned_cpus(Topology(), settings.text("pinning"), 1);
-  check_memory(instance->schema());
-  check_fibers(settings, subtransaction_clients(protocol, *instance));
+  check_memory(instance->schema(), host);
+  if (host.is_this_machine()) check_fibers(settings, subtransaction_clients(protocol, *instance));
   return settings;
 }
 

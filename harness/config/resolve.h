@@ -2,17 +2,15 @@
 #pragma once
 
 #include "harness/config/catalog.h"
+#include "harness/config/host.h"
 #include "locklab/settings.h"
 
 namespace locklab {
 
-// A sweep that is planned for another machine is not held to this one's cores and memory.
-enum class RunsOn : std::uint8_t { ThisMachine, AnotherMachine };
-
 // Fills in every default, drops the keys that the chosen protocol and workload do not read, and
 // throws BadSetting for a combination that cannot run. Resolving a result changes nothing.
 // REQUIRES: each value fits its spec, and "transactions" and "duration" are not both given.
-Settings resolve(const Catalog& catalog, Settings given, RunsOn machine = RunsOn::ThisMachine);
+Settings resolve(const Catalog& catalog, Settings given, const Host& host = {});
 
 // How many runs with these settings the process has memory and stacks for at once; at least 1.
 // REQUIRES: `settings` came from resolve().

@@ -4,6 +4,7 @@
 
 #include "harness/config/choices.h"
 #include "harness/config/simulated_machine.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {
@@ -28,6 +29,7 @@ std::vector<Duration> think_times_of(const Settings& settings) {
 
 RunPlan::RunPlan(const Settings& settings, Workers its_sharing)
     : engine(kEngine.in(settings)),
+      native(runs_at_native_speed(settings)),
       sharing(its_sharing),
       threads(engine == EngineKind::Virtual ? 1 : settings.count("threads")),
       workers(threads),
@@ -40,20 +42,20 @@ RunPlan::RunPlan(const Settings& settings, Workers its_sharing)
       think_times(think_times_of(settings)),
       longest_think_time(longest_think_time_of(settings)),
       restart(kRestart.in(settings)),
+      readmit(kReadmit.in(settings)),
       backoff(settings.time("clients.backoff")),
       backoff_policy(kBackoffPolicy.in(settings)),
-      resources{.units = count_if_given(settings, "resources.units"),
-                .cpu_time = settings.time("resources.cpu_time"),
-                .io_time = settings.time("resources.io_time"),
-                .write_cost = kWriteCost.in(settings)},
+      resources(resource_model_of(settings)),
       cpu_service(kCpuService.in(settings)),
-      commit_delay(settings.time("resources.commit_delay")),
       flush_time(settings.time("log.flush_time")),
       log_release(kLogRelease.in(settings)),
       flush_holds(kFlushHolds.in(settings)),
       time_scale(settings.real("resources.time_scale")),
       watchdog(settings.time("watchdog")),
       profiling(settings.flag("profile") ? Profiling::Accesses : Profiling::Off) {
+  (kDelayHolds.in(settings) == DelayHolds::Locks ? delay_before_commit : delay_after_commit) =
+      settings.time("resources.commit_delay");
+  if (settings.has("counters.events")) perf_events = words_of(settings.text("counters.events"));
   // A profile takes a fraction of a microsecond a step, which no figure of such a run can show.
   const bool slow_steps = step_time() * time_scale >= std::chrono::microseconds(100);
   if (engine != EngineKind::Threads || slow_steps)
@@ -63,6 +65,19 @@ RunPlan::RunPlan(const Settings& settings, Workers its_sharing)
   if (engine == EngineKind::Manycore) simulated_machine = simulated_costs(settings);
   if (sharing == Workers::OneForEachClient)
     workers = clients + (dedicated_clients() || arrival_rate ? 0 : 1);
+}
+
+ResourceModel resource_model_of(const Settings& settings) {
+  const auto servers = [&](const char* key, std::size_t in_a_unit) {
+    if (settings.has(key)) return count_if_given(settings, key);
+    const std::optional<std::size_t> units = count_if_given(settings, "resources.units");
+    return units ? std::optional(*units * in_a_unit) : std::nullopt;
+  };
+  return {.cpus = servers("resources.cpus", 1),
+          .disks = servers("resources.disks", 2),
+          .cpu_time = settings.time("resources.cpu_time"),
+          .io_time = settings.time("resources.io_time"),
+          .write_cost = kWriteCost.in(settings)};
 }
 
 Duration longest_think_time_of(const Settings& settings) {

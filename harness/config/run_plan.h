@@ -43,6 +43,7 @@ struct RunPlan {
   }
 
   EngineKind engine;
+  bool native;  // it runs at native speed
   Workers sharing;
   std::size_t threads;  // the setting; the workers have the CPUs of this many
   std::size_t workers;
@@ -57,19 +58,24 @@ struct RunPlan {
   Duration longest_think_time;
   std::optional<Duration> series_interval;
   Restart restart;
+  Readmit readmit;
   Duration backoff;
   BackoffPolicy backoff_policy;
   ResourceModel resources;
   CpuService cpu_service;
-  Duration commit_delay;
+  Duration delay_before_commit{};  // the commit delay is one of these two
+  Duration delay_after_commit{};
   Duration flush_time;  // zero if there is no log
   LogRelease log_release;
   FlushHolds flush_holds;
   double time_scale;
   Duration watchdog;
   Profiling profiling;
-  manycore::Costs simulated_machine;  // only for that engine
+  std::vector<std::string> perf_events;  // beyond the usual ones
+  manycore::Costs simulated_machine;     // only for that engine
 };
+
+ResourceModel resource_model_of(const Settings& settings);
 
 // Over all phases.
 Duration longest_think_time_of(const Settings& settings);

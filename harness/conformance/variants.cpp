@@ -19,7 +19,7 @@ using ValuePair = std::tuple<std::size_t, std::size_t, std::size_t, std::size_t>
 std::vector<VariedSetting> choices_of(const ProtocolInfo& protocol) {
   std::vector<VariedSetting> choices;
   for (const SettingSpec& spec : protocol.settings) {
-    if (spec.key == protocol.level_key()) continue;
+    if (spec.key == protocol.level_key() || spec.key.find('*') != std::string::npos) continue;
     VariedSetting choice{spec.key};
     for (const std::string& word : spec.words) {
       if (spec.type == SettingType::Choice && SettingValue(word) != spec.fallback)

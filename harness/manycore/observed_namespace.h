@@ -11,7 +11,7 @@
 #include "harness/probes/allocator.h"
 #include "harness/probes/build_facts.h"
 #include "harness/probes/cpu_supply.h"
-#include "harness/probes/perf_event.h"
+#include "harness/probes/event_names.h"
 #include "harness/probes/system_memory.h"
 #include "harness/sweep/manycore_module.h"
 #include "harness/verify/verifier.h"

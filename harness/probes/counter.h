@@ -3,9 +3,14 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace locklab {
+
+// Under emulation a run has this counter too, and the others' notes end in this remark.
+inline constexpr std::string_view kProtocolTime = "protocol_time";
+inline constexpr std::string_view kMostlyEmulator = ", and mostly the emulator's";
 
 struct Counter {
   std::string name;

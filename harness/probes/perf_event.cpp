@@ -24,7 +24,11 @@ int open_event(const PerfEventSpec& spec, PerfScope scope) {
   attributes.type = spec.type;
   attributes.config = spec.config;
   attributes.read_format = PERF_FORMAT_TOTAL_TIME_ENABLED | PERF_FORMAT_TOTAL_TIME_RUNNING;
-  attributes.exclude_kernel = attributes.exclude_hv = scope == PerfScope::UserMode ? 1 : 0;
+  attributes.config1 = spec.extensions[0];
+  attributes.config2 = spec.extensions[1];
+  attributes.exclude_user = spec.counts_user ? 0 : 1;
+  attributes.exclude_kernel = attributes.exclude_hv =
+      scope == PerfScope::UserMode || !spec.counts_kernel ? 1 : 0;
   const auto descriptor =
       static_cast<int>(syscall(SYS_perf_event_open, &attributes, 0, -1, -1, PERF_FLAG_FD_CLOEXEC));
 
@@ -66,7 +70,7 @@ std::string why_not_opened(int error) {
 PerfEventSpec for_kind_of_core(PerfEventSpec spec, unsigned cpu,
                                const std::filesystem::path& units) {
   constexpr unsigned kUnitShift = 32;  // the kernel's PERF_PMU_TYPE_SHIFT
-  if (spec.type != PERF_TYPE_HARDWARE) return spec;
+  if (spec.type != PERF_TYPE_HARDWARE && spec.type != PERF_TYPE_HW_CACHE) return spec;
   std::size_t kinds = 0;
   std::uint64_t own_unit = 0;
   std::error_code ignored;
@@ -89,8 +93,13 @@ std::optional<double> scaled_count(const PerfReading& from, const PerfReading& t
   return count * enabled / running;
 }
 
-PerfEvent::PerfEvent(const PerfEventSpec& generic) {
+PerfEvent::PerfEvent(const std::optional<PerfEventSpec>& wanted) {
   using enum PerfEventSpec::InUserMode;
+  if (!wanted) {
+    note_ = "it is an event of another kind of processor";
+    return;
+  }
+  const PerfEventSpec& generic = *wanted;
   PerfEventSpec spec = for_kind_of_core(generic, sched_getcpu());
   descriptor_ = open_event(spec, PerfScope::WithKernel);
   // An older kernel cannot be told the unit, and chooses one itself.

@@ -1,6 +1,7 @@
 // One of the kernel's performance counters, on the thread that opens it.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <filesystem>
 #include <optional>
@@ -15,6 +16,9 @@ struct PerfEventSpec {
   std::uint32_t type = 0;  // as in perf_event_attr
   std::uint64_t config = 0;
   InUserMode in_user_mode{};
+  std::array<std::uint64_t, 2> extensions{};  // config1 and config2
+  bool counts_user = true;
+  bool counts_kernel = true;
 };
 
 // Where there are several kinds of core, each has a counting unit of its own, and a hardware event
@@ -35,7 +39,8 @@ std::optional<double> scaled_count(const PerfReading& from, const PerfReading& t
 
 class PerfEvent {
  public:
-  explicit PerfEvent(const PerfEventSpec& generic);
+  // It is given nothing for an event that this processor lacks.
+  explicit PerfEvent(const std::optional<PerfEventSpec>& wanted);
   ~PerfEvent();
   PerfEvent(const PerfEvent&) = delete;
   PerfEvent& operator=(const PerfEvent&) = delete;

@@ -4,24 +4,24 @@
 #include <sys/resource.h>
 
 #include <algorithm>
-#include <array>
 #include <deque>
 #include <numeric>
 
 #include "harness/probes/allocator.h"
-#include "harness/probes/perf_event.h"
+#include "harness/probes/event_names.h"
 
 namespace locklab {
-namespace {
-
-using InUserMode = PerfEventSpec::InUserMode;
 
 struct CounterKind {
-  const char* name;
-  PerfEventSpec event;
+  std::string name;
+  std::optional<PerfEventSpec> event;
   double (*from_usage)(const rusage&) = nullptr;  // the fallback
   double unit = 1;                                // of the event's count
 };
+
+namespace {
+
+using InUserMode = PerfEventSpec::InUserMode;
 
 double cpu_seconds(const rusage& usage) {
   return static_cast<double>(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
@@ -41,41 +41,45 @@ constexpr PerfEventSpec software(std::uint64_t config, InUserMode in_user_mode) 
   return {PERF_TYPE_SOFTWARE, config, in_user_mode};
 }
 
-constexpr std::array<CounterKind, 8> kCounterKinds{{
-    {"cycles", hardware(PERF_COUNT_HW_CPU_CYCLES)},
-    {"instructions", hardware(PERF_COUNT_HW_INSTRUCTIONS)},
-    {"cache_misses", hardware(PERF_COUNT_HW_CACHE_MISSES)},
-    {"branch_misses", hardware(PERF_COUNT_HW_BRANCH_MISSES)},
-    {"task_clock", software(PERF_COUNT_SW_TASK_CLOCK, InUserMode::Everything), cpu_seconds, 1e-9},
-    {"context_switches", software(PERF_COUNT_SW_CONTEXT_SWITCHES, InUserMode::Nothing), switches},
-    {"migrations", software(PERF_COUNT_SW_CPU_MIGRATIONS, InUserMode::Nothing)},
-    {"page_faults", software(PERF_COUNT_SW_PAGE_FAULTS, InUserMode::ItsShare), faults},
-}};
+std::vector<CounterKind> usual_counters() {
+  return {
+      {"cycles", hardware(PERF_COUNT_HW_CPU_CYCLES)},
+      {"instructions", hardware(PERF_COUNT_HW_INSTRUCTIONS)},
+      {"cache_misses", hardware(PERF_COUNT_HW_CACHE_MISSES)},
+      {"branch_misses", hardware(PERF_COUNT_HW_BRANCH_MISSES)},
+      {"task_clock", software(PERF_COUNT_SW_TASK_CLOCK, InUserMode::Everything), cpu_seconds, 1e-9},
+      {"context_switches", software(PERF_COUNT_SW_CONTEXT_SWITCHES, InUserMode::Nothing), switches},
+      {"migrations", software(PERF_COUNT_SW_CPU_MIGRATIONS, InUserMode::Nothing)},
+      {"page_faults", software(PERF_COUNT_SW_PAGE_FAULTS, InUserMode::ItsShare), faults},
+  };
+}
 
 }  // namespace
 
 class WorkerCounters::OfThread {
  public:
-  OfThread() {
-    for (const CounterKind& kind : kCounterKinds) events_.emplace_back(kind.event);
+  explicit OfThread(const std::vector<CounterKind>& kinds) : kinds_(kinds) {
+    for (const CounterKind& kind : kinds) events_.emplace_back(kind.event);
+    start_.events.resize(kinds.size());
+    end_.events.resize(kinds.size());
   }
 
   void advance(RunStage stage) {
-    if (stage >= RunStage::Measurement && !start_) start_ = read();
-    if (stage == RunStage::Over && !end_) end_ = read();
+    if (stage >= RunStage::Measurement && !start_.taken) take(start_);
+    if (stage == RunStage::Over && !end_.taken) take(end_);
   }
 
   // Each value is this thread's total. REQUIRES: it has advanced to the end.
   [[nodiscard]] std::vector<Counter> totals() const {
     std::vector<Counter> counters;
-    counters.reserve(kCounterKinds.size() + 1);
-    for (std::size_t index = 0; index < kCounterKinds.size(); ++index) {
+    counters.reserve(kinds_.size() + 1);
+    for (std::size_t index = 0; index < kinds_.size(); ++index) {
       counters.push_back(total_of(index));
     }
     Counter& bytes =
         counters.emplace_back(Counter{"bytes_allocated", {}, std::string(kNoAllocatorStatistics)});
-    if (start_->allocated && end_->allocated) {
-      bytes.value = static_cast<double>(*end_->allocated - *start_->allocated);
+    if (start_.allocated && end_.allocated) {
+      bytes.value = static_cast<double>(*end_.allocated - *start_.allocated);
       bytes.note = "jemalloc";
     }
     return counters;
@@ -83,45 +87,54 @@ class WorkerCounters::OfThread {
 
  private:
   struct Snapshot {
-    std::array<std::optional<PerfReading>, kCounterKinds.size()> events;
+    bool taken = false;
+    std::vector<std::optional<PerfReading>> events;
     rusage usage{};
     std::optional<std::uint64_t> allocated;
   };
 
-  [[nodiscard]] Snapshot read() const {
-    Snapshot snapshot{.allocated = allocator_statistic("thread.allocated")};
+  // It allocates nothing, since that would be counted.
+  void take(Snapshot& snapshot) const {
+    snapshot.taken = true;
+    snapshot.allocated = allocator_statistic("thread.allocated");
     for (std::size_t index = 0; index < events_.size(); ++index) {
       snapshot.events[index] = events_[index].read();
     }
     getrusage(RUSAGE_THREAD, &snapshot.usage);
-    return snapshot;
   }
 
   [[nodiscard]] Counter total_of(std::size_t index) const {
-    const CounterKind& kind = kCounterKinds[index];
-    const auto& from = start_->events[index];
-    const auto& to = end_->events[index];
+    const CounterKind& kind = kinds_[index];
+    const auto& from = start_.events[index];
+    const auto& to = end_.events[index];
     if (from && to) {
       const std::optional<double> count = scaled_count(*from, *to);
       if (count) return {kind.name, *count * kind.unit, events_[index].note()};
       return {kind.name, {}, "other events held the processor's counters throughout"};
     }
     if (kind.from_usage == nullptr) return {kind.name, {}, events_[index].note()};
-    return {kind.name, kind.from_usage(end_->usage) - kind.from_usage(start_->usage), "getrusage"};
+    return {kind.name, kind.from_usage(end_.usage) - kind.from_usage(start_.usage), "getrusage"};
   }
 
+  const std::vector<CounterKind>& kinds_;
   std::deque<PerfEvent> events_;  // by kind
-  std::optional<Snapshot> start_;
-  std::optional<Snapshot> end_;
+  Snapshot start_;
+  Snapshot end_;
 };
 
-WorkerCounters::WorkerCounters(std::function<RunStage()> stage, std::size_t workers)
-    : stage_(std::move(stage)), threads_(workers) {}
+WorkerCounters::WorkerCounters(std::function<RunStage()> stage, std::size_t workers,
+                               const std::vector<std::string>& events)
+    : stage_(std::move(stage)), kinds_(usual_counters()), threads_(workers) {
+  for (const std::string& name : events) {
+    if (std::ranges::count(kinds_, name, &CounterKind::name) == 0)
+      kinds_.push_back({name, event_named(name)});
+  }
+}
 
 WorkerCounters::~WorkerCounters() = default;
 
 void WorkerCounters::attach(WorkerId worker) {
-  if (raw(worker) < threads_.size()) threads_[raw(worker)] = std::make_unique<OfThread>();
+  if (raw(worker) < threads_.size()) threads_[raw(worker)] = std::make_unique<OfThread>(kinds_);
 }
 
 void WorkerCounters::sample(WorkerId worker) { advance(worker, stage_()); }
@@ -136,8 +149,8 @@ void WorkerCounters::advance(WorkerId worker, RunStage stage) {
 std::vector<Counter> WorkerCounters::per_transaction(std::uint64_t completed) const {
   if (!threads_.front()) {
     std::vector<Counter> missing;
-    missing.reserve(kCounterKinds.size());
-    for (const CounterKind& kind : kCounterKinds)
+    missing.reserve(kinds_.size());
+    for (const CounterKind& kind : kinds_)
       missing.push_back({kind.name, {}, "the cores are simulated"});
     return missing;
   }

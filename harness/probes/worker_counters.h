@@ -13,10 +13,13 @@
 
 namespace locklab {
 
+struct CounterKind;
+
 class WorkerCounters final : public WorkerProbe {
  public:
-  // Further workers, which spin for emulated CPUs, are not counted.
-  WorkerCounters(std::function<RunStage()> stage, std::size_t workers);
+  // Further workers, which spin for emulated CPUs, are not counted. `events` are counted too.
+  WorkerCounters(std::function<RunStage()> stage, std::size_t workers,
+                 const std::vector<std::string>& events = {});
   ~WorkerCounters() override;
 
   void attach(WorkerId worker) override;
@@ -31,6 +34,7 @@ class WorkerCounters final : public WorkerProbe {
   void advance(WorkerId worker, RunStage stage);
 
   std::function<RunStage()> stage_;
+  std::vector<CounterKind> kinds_;
   std::vector<std::unique_ptr<OfThread>> threads_;
 };
 

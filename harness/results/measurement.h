@@ -86,9 +86,26 @@ struct SpanMetrics {
   std::map<std::string, double> techniques;  // shares of the completed transactions
   std::optional<GraphMetrics> graph{};       // this and the next only in a profiled run
   SampledFigures figures{};
+  std::map<std::string, std::map<std::string, double>>
+      class_techniques{};  // the shares within each class
 
   friend bool operator==(const SpanMetrics&, const SpanMetrics&) = default;
 };
+
+// A technique that a protocol tried while it ran, or went back to because the load had changed.
+struct AdaptationMetrics {
+  Duration start{};  // from the start of the run
+  Duration elapsed{};
+  std::optional<std::string> transaction_class;  // absent for all that adapt
+  std::string technique;
+  double rate_before = 0;  // committed requests a second
+  double rate = 0;
+  std::string verdict;
+
+  friend bool operator==(const AdaptationMetrics&, const AdaptationMetrics&) = default;
+};
+inline constexpr std::array<std::string_view, 3> kVerdictNames = {"adopted", "rejected",
+                                                                  "load changed"};
 
 // The fractions at which a run's response times are sampled.
 inline constexpr std::array kResponseFractions{0.01, 0.1,  0.25, 0.5,   0.75,
@@ -159,7 +176,7 @@ struct Metrics {
   double r_abort_ratio = 0;
   std::uint64_t most_restarts = 0;              // of one completed transaction
   std::map<std::string, std::uint64_t> aborts;  // by cause; every cause is listed
-  std::optional<double> cpu_utilisation;        // 0 to 1; only with finite resource units
+  std::optional<double> cpu_utilisation;        // 0 to 1; only for a finite resource
   std::optional<double> disk_utilisation;
   std::optional<double> cpu_wasted;  // the shares of their service that went to aborted attempts
   std::optional<double> disk_wasted;
@@ -181,7 +198,8 @@ struct Metrics {
   std::vector<ClassMetrics> classes;
   std::vector<SpanMetrics> phases;  // those that the measured part reaches
   std::vector<SpanMetrics> series;
-  std::optional<TimeProfile> time;  // this and the next five only in a profiled run
+  std::vector<AdaptationMetrics> adaptations;  // the first thousand, those of the warm-up too
+  std::optional<TimeProfile> time;             // this and the next five only in a profiled run
   std::vector<HotRecord> hottest;
   std::optional<GraphMetrics> graph;
   SampledFigures figures;

@@ -76,6 +76,7 @@ constexpr auto fields_of(const Metrics* /*tag*/) {
       Field{"classes", &M::classes, Optional},
       Field{"phases", &M::phases, Optional},
       Field{"series", &M::series, Optional},
+      Field{"adaptations", &M::adaptations, IfSet},
       Field{"time", &M::time, Optional},
       Field{"hottest", &M::hottest, Optional},
       Field{"graph", &M::graph, IfSet},
@@ -113,7 +114,19 @@ constexpr auto fields_of(const SpanMetrics* /*tag*/) {
                     Field{"techniques", &M::techniques, Required},
                     Field{"name", &M::name, IfSet},
                     Field{"graph", &M::graph, IfSet},
-                    Field{"figures", &M::figures, IfSet}};
+                    Field{"figures", &M::figures, IfSet},
+                    Field{"class_techniques", &M::class_techniques, IfSet}};
+}
+
+constexpr auto fields_of(const AdaptationMetrics* /*tag*/) {
+  using M = AdaptationMetrics;
+  return std::tuple{Field{"start", &M::start, Required},
+                    Field{"elapsed", &M::elapsed, Required},
+                    Field{"class", &M::transaction_class, Required},
+                    Field{"technique", &M::technique, Required},
+                    Field{"rate_before", &M::rate_before, Required},
+                    Field{"rate", &M::rate, Required},
+                    Field{"verdict", &M::verdict, Required}};
 }
 
 constexpr auto fields_of(const TimeProfile* /*tag*/) {

@@ -194,11 +194,13 @@ void migrate_first_model(Result& result) {
   }
 }
 
-// Before revision 6 a write was charged when it was stored, and a flush kept a client.
+// States what a result from before revision 6 ran with, in the settings that came then.
 void migrate_costs(Settings& config) {
   if (!config.has("resources.cpu_time")) return;
   kWriteCost.set_if_absent(config, WriteCost::Install);
   kFlushHolds.set_if_absent(config, FlushHolds::Place);
+  kDelayHolds.set_if_absent(config, DelayHolds::Locks);
+  kReadmit.set_if_absent(config, Readmit::Queue);
 }
 
 }  // namespace

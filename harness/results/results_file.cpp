@@ -23,6 +23,13 @@ std::error_code last_error() { return {errno, std::generic_category()}; }
   throw BadInput(fmt::format("{}: {}; choose another folder with --out", what, error.message()));
 }
 
+[[noreturn]] void refuse_existing(const std::filesystem::path& path) {
+  throw BadInput(
+      fmt::format("{} already exists, and results are never overwritten; choose "
+                  "another folder with --out, or go on with `locklab run --resume`",
+                  path.string()));
+}
+
 void ensure_folder(const std::filesystem::path& folder) {
   std::error_code error;
   std::filesystem::create_directories(folder, error);
@@ -56,10 +63,7 @@ ResultsFile::ResultsFile(const std::filesystem::path& folder, ExistingResults ex
   descriptor_ = open(path_.c_str(), O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC | exclusive, 0666);
   if (descriptor_ < 0) {
     if (errno != EEXIST) cannot_create(path_, last_error());
-    throw BadInput(
-        fmt::format("{} already exists, and results are never overwritten; choose "
-                    "another folder with --out, or go on with `locklab run --resume`",
-                    path_.string()));
+    refuse_existing(path_);
   }
   // Some cluster file systems have no locks, and a sweep must run there too.
   if (flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
@@ -90,6 +94,19 @@ void ResultsFile::append(std::string_view line) {
                                                whole ? "" : " (its last line may be torn)"));
   }
   size_ += line.size();
+}
+
+void check_results_folder(const std::filesystem::path& folder, ExistingResults existing) {
+  std::error_code error;
+  if (existing == ExistingResults::Refuse &&
+      std::filesystem::exists(folder / kResultsFileName, error))
+    refuse_existing(folder / kResultsFileName);
+  std::filesystem::path nearest = std::filesystem::absolute(folder);
+  while (!std::filesystem::exists(nearest, error) && nearest.has_relative_path())
+    nearest = nearest.parent_path();
+  if (!std::filesystem::is_directory(nearest, error))
+    cannot_create(folder, std::make_error_code(std::errc::not_a_directory));
+  if (access(nearest.c_str(), W_OK | X_OK) != 0) cannot_create(folder, last_error());
 }
 
 std::filesystem::path create_fresh_folder(const std::filesystem::path& parent,

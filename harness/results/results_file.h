@@ -37,6 +37,9 @@ class ResultsFile {
   std::size_t size_ = 0;
 };
 
+// Throws BadInput where a ResultsFile would be refused, but creates nothing.
+void check_results_folder(const std::filesystem::path& folder, ExistingResults existing);
+
 // Creates `parent`/NAME-DATE-TIME, with a number added if that exists. Throws as ResultsFile does.
 std::filesystem::path create_fresh_folder(const std::filesystem::path& parent,
                                           std::string_view name);

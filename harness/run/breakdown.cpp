@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <span>
 #include <utility>
 
 namespace locklab {
@@ -13,15 +14,50 @@ void add_counts(std::vector<std::uint64_t>& sum, const std::vector<std::uint64_t
   for (std::size_t index = 0; index < sum.size(); ++index) sum[index] += counts[index];
 }
 
+// The counts go through the names once or several times. There are no shares of nothing.
+std::map<std::string, double> shares_of(const std::vector<std::string>& names,
+                                        std::span<const std::uint64_t> counts) {
+  const auto all = static_cast<double>(std::reduce(counts.begin(), counts.end()));
+  std::map<std::string, double> shares;
+  for (std::size_t index = 0; index < counts.size() && all > 0; ++index)
+    shares[names[index % names.size()]] += static_cast<double>(counts[index]);
+  for (auto& [name, share] : shares) share /= all;
+  return shares;
+}
+
 }  // namespace
+
+std::vector<AdaptationMetrics> Breakdown::Names::describe(
+    const std::vector<Adaptation>& adaptations) const {
+  std::vector<AdaptationMetrics> described;
+  described.reserve(adaptations.size());
+  for (const Adaptation& each : adaptations) {
+    described.push_back(
+        {.start = each.start.time_since_epoch(),
+         .elapsed = each.end - each.start,
+         .transaction_class = each.transaction_class
+                                  ? std::optional(classes[raw(*each.transaction_class)])
+                                  : std::nullopt,
+         .technique = techniques[raw(each.technique)],
+         .rate_before = each.rate_before,
+         .rate = each.rate,
+         .verdict = std::string(kVerdictNames[raw(each.verdict)])});
+  }
+  return described;
+}
 
 Breakdown::Breakdown(const RunPlan& plan, Names names)
     : plan_(plan),
       names_(std::move(names)),
-      none_(std::max<std::size_t>(names_.techniques.size(), 1)),
+      none_(std::max<std::size_t>(
+          names_.techniques.size() * std::max<std::size_t>(names_.classes.size(), 1), 1)),
       classes_(names_.classes.size()),
       phases_(plan.phases.size(), none_),
       interval_(plan.series_interval.value_or(Duration::zero())) {}
+
+std::size_t Breakdown::place_of(const Attempt& attempt) const {
+  return raw(attempt.transaction_class) * names_.techniques.size() + raw(attempt.technique);
+}
 
 void Breakdown::add(const Attempt& attempt) {
   const bool completed = attempt.outcome == Status::Ok;
@@ -35,9 +71,9 @@ void Breakdown::add(const Attempt& attempt) {
   if (!completed || interval_ == Duration::zero()) return;
   // A span includes its end, so that the run's last completion never opens an empty one.
   const Duration time = std::max(attempt.ended.time_since_epoch() - Duration(1), Duration::zero());
-  ++sample_at(time)[raw(attempt.technique)];
+  ++sample_at(time)[place_of(attempt)];
   if (!phases_.empty())
-    ++phases_[raw(phase_containing(plan_.phases, Instant(time)))][raw(attempt.technique)];
+    ++phases_[raw(phase_containing(plan_.phases, Instant(time)))][place_of(attempt)];
 }
 
 void Breakdown::add(const Breakdown& other) {
@@ -76,10 +112,14 @@ SpanMetrics Breakdown::span_metrics(const Completions& counts, Instant from, Ins
   SpanMetrics span{.start = from.time_since_epoch(),
                    .elapsed = to - from,
                    .completed = std::accumulate(counts.begin(), counts.end(), std::uint64_t{0})};
-  const auto completed = static_cast<double>(span.completed);
-  span.throughput = completed / in_seconds(span.elapsed);
-  for (std::size_t index = 0; index < names_.techniques.size() && completed > 0; ++index) {
-    span.techniques[names_.techniques[index]] = static_cast<double>(counts[index]) / completed;
+  span.throughput = static_cast<double>(span.completed) / in_seconds(span.elapsed);
+  const std::vector<std::string>& techniques = names_.techniques;
+  if (techniques.empty()) return span;
+  span.techniques = shares_of(techniques, counts);
+  for (std::size_t index = 0; index < names_.classes.size(); ++index) {
+    auto shares = shares_of(
+        techniques, std::span(counts).subspan(index * techniques.size(), techniques.size()));
+    if (!shares.empty()) span.class_techniques[names_.classes[index]] = std::move(shares);
   }
   return span;
 }

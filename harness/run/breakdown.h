@@ -16,6 +16,9 @@ class alignas(kCacheLine) Breakdown {
   struct Names {
     std::vector<std::string> classes;
     std::vector<std::string> techniques;
+
+    [[nodiscard]] std::vector<AdaptationMetrics> describe(
+        const std::vector<Adaptation>& adaptations) const;
   };
 
   Breakdown(const RunPlan& plan, Names names);
@@ -33,8 +36,9 @@ class alignas(kCacheLine) Breakdown {
     std::uint64_t rollbacks = 0;
     Latencies responses;
   };
-  using Completions = std::vector<std::uint64_t>;  // by technique
+  using Completions = std::vector<std::uint64_t>;  // by technique, for each class in turn
 
+  [[nodiscard]] std::size_t place_of(const Attempt& attempt) const;
   Completions& sample_at(Duration time);
   void double_interval();
   [[nodiscard]] SpanMetrics span_metrics(const Completions& counts, Instant from, Instant to) const;

@@ -26,6 +26,7 @@ Driver::ClientSlot::ClientSlot(const Parts& parts, ClientId id, WorkerId own_wor
       session(parts.database, parts.resources, client, *transaction,
               parts.history == nullptr ? nullptr : &parts.history->clients[raw(id)], parts.log),
       backoffs(parts.seed, Stream::Backoff, raw(id)) {
+  session.delay_answers(parts.plan.delay_after_commit);
   if (parts.profiler != nullptr)
     session.call_through(profiled.emplace(*transaction, client, *parts.profiler, worker));
 }
@@ -64,7 +65,8 @@ void Driver::add_pool(ClientSlot& leader) {
 
 void Driver::run_client(ClientSlot& slot) {
   while (parts_.meter.running(slot.worker)) {
-    Job* job = parts_.jobs.take(slot.client);
+    Job* job = slot.restarting != nullptr ? std::exchange(slot.restarting, nullptr)
+                                          : parts_.jobs.take(slot.client);
     if (job == nullptr) break;
     if (slot.profiled) slot.profiled->open_attempt();
     const Status outcome = attempt(slot, *job);
@@ -92,7 +94,11 @@ Status Driver::attempt(ClientSlot& slot, Job& job) {
   parts_.meter.count(slot.worker, end_attempt(slot, job, outcome, fiber.now()));
   ++job.declaration.restarts;
   pause_before_restart(slot, job, began);
-  parts_.jobs.requeue(slot.client, job);
+  if (parts_.plan.readmit == Readmit::AtOnce) {
+    slot.restarting = &job;
+  } else {
+    parts_.jobs.requeue(slot.client, job);
+  }
   return outcome;
 }
 
@@ -107,14 +113,20 @@ Status Driver::execute(ClientSlot& slot, Job& job) {
   }
   slot.session.begin(job.declaration);
   if (const Status status = job.program->run(slot.session); status != Status::Ok) return status;
-  if (plan.commit_delay != Duration::zero()) slot.client.fiber().sleep_for(plan.commit_delay);
+  if (plan.delay_before_commit != Duration::zero())
+    slot.client.fiber().sleep_for(plan.delay_before_commit);
   // The terminal is free once it is answered. A pseudo-committed transaction keeps its client.
   return slot.session.commit([&](Instant due) { answer(slot, job, Status::Ok, due); });
 }
 
-// The answer is due later than now only if it has to wait for the log.
+// The answer is due later than now only if it has to wait for the commit delay or the log.
 inline void Driver::answer(ClientSlot& slot, Job& job, Status outcome, Instant due) const {
   Attempt attempt = end_attempt(slot, job, outcome, due);
+  if (const Duration delay = parts_.plan.delay_after_commit;
+      delay != Duration::zero() && outcome == Status::Ok) {
+    slot.client.fiber().sleep_until(std::min(due, slot.client.now() + delay));
+    attempt.ended = std::max(due, slot.client.now());
+  }
   if (parts_.log != nullptr) {
     if (parts_.plan.flush_holds == FlushHolds::Nothing && slot.client.now() < due &&
         parts_.jobs.try_complete_later(slot.client, job, attempt))

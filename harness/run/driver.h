@@ -57,6 +57,7 @@ class Driver {
     LocalSession session;
     std::optional<ProfiledTransaction> profiled;
     Random backoffs;
+    Job* restarting = nullptr;  // an aborted job that has kept this client
     SubtransactionPool pool;
   };
 

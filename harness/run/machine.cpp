@@ -2,9 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <set>
-
-#include "harness/config/pinning.h"
 #include "harness/probes/cpu_supply.h"
 #include "harness/run/contended_lines.h"
 
@@ -20,18 +17,12 @@ Machine::Machine(const RunPlan& plan) : plan_(plan) {
       untaken_engine_ = std::move(simulator);
     }
   } else {
-    const std::size_t spinners =
-        plan.cpu_service == CpuService::Spin ? plan.resources.units.value_or(0) : 0;
-    const std::vector<unsigned> given =
-        pinned_cpus(topology_.emplace(), plan.pinning, plan.threads + spinners);
-    for (std::size_t worker = 0; worker < plan.workers; ++worker)
-      cpus_.push_back(given[worker % plan.threads]);
-    cpus_.insert(cpus_.end(), given.end() - static_cast<std::ptrdiff_t>(spinners), given.end());
-    warnings_ = pinning_warnings(*topology_, cpus_);
-    untaken_engine_ = make_thread_engine(cpus_, plan.time_scale);
+    places_ = place_threads(topology_.emplace(), plan);
+    warnings_ = pinning_warnings(*topology_, places_);
+    untaken_engine_ = make_thread_engine(places_.all(), plan.time_scale);
     stolen_before_ = stolen_time();
-    if (const auto quota = quota_text()) warnings_.push_back(*quota);
-    if (spinners > 0) start_spinning_cpus(plan);
+    if (const auto quota = quota_warning(places_)) warnings_.push_back(*quota);
+    if (!places_.spinners.empty()) start_spinning_cpus(plan);
   }
   engine_ = untaken_engine_.get();
   resources_ = Resources(plan.resources, spinning_);
@@ -41,8 +32,8 @@ Machine::Machine(const RunPlan& plan) : plan_(plan) {
 
 void Machine::start_spinning_cpus(const RunPlan& plan) {
   spinning_ = std::make_shared<SpinningStation>(plan.resources.cpu_time);
-  for (std::size_t worker = plan.workers; worker < cpus_.size(); ++worker) {
-    untaken_engine_->spawn(static_cast<WorkerId>(worker),
+  for (std::size_t spinner = 0; spinner < places_.spinners.size(); ++spinner) {
+    untaken_engine_->spawn(static_cast<WorkerId>(plan.workers + spinner),
                            [this](Fiber& server) { spinning_->run_server(server); });
   }
 }
@@ -50,7 +41,7 @@ void Machine::start_spinning_cpus(const RunPlan& plan) {
 void Machine::place(const Database& empty_database) {
   for (const Table& table : empty_database.tables()) {
     if (simulator_ != nullptr) simulator_->map(table.memory());
-    if (!topology_ || topology_->interleave(table.memory(), cpus_)) continue;
+    if (!topology_ || topology_->interleave(table.memory(), places_.all())) continue;
     warnings_.emplace_back("the system refused to spread the data over the workers' NUMA nodes");
     return;
   }
@@ -72,20 +63,11 @@ void Machine::describe(const Database& database, Measurement& measurement) const
     describe_contention(simulator_->traffic(), database,
                         metrics.elapsed * static_cast<Duration::rep>(plan_.workers), metrics);
   }
-  measurement.pinning = cpus_;
+  measurement.pinning = places_.all();
   if (log_) measurement.metrics.commits_per_flush = log_->device().records_per_flush();
   measurement.warnings.insert(measurement.warnings.end(), warnings_.begin(), warnings_.end());
   describe_timers(measurement);
   describe_lost_time(measurement);
-}
-
-// Absent unless the quota is less than the threads can use.
-std::optional<std::string> Machine::quota_text() const {
-  const std::optional<double> quota = cpu_quota();
-  const std::size_t wanted = std::set(cpus_.begin(), cpus_.end()).size();
-  if (!quota || *quota >= static_cast<double>(wanted)) return std::nullopt;
-  return fmt::format("a CPU quota gives this process {:.3g} cores, and its threads want {}", *quota,
-                     wanted);
 }
 
 // Where steps are not emulated, a timer is also late whenever its worker has real work to do.
@@ -123,7 +105,7 @@ void Machine::describe_lost_time(Measurement& measurement) const {
       stolen ? "the host of this virtual machine stole it" : "other programs had it";
   measurement.fail_audit(AuditCheck::Machine,
                          fmt::format("a worker was kept off its CPU for {:.0f}% of the run: {}",
-                                     100 * share, quota_text().value_or(thief)));
+                                     100 * share, quota_warning(places_).value_or(thief)));
 }
 
 }  // namespace locklab

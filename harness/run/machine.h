@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "harness/config/run_plan.h"
+#include "harness/config/pinning.h"
 #include "harness/probes/run_stage.h"
 #include "harness/results/measurement.h"
 #include "runtime/engine/manycore/manycore_engine.h"
@@ -38,12 +38,11 @@ class Machine {
   void start_spinning_cpus(const RunPlan& plan);
   void describe_timers(Measurement& measurement) const;
   void describe_lost_time(Measurement& measurement) const;
-  [[nodiscard]] std::optional<std::string> quota_text() const;
 
   const RunPlan& plan_;
   Duration stolen_before_{};
   std::optional<Topology> topology_;  // absent in virtual time
-  std::vector<unsigned> cpus_;
+  ThreadPlaces places_;
   std::vector<std::string> warnings_;
   std::shared_ptr<SpinningStation> spinning_;
   Resources resources_;

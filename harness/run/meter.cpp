@@ -175,22 +175,28 @@ Meter::Progress Meter::progress() const {
 }
 
 void Meter::describe_utilisation(const Tally& sum, Metrics& metrics) const {
-  const auto units = resources_.model().units;
-  if (!units) return;
   const Resources::Busy& before = period(RunStage::Measurement).busy_at_start;
   const Resources::Busy& after = period(RunStage::Over).busy_at_start;
-  const double cpus = in_seconds(after.cpus - before.cpus);
-  const double disks = in_seconds(after.disks - before.disks);
-  const double capacity = static_cast<double>(*units) * in_seconds(metrics.elapsed);
-  metrics.cpu_utilisation = cpus / capacity;
-  metrics.disk_utilisation = disks / (capacity * ResourceModel::kDisksPerUnit);
-  const ServiceDemand& demand = sum.demand;
-  if (demand.cpu > Duration::zero())
-    metrics.cpu_wasted = 1 - in_seconds(sum.committed_demand.cpu) / in_seconds(demand.cpu);
-  if (demand.disk > Duration::zero())
-    metrics.disk_wasted = 1 - in_seconds(sum.committed_demand.disk) / in_seconds(demand.disk);
-  if (demand.total() > Duration::zero())
-    metrics.utilisation_ratio = (cpus + disks) / in_seconds(demand.total());
+  Duration all_demand{};
+  const auto describe = [&](std::optional<std::size_t> servers, Duration busy,
+                            Duration ServiceDemand::* kind, std::optional<double>& utilisation,
+                            std::optional<double>& wasted) {
+    if (!servers) return;
+    const Duration demand = sum.demand.*kind;
+    utilisation = in_seconds(busy) / (static_cast<double>(*servers) * in_seconds(metrics.elapsed));
+    if (demand > Duration::zero())
+      wasted = 1 - in_seconds(sum.committed_demand.*kind) / in_seconds(demand);
+    all_demand += demand;
+  };
+  describe(resources_.model().cpus, after.cpus - before.cpus, &ServiceDemand::cpu,
+           metrics.cpu_utilisation, metrics.cpu_wasted);
+  describe(resources_.model().disks, after.disks - before.disks, &ServiceDemand::disk,
+           metrics.disk_utilisation, metrics.disk_wasted);
+  if (all_demand > Duration::zero()) {
+    const double busy =
+        in_seconds(after.cpus - before.cpus) + in_seconds(after.disks - before.disks);
+    metrics.utilisation_ratio = busy / in_seconds(all_demand);
+  }
 }
 
 // Transactions that end together can all fall into a span that is far shorter than any of them. No

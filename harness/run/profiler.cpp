@@ -50,6 +50,12 @@ void Profiler::describe(Metrics& metrics) const {
   metrics.bottleneck = bottleneck_of(metrics, plan_);
 }
 
+double Profiler::seconds_in_protocol() const {
+  double seconds = 0;
+  for (const Tally& tally : tallies_) seconds += tally.in_protocol;
+  return seconds;
+}
+
 std::vector<HotRecord> Profiler::hottest(double weight) const {
   Heats sums;
   for (const Tally& tally : tallies_) {
@@ -126,6 +132,7 @@ void ProfiledTransaction::lap(Side side) {
   attempt_.queued += in_seconds(turn);
   if (side == Side::Protocol) {
     attempt_.protocol += in_seconds(running);
+    if (profiler_.measuring()) tally_.in_protocol += in_seconds(running);
     attempt_.waiting += in_seconds(blocked);
     const double here = in_seconds(blocked - in_requests_.waiting);
     (pseudo_ && !ordered_ ? attempt_.pseudo_committed : levels_[raw(level_)].waiting) += here;

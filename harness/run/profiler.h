@@ -29,6 +29,8 @@ class Profiler {
 
   // REQUIRES: `metrics` has all that the meter gives.
   void describe(Metrics& metrics) const;
+  // Model time spent running the protocol's code, for aborted attempts too.
+  [[nodiscard]] double seconds_in_protocol() const;
   // It adds a warning if the run was too long for all of it to be kept.
   Timeline timeline(std::vector<std::string>& warnings) const;
 
@@ -59,6 +61,7 @@ class Profiler {
   struct alignas(kCacheLine) Tally {
     Samples samples;
     TimeProfile seconds{};
+    double in_protocol = 0;
     Levels levels{};
     Heats objects{};
   };

@@ -63,6 +63,26 @@ void check_invariants(const Workload& workload, const Database& database, Criter
   }
 }
 
+// Under emulation the workers spend most of their time on timers and on switching fibers.
+void describe_emulation(const RunPlan& plan, const Profiler* profiler, Measurement& measurement) {
+  if (plan.native || plan.engine == EngineKind::Manycore) return;
+  for (Counter& counter : measurement.counters) {
+    if (counter.value) counter.note += kMostlyEmulator;
+  }
+  Counter& own = measurement.counters.emplace_back(Counter{std::string(kProtocolTime)});
+  if (plan.engine == EngineKind::Virtual) {
+    own.note = "a protocol's code takes no virtual time; use the threads engine";
+  } else if (profiler == nullptr) {
+    own.note = "steps this short are not profiled; set profile = true";
+  } else if (measurement.metrics.completed == 0) {
+    own.note = "no transaction completed";
+  } else {
+    own.value = profiler->seconds_in_protocol() * plan.time_scale /
+                static_cast<double>(measurement.metrics.completed);
+    own.note = "the profile";
+  }
+}
+
 // One run, from loading its data to checking that. It owns all that it uses, since the supervisor
 // may abandon it.
 struct Execution {
@@ -122,12 +142,13 @@ void Execution::run_clients(const Database& database, Machine& machine, MemoryGa
   const std::size_t clients = plan.clients * (1 + pool_size);
   History* const recording = history ? &*history : nullptr;
   if (history) history->clients.assign(clients, ClientHistory(history->clients.front()));
-  const Substrate substrate(protocol, settings, database, clients, seed, recording);
+  const Substrate substrate(protocol, settings, database, clients, seed, recording,
+                            workload->classes());
   Breakdown::Names names{workload->classes()};
-  if (const auto* techniques = capability<TechniqueReport>(substrate.protocol()))
-    names.techniques = techniques->technique_names();
+  const auto* const techniques = capability<TechniqueReport>(substrate.protocol());
+  if (techniques != nullptr) names.techniques = techniques->technique_names();
   Meter meter(plan, machine.resources(), names, [&](RunStage stage) { machine.enter(stage); });
-  WorkerCounters counters([&] { return meter.stage(); }, plan.workers);
+  WorkerCounters counters([&] { return meter.stage(); }, plan.workers, plan.perf_events);
   machine.engine().set_probe(counters);
   std::unique_ptr<Profiler> profiler;
   if (plan.profiling != Profiling::Off || timelining == Timelining::On)
@@ -151,9 +172,12 @@ void Execution::run_clients(const Database& database, Machine& machine, MemoryGa
 
   measurement.metrics = meter.metrics(jobs->open_jobs());
   measurement.metrics.extra = substrate.protocol().statistics();
+  if (techniques != nullptr)
+    measurement.metrics.adaptations = names.describe(techniques->adaptations());
   measurement.counters = counters.per_transaction(measurement.metrics.completed);
-  memory.describe(measurement.counters);
   if (profiler) profiler->describe(measurement.metrics);
+  describe_emulation(plan, profiler.get(), measurement);
+  memory.describe(measurement.counters);
   measurement.inputs = workload->inputs();
   measurement.warnings = workload->warnings();
   if (timelining == Timelining::On) timeline = profiler->timeline(measurement.warnings);

@@ -115,8 +115,10 @@ class Director {
   std::size_t client_for(std::size_t step) {
     const std::size_t transaction = schedule_.steps[step].transaction;
     if (!client_of_[transaction]) {
+      // A member that has aborted keeps its client until its group ends.
       const auto is_free = [&](const std::optional<std::size_t>& role) {
-        return !role || (casting_ == Casting::Reuse && outcome_.transactions[*role].ended());
+        return !role || (casting_ == Casting::Reuse && outcome_.transactions[*role].ended() &&
+                         !stage_.current_step(client_of_[*role].value_or(0)));
       };
       const auto free = std::find_if(role_of_.begin(), role_of_.end(), is_free);
       *free = transaction;

@@ -22,14 +22,17 @@ class SerialSearch {
 
   std::optional<std::vector<std::size_t>> find() && {
     for (const auto& entry : schedule_.terms) {
-      if (commits(entry.first) != commits(leader_of(entry.first))) return std::nullopt;
+      const TransactionOutcome& member = outcome_.transactions[entry.first];
+      const bool left_alone = member.fate == Fate::Aborted && member.cause != Status::GroupAborted;
+      if (!commits(entry.first) && !left_alone && commits(leader_of(entry.first)))
+        return std::nullopt;
     }
     if (!extend(0, {schedule_.initial_state(), schedule_.rows.value_or(KeyedRows{})}))
       return std::nullopt;
     std::vector<std::size_t> members;
     for (const std::size_t leader : order_) {
       for (std::size_t index = leader; index < progress_.size(); ++index) {
-        if (leader_of(index) == leader) members.push_back(index);
+        if (commits(index) && leader_of(index) == leader) members.push_back(index);
       }
     }
     return members;
@@ -50,11 +53,11 @@ class SerialSearch {
     return outcome_.transactions[transaction].will_commit();
   }
 
-  // A group's first member stands for it in the order.
+  // A group's first member that commits stands for it in the order.
   [[nodiscard]] std::size_t leader_of(std::size_t transaction) const {
     const auto group = schedule_.terms_of(transaction).group;
     for (const auto& [other, terms] : schedule_.terms) {
-      if (group && terms.group == group) return other;
+      if (group && terms.group == group && commits(other)) return other;
     }
     return transaction;
   }
@@ -78,7 +81,8 @@ class SerialSearch {
       return std::all_of(outcome_.group_operations.begin(), outcome_.group_operations.end(),
                          [&](std::size_t index) {
                            const Step& step = schedule_.steps[index];
-                           return leader_of(step.transaction) != leader || replays(step, state);
+                           return !commits(step.transaction) ||
+                                  leader_of(step.transaction) != leader || replays(step, state);
                          });
     }
     return replays_tree(leader, state);

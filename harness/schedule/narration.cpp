@@ -76,7 +76,8 @@ std::string_view reason_for(Status cause) {
 std::string operation_text(const Schedule& schedule, const Happening& happening) {
   const Step& step = schedule.steps[happening.step];
   if (step.kind == StepKind::Begin) return "begins";
-  if (step.kind == StepKind::CommitGroup) return "takes no more members, and commits if all do";
+  if (step.kind == StepKind::CommitGroup)
+    return "takes no more members, and commits those that ask to";
   if (step.kind == StepKind::AbortGroup) return "aborts";
   std::string text = happening.kind == Happening::Kind::Resumed ? "resumes: granted" : "is granted";
   if (step.kind == StepKind::Read) text += fmt::format(", and reads {}", happening.value);

@@ -1,6 +1,7 @@
 #include "harness/schedule/schedule.h"
 
 #include <fmt/format.h>
+#include "runtime/data/declaration.h"
 
 #include <algorithm>
 
@@ -66,6 +67,18 @@ void add_missing_commits(Schedule& schedule) {
   }
   for (const std::size_t transaction : open)
     schedule.steps.push_back({StepKind::Commit, transaction});
+}
+
+std::vector<std::string> Schedule::classes() const {
+  std::vector<std::string> names{""};
+  for (const auto& [transaction, own] : terms) {
+    if (std::ranges::count(names, own.transaction_class) == 0)
+      names.push_back(own.transaction_class);
+  }
+  if (names.size() > kMostClasses)
+    throw BadSchedule("a schedule can name at most " + std::to_string(kMostClasses - 1) +
+                      " classes");
+  return names;
 }
 
 std::vector<std::size_t> Schedule::children_of(std::size_t transaction) const {

@@ -75,6 +75,7 @@ struct Step {
 struct Terms {
   Methods methods;
   std::optional<std::size_t> group;  // index into Schedule::groups
+  std::string transaction_class{};   // empty if it names none
 };
 
 struct Item {
@@ -96,6 +97,8 @@ struct Schedule {
   std::vector<std::string> notes{};              // on what was written, and left out
   std::optional<KeyedRows> rows{};               // at the start; absent if it has no table of rows
 
+  // The classes of its transactions, by ClassId. The first has an empty name.
+  [[nodiscard]] std::vector<std::string> classes() const;
   // In precedence order.
   [[nodiscard]] std::vector<std::size_t> children_of(std::size_t transaction) const;
 

@@ -79,10 +79,11 @@ Stage::Stage(const ProtocolInfo& protocol, Settings settings, const Schedule& sc
     : relies_on_timeouts_(has_timeout(protocol, settings)),
       criterion_(protocol.criterion),
       aborts_(options.aborts),
+      classes_(schedule.classes()),
       database_(with_rows(lay_out(schedule.items, options.pages, records_), schedule, clients,
                           options.pages, rows_)),
       substrate_(protocol, without_timeout(std::move(settings)), database_, clients,
-                 options.engine.shuffle.value_or(Seed{1}), nullptr),
+                 options.engine.shuffle.value_or(Seed{1}), nullptr, classes_),
       engine_(make_virtual_engine(options.engine)) {
   check_playable(protocol);
   for (std::size_t index = 0; index < clients; ++index) {

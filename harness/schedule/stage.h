@@ -34,8 +34,8 @@ class Stage {
   // Called on the client's fiber as soon as a step has had its effect; twice for a pseudo-commit.
   using Listener = std::function<void(std::size_t step, const WaitState& state)>;
 
-  // The schedule's items, and whether it has rows, matter here. Waits never time out by themselves:
-  // see expire().
+  // The schedule's items and classes, and whether it has rows, matter here. Waits never time out by
+  // themselves: see expire().
   Stage(const ProtocolInfo& protocol, Settings settings, const Schedule& schedule,
         std::size_t clients, const StageOptions& options = {});
 
@@ -43,9 +43,9 @@ class Stage {
   [[nodiscard]] bool relies_on_timeouts() const { return relies_on_timeouts_; }
 
   // Loads the initial values. Both arguments must outlive close(). REQUIRES: the previous
-  // schedule left nothing behind, and this one has the stage's items. Throws BadSchedule if it has
-  // groups or subtransactions and the protocol has none. With subtransactions, client n plays
-  // transaction n, and all begin now.
+  // schedule left nothing behind, and this one has the stage's items and classes. Throws
+  // BadSchedule if it has groups or subtransactions and the protocol has none. With
+  // subtransactions, client n plays transaction n, and all begin now.
   void open(const Schedule& schedule, Outcome& outcome, Listener listener = nullptr);
   // Queues a step for a client. A client plays one transaction to its end before the next.
   void cue(std::size_t client, std::size_t step);
@@ -110,6 +110,7 @@ class Stage {
   bool relies_on_timeouts_;
   Criterion criterion_;
   Aborts aborts_;
+  std::vector<std::string> classes_;
   bool closing_ = false;
   bool rows_loaded_ = true;
   std::vector<RecordId> records_;  // by item

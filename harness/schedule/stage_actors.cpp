@@ -75,9 +75,12 @@ bool Stage::begin(Actor& actor, std::size_t transaction) {
   actor.playing = transaction;
   const std::any relaxation = actor.group == nullptr ? std::any(Relaxation{terms.methods})
                                                      : MemberTerms{terms.methods, actor.group};
-  actor.session->begin({.intent = updates ? Intent::Update : Intent::ReadOnly,
-                        .submitted = Instant(Duration(transaction)),
-                        .terms = &relaxation});
+  actor.session->begin(
+      {.intent = updates ? Intent::Update : Intent::ReadOnly,
+       .submitted = Instant(Duration(transaction)),
+       .transaction_class = static_cast<ClassId>(
+           std::ranges::find(classes_, terms.transaction_class) - classes_.begin()),
+       .terms = &relaxation});
   if (!updates && criterion_ == Criterion::AsRelaxed)
     outcome_->transactions[transaction].import_limit = terms.methods.import_limit;
   return true;
@@ -142,9 +145,10 @@ void Stage::tell(const Actor& actor, std::size_t step) const {
   if (listener_) listener_(step, actor.transaction->wait_state());
 }
 
+// A schedule's later steps are not known in advance, so neither is any child's independence.
 void Stage::begin_tree(std::size_t transaction) {
   for (const std::size_t child : schedule_->children_of(transaction)) {
-    actors_[transaction].nesting->fork(*actors_[child].nesting);
+    actors_[transaction].nesting->fork(*actors_[child].nesting, [] { return true; });
     actors_[child].playing = child;
     begin_tree(child);
   }

@@ -47,9 +47,13 @@ Terms read_terms(Cursor& cursor, std::vector<std::string>& groups) {
     } else if (word == "group") {
       if (terms.group) cursor.fail(start, "a transaction joins one group at most");
       terms.group = read_group(cursor, groups);
+    } else if (word == "class") {
+      if (!terms.transaction_class.empty()) cursor.fail(start, "a transaction has one class");
+      cursor.expect('=', "and the class's name, as in class=report");
+      terms.transaction_class = cursor.name();
     } else {
-      const std::vector<std::string> known = {"commutativity", "recoverability", "import", "export",
-                                              "group"};
+      const std::vector<std::string> known = {"commutativity", "recoverability", "import",
+                                              "export",        "group",          "class"};
       cursor.fail(start, unknown_name("method", word, known));
     }
   } while (cursor.accept(','));
@@ -65,6 +69,7 @@ std::string terms_text(const Terms& terms, const std::vector<std::string>& group
   if (methods.import_limit != 0) words.push_back(fmt::format("import={}", methods.import_limit));
   if (methods.export_limit != 0) words.push_back(fmt::format("export={}", methods.export_limit));
   if (terms.group) words.push_back("group=" + groups[*terms.group]);
+  if (!terms.transaction_class.empty()) words.push_back("class=" + terms.transaction_class);
   return "(" + joined(words, ",") + ")";
 }
 

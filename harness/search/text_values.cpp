@@ -134,6 +134,7 @@ std::optional<std::string> draw_text(const std::string& key, const Settings& dra
                                      const std::filesystem::path& folder, Random& random) {
   const std::string& workload = drawn.text("workload.name");
   if (key == "pinning") return one_word_of("compact scatter", random);
+  if (key == "counters.events") return one_word_of("minor-faults cycles:u cs", random);
   if (key == "workload.weights") return draw_weights(workload == "tpcc" ? 5 : 6, random);
   if (key == "workload.columns") return "transaction operation key";
   if (key == "workload.file" && workload == "trace") return write_trace(folder, random);

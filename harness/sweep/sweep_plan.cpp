@@ -18,7 +18,7 @@ namespace {
 // The error may name a key that has its default. Then the last one without which it goes away is to
 // blame.
 std::string blame(const Catalog& catalog, const BadSetting& error, const Grid& grid,
-                  const Settings& given, RunsOn machine) {
+                  const Settings& given, const Host& host) {
   if (given.has(error.key()) && error.key() != "workload.name")
     return where_given(grid, error.key()) + error.key();
   for (const GridAxis& axis : Grid(grid.rbegin(), grid.rend())) {
@@ -26,7 +26,7 @@ std::string blame(const Catalog& catalog, const BadSetting& error, const Grid& g
     Settings without = given;
     without.erase(axis.key);
     try {
-      resolve(catalog, without, machine);
+      resolve(catalog, without, host);
       return fmt::format("{}: {}", axis.origin, axis.key);
     } catch (const BadSetting&) {
       continue;
@@ -37,18 +37,18 @@ std::string blame(const Catalog& catalog, const BadSetting& error, const Grid& g
 
 // Says where the key was given, and at which point of the sweep it cannot run.
 std::string explain(const Catalog& catalog, const BadSetting& error, const Grid& grid,
-                    const Settings& given, RunsOn machine) {
+                    const Settings& given, const Host& host) {
   std::string point;
   for (const GridAxis& axis : grid) {
     if (axis.values.size() == 1 && axis.key != "protocol") continue;
     point +=
         fmt::format("\n  with {} = {} ({})", axis.key, to_text(given.at(axis.key)), axis.origin);
   }
-  return fmt::format("{}: {}{}", blame(catalog, error, grid, given, machine), error.what(), point);
+  return fmt::format("{}: {}{}", blame(catalog, error, grid, given, host), error.what(), point);
 }
 
 std::vector<SweepPoint> distinct_points(const Catalog& catalog, std::span<const Grid> grids,
-                                        RunsOn machine) {
+                                        const Host& host) {
   std::vector<SweepPoint> points;
   std::map<PointId, std::size_t> seen;
   std::size_t room = kLargestSweep;
@@ -58,7 +58,7 @@ std::vector<SweepPoint> distinct_points(const Catalog& catalog, std::span<const 
     for (std::size_t index = 0; index < count; ++index) {
       const Settings given = combination(grid, index, count);
       try {
-        SweepPoint point{given, resolve(catalog, given, machine)};
+        SweepPoint point{given, resolve(catalog, given, host)};
         point.id = point_id_of(point.settings);
         const auto [place, added] = seen.emplace(point.id, points.size());
         if (added) points.push_back(point);
@@ -67,7 +67,7 @@ std::vector<SweepPoint> distinct_points(const Catalog& catalog, std::span<const 
         if (most_repetitions(point.settings) > most_repetitions(kept.settings))
           kept = std::move(point);
       } catch (const BadSetting& error) {
-        throw BadInput(explain(catalog, error, grid, given, machine));
+        throw BadInput(explain(catalog, error, grid, given, host));
       }
     }
   }
@@ -153,10 +153,10 @@ void shuffle_in_rounds(const SweepPlan& plan, std::vector<Trial>& trials) {
 }
 
 SweepPlan plan_sweep(const Catalog& catalog, const Experiment& experiment, const Overlay& flags,
-                     RunsOn machine) {
+                     const Host& host) {
   const std::vector<Grid> grids = grids_of(catalog, experiment, flags);
   const Grid axes = given_axes(grids);
-  SweepPlan plan{.points = distinct_points(catalog, grids, machine)};
+  SweepPlan plan{.points = distinct_points(catalog, grids, host)};
   label_points(plan.points, axes);
   plan.trials = trials_of(plan.points, axes);
   if (plan.trials.size() > plan.points.size()) shuffle_in_rounds(plan, plan.trials);

@@ -53,6 +53,6 @@ void shuffle_in_rounds(const SweepPlan& plan, std::vector<Trial>& trials);
 // `flags` override the experiment and its cases. The axis that was written first changes slowest.
 // Where there are repetitions, the trials are shuffled. Throws BadInput unless every point can run.
 SweepPlan plan_sweep(const Catalog& catalog, const Experiment& experiment, const Overlay& flags,
-                     RunsOn machine = RunsOn::ThisMachine);
+                     const Host& host = {});
 
 }  // namespace locklab

@@ -19,6 +19,7 @@
 #include "harness/run/audit.h"
 #include "harness/run/run.h"
 #include "harness/sweep/manycore_module.h"
+#include "harness/sweep/time_scales.h"
 #include "runtime/base/parallel.h"
 #include "runtime/storage/table.h"
 #include "workloads/common/table_settings.h"
@@ -191,23 +192,33 @@ class SweepRunner {
     return run;
   }
 
-  // Timers are late by a real time, so a slower run makes them less late in model time. A failed
-  // verification is never measured away.
+  // A failed verification is never measured away. Runs with real timers are made one at a time.
   std::optional<Measurement> execute_in_time(const Run& run, SweepPoint point, Seed seed,
                                              Company company) {
-    constexpr int kSlowdown = 3;
-    for (std::size_t left = point.settings.count("resources.slowdowns");; --left) {
-      std::optional<Measurement> measured = execute(run, point.settings, seed, company);
+    const RunPlan asked(point.settings);
+    if (asked.engine != EngineKind::Threads || asked.step_time() == Duration::zero())
+      return execute(run, point.settings, seed, company);
+    const std::size_t most = point.settings.count("resources.slowdowns");
+    const auto slow_down = [&] {
       const RunPlan plan(point.settings);
-      if (left == 0 || !measured || !measured->spoiled() || plan.step_time() == Duration::zero() ||
-          measured->verification.status == VerificationStatus::Failed) {
+      point =
+          point.with(catalog_, {{"resources.time_scale", plan.time_scale * TimeScales::kSlowdown},
+                                {"watchdog", plan.watchdog * TimeScales::kSlowdown}});
+    };
+    const auto time_scale = [&] { return point.settings.real("resources.time_scale"); };
+    std::size_t slowdowns = time_scales_.first_slowdowns(asked.time_scale, most);
+    for (std::size_t step = 0; step < slowdowns; ++step) slow_down();
+    for (;; ++slowdowns) {
+      std::optional<Measurement> measured = execute(run, point.settings, seed, company);
+      if (!measured || measured->verification.status == VerificationStatus::Failed) return measured;
+      if (slowdowns == most || !measured->spoiled()) {
+        time_scales_.note_kept(time_scale(), measured->metrics.timer_lateness.value_or(0));
         return measured;
       }
-      const double time_scale = plan.time_scale * kSlowdown;
-      point = point.with(catalog_, {{"resources.time_scale", time_scale},
-                                    {"watchdog", plan.watchdog * kSlowdown}});
+      slow_down();
+      time_scales_.note_slowed(time_scale());
       const std::scoped_lock lock(mutex_);
-      control_.slowed(run, time_scale);
+      control_.slowed(run, time_scale());
     }
   }
 
@@ -262,6 +273,7 @@ class SweepRunner {
   const std::map<std::string, std::string> environment_ = describe_environment();
   const std::vector<std::string> warnings_ = build_warnings(build_facts());
   std::optional<std::size_t> prefetch_distance_;
+  TimeScales time_scales_;
 
   std::mutex mutex_;  // guards the rest and the control; taken after a point's `vouching`
   std::vector<PointState> states_;

@@ -79,12 +79,19 @@ class Session : protected RecordPort {
   virtual Status apply_all(std::span<Invocation> invocations) = 0;
   Status apply(Invocation& invocation) { return apply_all({&invocation, 1}); }
 
-  // Runs subtransactions 0 to count - 1, to the same effect as in that order. They may run in
-  // parallel, each on a session of its own, and one may then be called again.
-  using Child = std::function<Status(Session& session, std::size_t index)>;
-  virtual Status run_children(std::size_t count, const Child& body) {
-    for (std::size_t index = 0; index < count; ++index) {
-      if (const Status status = body(*this, index); status != Status::Ok) return status;
+  // Subtransactions 0 to count - 1 of one parent.
+  struct Children {
+    std::size_t count = 0;
+    std::function<Status(Session& session, std::size_t index)> run;
+    // Cuts them into *waves* of neighbours that are known to be independent: none changes a record
+    // that another uses. It is asked of each child in order, or of none.
+    std::function<bool(std::size_t index)> starts_wave;
+  };
+  // Runs them to the same effect as in order. They may run in parallel, each on a session of its
+  // own, and one may then be run again.
+  virtual Status run_children(const Children& children) {
+    for (std::size_t index = 0; index < children.count; ++index) {
+      if (const Status status = children.run(*this, index); status != Status::Ok) return status;
     }
     return Status::Ok;
   }

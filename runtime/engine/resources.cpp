@@ -99,9 +99,8 @@ Resources::Resources(const ResourceModel& model, std::shared_ptr<Station> cpus)
       emulated_(model.cpu_time + model.io_time > Duration::zero()),
       take_turns_(true),
       cpus_(std::move(cpus)) {
-  if (!model.units) return;
-  if (!cpus_) cpus_ = make_timed_station(*model.units, model.cpu_time);
-  disks_.resize(*model.units * ResourceModel::kDisksPerUnit);
+  if (model.cpus && !cpus_) cpus_ = make_timed_station(*model.cpus, model.cpu_time);
+  disks_.resize(model.disks.value_or(0));
   for (auto& disk : disks_) disk = make_timed_station(1, model.io_time);
 }
 
@@ -113,19 +112,26 @@ void Resources::use(Client& client, RecordId /*record*/, Need need) {
   const ServiceDemand step{.cpu = need == Need::Disk ? Duration::zero() : model_.cpu_time,
                            .disk = need == Need::Cpu ? Duration::zero() : model_.io_time};
   client.demand() += step;
-  if (!model_.units) {
+  if (!cpus_ && disks_.empty()) {
     if (step.total() != Duration::zero()) fiber.sleep_for(step.total());
     return;
   }
-  const auto queueing_at = [&](Station& station, Duration service) {
+  const auto queueing_at = [&](Station* station, Duration service) {
+    if (station == nullptr) {
+      fiber.sleep_for(service);
+      return Duration::zero();
+    }
     const Instant arrival = fiber.now();
-    station.serve(fiber);
+    station->serve(fiber);
     return std::max(fiber.now() - arrival - service, Duration::zero());
   };
   Queueing queueing;
-  if (step.cpu != Duration::zero()) queueing.cpu = queueing_at(*cpus_, step.cpu);
-  if (step.disk != Duration::zero())
-    queueing.disk = queueing_at(*disks_[client.disk_choices().below(disks_.size())], step.disk);
+  if (step.cpu != Duration::zero()) queueing.cpu = queueing_at(cpus_.get(), step.cpu);
+  if (step.disk != Duration::zero()) {
+    Station* const disk =
+        disks_.empty() ? nullptr : disks_[client.disk_choices().below(disks_.size())].get();
+    queueing.disk = queueing_at(disk, step.disk);
+  }
   if (client.probe() != nullptr) client.probe()->note_queueing(queueing);
 }
 

@@ -14,12 +14,11 @@
 namespace locklab {
 
 struct ResourceModel {
-  std::optional<std::size_t> units;  // absent: infinite
-  Duration cpu_time{};               // of one step
+  std::optional<std::size_t> cpus;  // this and the next are absent if infinite
+  std::optional<std::size_t> disks;
+  Duration cpu_time{};  // of one step
   Duration io_time{};
   WriteCost write_cost = WriteCost::Issue;
-
-  static constexpr std::size_t kDisksPerUnit = 2;
 };
 
 // Identical servers behind one FIFO queue.
@@ -90,8 +89,8 @@ class Resources {
   ResourceModel model_;
   bool emulated_ = false;
   bool take_turns_ = false;
-  std::shared_ptr<Station> cpus_;  // null when there is no queue
-  std::vector<std::unique_ptr<Station>> disks_;
+  std::shared_ptr<Station> cpus_;                // null when there is no queue
+  std::vector<std::unique_ptr<Station>> disks_;  // empty when there is no queue
 };
 
 }  // namespace locklab

@@ -76,6 +76,24 @@ Topology::Topology(const std::string& description, const std::vector<std::vector
   }
 }
 
+Topology Topology::from_xml(const std::string& text) {
+  const std::shared_ptr<hwloc_topology> handle = new_topology();
+  check_hwloc(
+      hwloc_topology_set_xmlbuffer(handle.get(), text.c_str(), static_cast<int>(text.size() + 1)),
+      "parse hwloc's XML");
+  check_hwloc(hwloc_topology_load(handle.get()), "build a machine from hwloc's XML");
+  return Topology(handle);
+}
+
+std::uint64_t Topology::memory_bytes() const {
+  return hwloc_get_root_obj(handle_.get())->total_memory;
+}
+
+unsigned Topology::core_of(unsigned cpu) const {
+  const hwloc_obj* const processor = hwloc_get_pu_obj_by_os_index(handle_.get(), cpu);
+  return processor->parent->type == HWLOC_OBJ_CORE ? processor->parent->logical_index : cpu;
+}
+
 bool Topology::has(unsigned cpu) const {
   return hwloc_get_pu_obj_by_os_index(handle_.get(), cpu) != nullptr;
 }

@@ -26,7 +26,11 @@ class Topology {
   explicit Topology(const std::string& description,
                     const std::vector<std::vector<unsigned>>& kinds = {});
 
+  // A machine as hwloc's XML describes it. This and the constructor above throw std::system_error.
+  static Topology from_xml(const std::string& text);
+
   [[nodiscard]] std::size_t cores() const;
+  [[nodiscard]] std::uint64_t memory_bytes() const;
   [[nodiscard]] std::vector<unsigned> cpus() const;
   // As "packages: 2, NUMA nodes: 2, cores: 8, CPUs: 16, last cache: 32 MiB".
   [[nodiscard]] std::string describe() const;
@@ -34,6 +38,8 @@ class Topology {
   // A CPU for each worker, going round again when all are taken.
   [[nodiscard]] std::vector<unsigned> place(std::size_t workers,
                                             Pinning pinning = Pinning::Compact) const;
+  // Equal for the hardware threads of one core. REQUIRES: has() it.
+  [[nodiscard]] unsigned core_of(unsigned cpu) const;
   // The NUMA nodes that these CPUs belong to. REQUIRES: has() each.
   [[nodiscard]] std::vector<unsigned> nodes_of(const std::vector<unsigned>& cpus) const;
 
@@ -49,6 +55,8 @@ class Topology {
                                 const std::vector<unsigned>& cpus) const;
 
  private:
+  explicit Topology(std::shared_ptr<hwloc_topology> handle) : handle_(std::move(handle)) {}
+
   std::shared_ptr<hwloc_topology> handle_;
 };
 

@@ -191,6 +191,16 @@ void Locker::adopt(Atomic<Word>& word, const LockRequest& stand_in) {
   requests_.push();
 }
 
+// The waiters' edges point to the group, and so stay as they are.
+void Locker::bequeath(Locker& heir) {
+  requests_.drain([&](const LockRequest& held) {
+    LockQueue queue = latch(*held.queue);
+    queue.add_holder(heir.requests_.prepare(*held.queue, *held.rule, held.mode, nullptr));
+    heir.requests_.push();
+    queue.remove(held);
+  });
+}
+
 // A predecessor that aborts dooms its followers before it ends.
 Status Locker::outlast_predecessors() {
   if (has_predecessor()) {
@@ -238,7 +248,7 @@ void Locker::join(LockGroup& group) {
   if (group.leader == nullptr) {
     group.leader = &owner_;
     group.transaction = self();
-  } else {
+  } else if (std::exchange(joined_, group.transaction) != group.transaction) {
     graph_.join(group.transaction, owner_.client);
   }
   own_ = std::exchange(owner_.transaction, group.transaction);

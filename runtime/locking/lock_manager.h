@@ -95,11 +95,24 @@ class alignas(kCacheLine) Locker {
   void add_stand_in(LockQueue& queue, LockRequest& stand_in);
   // Replaces the stand-in by a request of this locker's own, which is then latest().
   void adopt(Atomic<Word>& word, const LockRequest& stand_in);
+  // Passes all its locks to an idle locker of its group. REQUIRES: they have no details, and nobody
+  // else uses the heir meanwhile.
+  void bequeath(Locker& heir);
+  // Gives up all its locks, while the rest of its group goes on.
+  void release_own() {
+    while (latest().queue != nullptr) release(latest());
+  }
   // Latches a queue, so that this client may add stand-ins to it.
   LockQueue latch(Atomic<Word>& queue) { return LockQueue(queue, &crowds_); }
 
   // Makes this transaction commit after another. REQUIRES: it is in no group.
   void depend_on(TransactionRef other) { graph_.add_dependency(owner_.transaction, other); }
+  // A grant to one member of a group can close a cycle through another's wait, so a member searches
+  // before it leaves. If it finds one, the group is doomed.
+  bool closes_cycle() {
+    return policy_.deadlocks == DeadlockPolicy::Detect &&
+           detector_.break_cycles(SearchTime::AtCommit);
+  }
   // Promises the commit, unless that would leave a cycle that nobody could break.
   Status seal();
   // A sealed transaction is only pseudo-committed for as long as it has a predecessor.
@@ -175,7 +188,8 @@ class alignas(kCacheLine) Locker {
   Arena arena_;
   RequestStack requests_;
   const LockRequest* waiting_ = nullptr;
-  TransactionRef own_;  // what self() goes back to when the locker leaves a group
+  TransactionRef own_;     // what self() goes back to when the locker leaves a group
+  TransactionRef joined_;  // the last group's, whose list of members in the graph may have it still
   LockScheduler scheduler_;
   DeadlockDetector detector_;
   LockQueue::Pool crowds_;

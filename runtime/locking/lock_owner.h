@@ -13,7 +13,8 @@ namespace locklab {
 // Several lockers that are one transaction in the graph, as PostgreSQL's parallel workers are. The
 // first to begin is the leader. Each member searches for cycles when it waits and when it seals.
 // REQUIRES: members begin one at a time; their rule is semantic, and their requests commute;
-// victims are requesters; and the leader is the first to release, once all the members are idle.
+// victims are requesters; and the leader calls release_all() only once all the members are idle. A
+// member that does so earlier holds nothing, and joins no other group until the leader has.
 struct LockGroup {
   const LockOwner* leader = nullptr;
   TransactionRef transaction;

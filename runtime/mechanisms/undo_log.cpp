@@ -14,9 +14,9 @@ void redo(const Change& change, Image image) {
   claim.type->replay(payload_of(image), claim.operation, change.result);
 }
 
-void undo(Change& change, Image image) {
-  if (change.request == nullptr) return copy_image(change.before(), image);
-  const LockQueue latched(*change.request->queue);
+}  // namespace
+
+void UndoLog::undo(const LockQueue& latched, Change& change, Image image) {
   change.request->attachment = nullptr;
   // Its own later changes have been undone already.
   if (!latched.may_have_holders_besides(*change.request->owner))
@@ -31,20 +31,42 @@ void undo(Change& change, Image image) {
   copy_image(change.before(), image);
 }
 
-}  // namespace
-
 void UndoLog::roll_back(RecordAccess& access) {
   for (; latest_ != nullptr; latest_ = latest_->earlier) {
-    access.repair(latest_->row(), [&](Image image) { undo(*latest_, image); });
+    access.repair(latest_->row(), [&](Image image) {
+      if (latest_->request == nullptr) return copy_image(latest_->before(), image);
+      undo(LockQueue(*latest_->request->queue), *latest_, image);
+    });
   }
   has_operations_ = false;
 }
 
-void UndoLog::keep_operations() {
-  Change* oldest = nullptr;  // the links are turned round, to go in the order in which they ran
+void UndoLog::bequeath(UndoLog& heir, Arena& heirs_arena) {
+  for (Change* change = take_oldest_first(); change != nullptr; change = change->earlier)
+    heir.save(heirs_arena, change->row(), change->before(), nullptr);
+}
+
+Change* UndoLog::latest_of(const LockOwner* owner) const {
+  Change* change = latest_;
+  while (change != nullptr && change->request->owner != owner) change = change->earlier;
+  return change;
+}
+
+void UndoLog::forget(const Change& change) {
+  Change** link = &latest_;
+  while (*link != &change) link = &(*link)->earlier;
+  *link = change.earlier;
+}
+
+Change* UndoLog::take_oldest_first() {
+  Change* oldest = nullptr;
   while (latest_ != nullptr)
     oldest = std::exchange(latest_, std::exchange(latest_->earlier, oldest));
-  for (const Change* change = oldest; change != nullptr; change = change->earlier) {
+  return oldest;
+}
+
+void UndoLog::keep_operations() {
+  for (const Change* change = take_oldest_first(); change != nullptr; change = change->earlier) {
     if (change->request == nullptr || change->request->detail == nullptr) continue;
     LockRequest& request = *change->request;
     const LockQueue latched(*request.queue);

@@ -67,6 +67,15 @@ class UndoLog {
     latest_ = nullptr;
   }
 
+  // Moves its changes to the end of another log. REQUIRES: no other change can lie on them.
+  void bequeath(UndoLog& heir, Arena& heirs_arena);
+
+  // These two are for a log that several owners share, under a latch of theirs.
+  [[nodiscard]] Change* latest_of(const LockOwner* owner) const;
+  void forget(const Change& change);
+  // Takes one change back from under the later ones. REQUIRES: its request's queue is latched.
+  static void undo(const LockQueue& latched, Change& change, Image image);
+
  private:
   static constexpr std::size_t kChangeWords = sizeof(Change) / sizeof(Word);
 
@@ -76,6 +85,8 @@ class UndoLog {
     copy_image(image, {place + kChangeWords, image.size()});
   }
   void keep_operations();
+  // Empties the log, and turns its links round, so that they go in the order in which changes ran.
+  Change* take_oldest_first();
 
   Change* latest_ = nullptr;
   bool has_operations_ = false;

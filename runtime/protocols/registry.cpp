@@ -4,7 +4,8 @@ namespace locklab {
 
 std::vector<ProtocolInfo> builtin_protocols() {
   std::vector<ProtocolInfo> protocols = locking_protocols();
-  for (const auto entry : {affected_sets_protocol,
+  for (const auto entry : {nested_locking_protocol,
+                           affected_sets_protocol,
                            ise_protocol,
                            icca_protocol,
                            request_list_protocol,

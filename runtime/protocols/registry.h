@@ -9,6 +9,7 @@
 namespace locklab {
 
 std::vector<ProtocolInfo> locking_protocols();
+ProtocolInfo nested_locking_protocol();
 ProtocolInfo affected_sets_protocol();
 ProtocolInfo ise_protocol();
 ProtocolInfo icca_protocol();

@@ -11,9 +11,10 @@
 // response time includes every write under every protocol. The variants are the same stages in
 // other orders. Early release installs and releases straight after the append, and leaves the wait
 // for the flush to whoever answers the terminal. A pseudo-commit is acknowledged without waiting
-// for its place in the order.
+// for its place in the order. A delay between the commit and its answer holds no locks either.
 #pragma once
 
+#include <algorithm>
 #include <span>
 
 #include "runtime/session/commit_log.h"
@@ -39,6 +40,8 @@ class CommitPipeline {
   // Without a log, a commit is durable at once.
   explicit CommitPipeline(Client& client, CommitLog* log = nullptr) : client_(client), log_(log) {}
 
+  void delay_answers(Duration delay) { answer_delay_ = delay; }
+
   // If the transaction commits, it calls acknowledge(Instant earliest) once. The terminal may be
   // answered from then on, which can be in the future. Only the log reads `accesses`.
   template <class Acknowledge>
@@ -56,10 +59,14 @@ class CommitPipeline {
     };
 
     if (client_.bill().has_deferred_writes()) client_.bill().collect_deferred_in_place();
-    const bool early = log_ != nullptr && log_->release() == LogRelease::Early;
+    bool early = log_ != nullptr && log_->release() == LogRelease::Early;
     if (log_ != nullptr) outcome.durable = log_->commit(client_, accesses);
     if (log_ != nullptr && !early) await_flush(client_, outcome.durable);
-    const Instant answer = outcome.durable + install(transaction);
+    Instant answer = outcome.durable + install(transaction);
+    if (answer_delay_ != Duration::zero()) [[unlikely]] {
+      answer = std::max(answer, client_.now()) + answer_delay_;
+      early = true;
+    }
     if (early && pseudo) transaction.await_predecessors(answer);
     const bool releases_first = early && !transaction.pseudo_committed();
     if (releases_first) release();
@@ -99,6 +106,7 @@ class CommitPipeline {
 
   Client& client_;
   CommitLog* log_;
+  Duration answer_delay_{};
 };
 
 }  // namespace locklab

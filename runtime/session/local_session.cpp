@@ -145,8 +145,8 @@ void LocalSession::prefetch_index(TableId table, IndexKey key) const {
   database_.table(table).tree().prefetch(key);
 }
 
-Status LocalSession::run_children(std::size_t count, const Child& body) {
-  return pool_ != nullptr ? pool_->run(*this, count, body) : Session::run_children(count, body);
+Status LocalSession::run_children(const Children& children) {
+  return pool_ != nullptr ? pool_->run(*this, children) : Session::run_children(children);
 }
 
 // Children are absorbed in order, so a tree is recorded as if it had run in precedence order.

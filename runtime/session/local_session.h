@@ -27,7 +27,7 @@ class LocalSession final : public Session {
                Transaction& transaction, ClientHistory* history, CommitLog* log);
 
   Status apply_all(std::span<Invocation> invocations) override;
-  Status run_children(std::size_t count, const Child& body) override;
+  Status run_children(const Children& children) override;
   Status insert(TableId table, IndexKey key, Image row) override;
   RecordId locate(TableId table, IndexKey key) override;
   RowCursor& open_cursor(TableId table, KeyRange keys, Direction direction, Intent intent) override;
@@ -37,6 +37,7 @@ class LocalSession final : public Session {
 
   // ---- Whoever runs programs calls these. A wrapper passes every call on to the transaction.
   void call_through(Transaction& wrapper);
+  void delay_answers(Duration delay) { pipeline_.delay_answers(delay); }
   void begin(const Declaration& declaration);
   // If the transaction commits, it calls acknowledge(Instant answer), with a time that is now or
   // later. The terminal must not be answered before that.

@@ -27,13 +27,13 @@ Status SubtransactionPool::run_child(Member& member) {
   Subtransactions& nesting = member.session.nesting();
   for (;;) {
     member.session.begin_attempt();
-    Status status = (*member.body)(member.session, member.index);
+    Status status = member.family->run(member.session, member.index);
     if (status == Status::Ok) status = nesting.commit_to_parent();
     if (status == Status::Ok) return status;
     member.session.abort();
     if (nesting.try_reinstate()) continue;
     nesting.forgo();
-    return status;
+    return nesting.cause_for_parent(status);
   }
 }
 
@@ -51,26 +51,27 @@ std::vector<SubtransactionPool::Member*> SubtransactionPool::take_idle(std::size
   return taken;
 }
 
-Status SubtransactionPool::run(LocalSession& parent, std::size_t count,
-                               const Session::Child& body) {
-  const std::vector<Member*> children = take_idle(count);
-  for (Member* child : children) parent.nesting().fork(child->session.nesting());
-  for (std::size_t index = 0; index < count; ++index) {
-    Member& child = *children[index];
-    child.body = &body;
+Status SubtransactionPool::run(LocalSession& parent, const Session::Children& children) {
+  const std::vector<Member*> taken = take_idle(children.count);
+  for (std::size_t index = 0; index < taken.size(); ++index)
+    parent.nesting().fork(taken[index]->session.nesting(),
+                          [&] { return children.starts_wave(index); });
+  for (std::size_t index = 0; index < taken.size(); ++index) {
+    Member& child = *taken[index];
+    child.family = &children;
     child.index = index;
     child.parent = &parent.client();
     child.busy.store(true);
     parent.client().wake(child.session.client());
   }
   Status first_failure = Status::Ok;
-  for (Member* child : children) {
+  for (Member* child : taken) {
     parent.client().wait([&] { return !child->busy.load(); });
     parent.absorb(child->session);
     if (first_failure == Status::Ok) first_failure = child->outcome;
   }
   const LatchGuard guard(latch_);
-  idle_.insert(idle_.end(), children.begin(), children.end());
+  idle_.insert(idle_.end(), taken.begin(), taken.end());
   return first_failure;
 }
 

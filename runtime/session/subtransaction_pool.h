@@ -17,16 +17,16 @@ class SubtransactionPool {
   void serve(std::size_t index);
   void shut_down(Client& leader);
 
-  // Runs all the children at once, each retried alone for as long as its protocol allows.
+  // Starts all the children at once, each retried alone for as long as its protocol allows.
   // Throws std::logic_error if there are too few members.
-  Status run(LocalSession& parent, std::size_t count, const Session::Child& body);
+  Status run(LocalSession& parent, const Session::Children& children);
 
  private:
   struct Member {
     explicit Member(LocalSession& own) : session(own) {}
 
     LocalSession& session;
-    const Session::Child* body = nullptr;
+    const Session::Children* family = nullptr;
     std::size_t index = 0;
     Client* parent = nullptr;
     Status outcome{};

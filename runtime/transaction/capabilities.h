@@ -3,6 +3,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -23,14 +24,17 @@ class Subtransactions {
   virtual ~Subtransactions() = default;
 
   // Makes `child` the next child of this transaction, in place of the child's begin(). The parent
-  // must then wait until all its children have ended.
-  virtual void fork(Subtransactions& child) = 0;
+  // must then wait until all its children have ended. A protocol that asks `starts_wave`, which is
+  // as in Session::Children, must do so once for every child.
+  virtual void fork(Subtransactions& child, const std::function<bool()>& starts_wave) = 0;
   // A child calls this in place of the stages of a commit.
   virtual Status commit_to_parent() = 0;
   // After a child's abort(), begins it again, unless that cannot help.
   virtual bool try_reinstate() = 0;
   // Ends an aborted child for good.
   virtual void forgo() = 0;
+  // Why the parent of a child that failed for this cause, and was forgone, must abort.
+  [[nodiscard]] virtual Status cause_for_parent(Status cause) const { return cause; }
 };
 
 // For a Protocol with fibers of its own, such as the sites of a distributed one.
@@ -56,6 +60,19 @@ class CommitNotes {
 // A place in a protocol's list of techniques.
 enum class TechniqueId : std::uint8_t {};
 
+// A technique that a protocol tried while it ran, or went back to because the load had changed.
+struct Adaptation {
+  enum class Verdict : std::uint8_t { Adopted, Rejected, LoadChanged };
+
+  Instant start{};
+  Instant end{};
+  std::optional<ClassId> transaction_class{};  // absent for all that adapt
+  TechniqueId technique{};
+  double rate_before = 0;  // committed requests a second
+  double rate = 0;
+  Verdict verdict{};
+};
+
 // For a Protocol that has several ways to run a transaction. Results give each one's share.
 class TechniqueReport {
  public:
@@ -64,6 +81,7 @@ class TechniqueReport {
   [[nodiscard]] virtual std::vector<std::string> technique_names() const = 0;
   // The technique that this client's transaction has just committed with.
   [[nodiscard]] virtual TechniqueId technique_of(ClientId client) const = 0;
+  [[nodiscard]] virtual std::vector<Adaptation> adaptations() const = 0;
 };
 
 }  // namespace locklab

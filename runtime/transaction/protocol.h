@@ -35,6 +35,8 @@ struct ProtocolContext {
   std::size_t clients = 0;
   Seed seed{};
   History* history = nullptr;  // for RecordAccess alone; null if the run is not recorded
+  std::vector<std::string>
+      classes{};  // of transactions, by ClassId; empty if there is only one kind
 };
 
 class Protocol {

@@ -22,7 +22,7 @@ done
 # Those that name a file of the reader's own are left out.
 checked=0
 while read -ra words; do
-  expect_status 0 "$program" "${words[@]:1}" --dry-run
+  expect_status 0 "$program" "${words[@]:1}" --dry-run --json
   ((++checked))
 done < <(sed -n 's/ *[#|].*//; /^\(locklab\|scripts\/run\) run /p' "$source"/README.md "$source"/docs/*.md |
   grep -v -e '\.toml' -e 'file=' -e '[\\"]' -e "'")

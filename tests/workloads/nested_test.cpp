@@ -19,7 +19,39 @@ Settings on_trees(const std::string& protocol, const Settings& changes) {
 TEST_CASE("a tree takes as long as its slowest leaf in parallel, and as all of them in sequence") {
   const Settings tree{{"workload.depth", 3}, {"workload.write_probability", 0.0}};
   CHECK(run_once(on_trees("request-list", tree)).metrics.response_max == 2 * 10ms);
+  CHECK(run_once(on_trees("2pl-nested", tree)).metrics.response_max == 2 * 10ms);
   CHECK(run_once(on_trees("2pl", tree)).metrics.response_max == 16 * 10ms);
+}
+
+TEST_CASE("under nested locking only independent neighbours run in parallel") {
+  const auto response = [](const Settings& load) {
+    return run_once(on_trees("2pl-nested", load)).metrics.response_max;
+  };
+  // Three payments together, and then three reads and a write for their total.
+  CHECK(response({{"workload.shape", "payroll"}, {"workload.fan_out", 3}}) == (1 + 4) * 10ms);
+  CHECK(response({{"workload.records", 1}, {"workload.write_probability", 1.0}}) == 8 * 10ms);
+}
+
+TEST_CASE("contending trees under nested locking end as if run in precedence order") {
+  const std::string engine = GENERATE("virtual", "threads");
+  const std::string shape = GENERATE("tree", "payroll");
+  const std::string delay = GENERATE("at once", "never");
+  CAPTURE(engine, shape, delay);
+  const Settings by_timeout{{"locks.detection_delay", "never"},
+                            {"locks.timeout", engine == "virtual" ? 100ms : 1ms}};
+  const Measurement run =
+      run_once(with(on_trees("2pl-nested", {{"engine", engine},
+                                            {"threads", 2},
+                                            {"resources.io_time", engine == "virtual" ? 10ms : 0ms},
+                                            {"clients.mpl", 4},
+                                            {"workload.shape", shape},
+                                            {"workload.records", 30},
+                                            {"workload.pages", shape == "tree" ? 10 : 0},
+                                            {"workload.failure_probability", 0.1}}),
+                    delay == "never" ? by_timeout : Settings{}));
+  CHECK(verdict(run) == "passed");
+  CHECK(run.metrics.aborts.at("subtransaction") == 0);
+  CHECK(run.metrics.aborts.at("group_aborted") == 0);
 }
 
 TEST_CASE("a failed subtransaction is retried alone, where the protocol nests") {

@@ -23,6 +23,8 @@ constexpr auto kAxisTitles = std::to_array<KeyAndTitle>({
     {"locks.isolation", "Isolation level"},
     {"locks.timeout", "Lock timeout"},
     {"resources.cpu_time", "CPU time of a step"},
+    {"resources.cpus", "CPUs"},
+    {"resources.disks", "Disks"},
     {"resources.io_time", "Disk time of a step"},
     {"resources.units", "Resource units"},
     {"response_mean", "Mean response time"},

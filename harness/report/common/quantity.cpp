@@ -5,6 +5,7 @@
 #include <set>
 
 #include "harness/report/common/escape.h"
+#include "text/text.h"
 
 namespace locklab {
 namespace {
@@ -208,12 +209,34 @@ std::vector<Quantity> counter_quantities(const Sweep& sweep) {
         const auto found = std::ranges::find(run.counters, name, &Counter::name);
         return found == run.counters.end() ? std::nullopt : found->value;
       };
-      Dimension dimension = name == "task_clock" ? Dimension::Time : Dimension::Plain;
+      Dimension dimension =
+          name == "task_clock" || name == kProtocolTime ? Dimension::Time : Dimension::Plain;
       if (name == "peak_memory" || name.starts_with("jemalloc_")) dimension = Dimension::Size;
       quantities.push_back({name, replace_all(name, "_", " "), dimension, read});
     }
   }
   return quantities;
+}
+
+std::vector<Quantity> asked_counter_quantities(const Sweep& sweep) {
+  std::set<std::string> asked;
+  for (const Point& point : sweep.points) {
+    if (!point.config.has("counters.events")) continue;
+    for (const std::string& name : words_of(point.config.text("counters.events")))
+      asked.insert(name);
+    asked.emplace(kProtocolTime);
+  }
+  if (asked.empty()) return {};
+  std::vector<Quantity> quantities = counter_quantities(sweep);
+  std::erase_if(quantities, [&](const Quantity& counter) { return !asked.contains(counter.key); });
+  return quantities;
+}
+
+bool counts_the_emulator(std::span<const Point* const> points) {
+  return std::ranges::any_of(points, [](const Point* point) {
+    const std::vector<Counter>& counters = point->runs.front()->measurement.counters;
+    return std::ranges::count(counters, kProtocolTime, &Counter::name) > 0;
+  });
 }
 
 Quantity response_quantile(double fraction) {

@@ -40,6 +40,10 @@ std::vector<Quantity> graph_quantities();
 std::vector<Quantity> level_quantities(const Sweep& sweep);
 // The counts for each completed transaction, and then the sizes.
 std::vector<Quantity> counter_quantities(const Sweep& sweep);
+// Those that "counters.events" names and, if there are any, the protocol's own time.
+std::vector<Quantity> asked_counter_quantities(const Sweep& sweep);
+// Whether the counts of any of these points are mostly the emulator's.
+bool counts_the_emulator(std::span<const Point* const> points);
 // The response time below which this fraction of them lie.
 Quantity response_quantile(double fraction);
 

@@ -45,6 +45,7 @@ constexpr auto kProtocolColours = std::to_array<NameAndColour>({
     {"affected-sets", "#556b2f"},
     {"2pl-timeout", "#7a9cc6"},
     {"none", "#b0b0b0"},
+    {"2pl-nested", "#c07a00"},
 });
 constexpr auto kSpareColours = std::to_array<std::string_view>(
     {"#e7298a", "#1b9e77", "#7570b3", "#a6761d", "#000000", "#e31a1c", "#1f78b4", "#66a61e",

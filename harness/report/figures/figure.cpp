@@ -19,9 +19,11 @@ constexpr std::size_t kMostDistributions = 48;
 struct Plotted {
   Quantity quantity;
   std::string title;
+  std::string axis{};  // its label, if that does not follow from its key
 };
 
-// The four main quantities, any anomalies, and each cause of aborts that occurs among the points.
+// The four main quantities, any anomalies, each cause of aborts that occurs among the points, and
+// the counters that the user asked for.
 std::vector<Plotted> plotted_for(const Sweep& sweep, const Slice& slice) {
   const std::vector<Quantity> main = quantities_in(Section::Main);
   const auto named = [&](std::string_view key) {
@@ -37,6 +39,13 @@ std::vector<Plotted> plotted_for(const Sweep& sweep, const Slice& slice) {
     if (cause.dimension != Dimension::PerTransaction) continue;
     if (!is_ever_positive(sweep, slice.points, cause)) continue;
     plotted.push_back({cause, "Aborts: " + cause.title});
+  }
+  for (Quantity counter : asked_counter_quantities(sweep)) {
+    if (!is_ever_positive(sweep, slice.points, counter)) continue;
+    const bool emulated = counter.key != kProtocolTime && counts_the_emulator(slice.points);
+    if (counter.dimension == Dimension::Plain) counter.dimension = Dimension::PerTransaction;
+    plotted.push_back(
+        {counter, counter.title, counter.title + (emulated ? ", mostly the emulator's" : "")});
   }
   return plotted;
 }
@@ -140,7 +149,8 @@ Figure make_figure(const Sweep& sweep, const Slice& slice, const Axis* axis,
   figure.name =
       quantity.key + (axis != nullptr ? "-by-" + last_part_of(axis->key) : "") + name_suffix(slice);
   figure.title = plotted.title;
-  figure.y_label = value_label(slice.points, axis_title(sweep, quantity.key));
+  figure.y_label = value_label(
+      slice.points, plotted.axis.empty() ? axis_title(sweep, quantity.key) : plotted.axis);
   figure.logarithmic =
       axis != nullptr && shows_scaling(*axis) && quantity.dimension == Dimension::Rate;
   figure.dimension = quantity.dimension;

@@ -28,6 +28,7 @@ struct FigureSeries {
   bool level = false;  // one measurement holds along the axis, which the protocol does not read
   std::vector<FigureSample> samples;
   bool dense = false;  // too many samples to mark each
+  bool joined = true;  // by a line
 };
 
 struct Figure {

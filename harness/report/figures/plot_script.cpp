@@ -100,7 +100,7 @@ std::string line_clauses(const Figure& figure, const Curve& curve) {
   const FigureSeries& series = curve.series;
   const std::string x = curve.shift == 0 ? "1" : fmt::format("($1{:+.3f})", curve.shift);
   std::string drawing = "points";
-  if (figure.kind != Figure::Kind::Markers) {
+  if (figure.kind != Figure::Kind::Markers && series.joined) {
     drawing = fmt::format("linespoints linewidth 1.8 dashtype {} pointinterval {}",
                           series.level ? 2 : 1, series.dense ? 1 + series.samples.size() / 8 : 1);
   }
@@ -216,7 +216,8 @@ std::string plot_script(const Figure& figure, const std::string& stem) {
   Interval range = value_range(figure);
   const DisplayUnit unit = axis_unit(figure.dimension, range.high);
   range = range.high > 0 ? Interval{range.low / unit.size, range.high / unit.size} : Interval{1, 1};
-  const std::string label = gnuplot_text(fmt::format("{} ({})", figure.y_label, unit.name));
+  const std::string label = gnuplot_text(
+      unit.name.empty() ? figure.y_label : fmt::format("{} ({})", figure.y_label, unit.name));
   const Frame frame =
       (figure.kind == Figure::Kind::Bars ? frame_for_bars : frame_for_lines)(figure, label, range);
   return fmt::format(R"({0}unit = {1:e}

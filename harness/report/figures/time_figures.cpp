@@ -37,14 +37,19 @@ Figure time_frame(const Metrics& metrics, Duration end, Dimension dimension) {
   return figure;
 }
 
-Duration end_of_series(const Point* point) {
-  const SpanMetrics& last = first_metrics(*point).series.back();
-  return last.start + last.elapsed;
+// Of what it has over time. REQUIRES: it has a series or an adaptation.
+Duration end_of_run(const Point& point) {
+  const Metrics& metrics = first_metrics(point);
+  const auto end_of = [](const auto& spans) {
+    return spans.empty() ? Duration::zero() : spans.back().start + spans.back().elapsed;
+  };
+  return std::max(end_of(metrics.series), end_of(metrics.adaptations));
 }
 
 Figure throughput_over_time(const Sweep& sweep, const std::vector<const Point*>& points) {
-  const Point* longest = std::ranges::max(points, {}, end_of_series);
-  Figure figure = time_frame(first_metrics(*longest), end_of_series(longest), Dimension::Rate);
+  const Point* longest =
+      std::ranges::max(points, {}, [](const Point* point) { return end_of_run(*point); });
+  Figure figure = time_frame(first_metrics(*longest), end_of_run(*longest), Dimension::Rate);
   figure.name =
       "throughput-over-time" + (points.size() > 1 ? "" : "-" + point_name(sweep, *longest));
   figure.title = "Throughput";
@@ -68,46 +73,118 @@ Figure throughput_over_time(const Sweep& sweep, const std::vector<const Point*>&
   return figure;
 }
 
-Figure techniques_over_time(const Sweep& sweep, const Point& point) {
+// A figure of one point, with a curve for each name that is added to it.
+class PointFigure {
+ public:
+  PointFigure(const Sweep& sweep, const Point& point, const std::string& name, std::string title,
+              const std::string& quantity, Dimension dimension)
+      : figure_(time_frame(first_metrics(point), end_of_run(point), dimension)) {
+    figure_.name = name + "-over-time-" + point_name(sweep, point);
+    figure_.title = std::move(title);
+    figure_.y_label = value_label(std::array{&point}, quantity);
+  }
+
+  FigureSeries& curve(const std::string& name) {
+    const auto known = std::ranges::find(figure_.series, name, &FigureSeries::name);
+    if (known != figure_.series.end()) return *known;
+    return figure_.series.emplace_back(
+        FigureSeries{.name = name, .style = spare_style(figure_.series.size()), .dense = true});
+  }
+  void add(const std::string& name, const SpanMetrics& span, double value) {
+    curve(name).samples.push_back({middle_of(span), Estimate{value}});
+  }
+  // Unless it has nothing to show.
+  void move_to(Panel& panel) {
+    if (!figure_.is_all_zeros()) panel.figures.push_back(std::move(figure_));
+  }
+
+ private:
+  Figure figure_;
+};
+
+void add_techniques(const Sweep& sweep, const Point& point, Panel& panel) {
   const Metrics& metrics = first_metrics(point);
-  Figure figure = time_frame(metrics, end_of_series(&point), Dimension::Share);
-  figure.name = "techniques-over-time-" + point_name(sweep, point);
-  figure.title = "Technique shares";
-  figure.y_label = value_label(std::array{&point}, "Commits");
-  std::map<std::string, std::vector<FigureSample>> shares;
+  PointFigure all(sweep, point, "techniques", "Technique shares", "Commits", Dimension::Share);
   for (const SpanMetrics& span : metrics.series) {
-    for (const auto& [name, share] : span.techniques)
-      shares[name].push_back({middle_of(span), Estimate{share}});
+    for (const auto& [name, share] : span.techniques) all.add(name, span, share);
   }
-  for (const auto& [name, samples] : shares) {
-    figure.series.push_back({.name = name,
-                             .style = spare_style(figure.series.size()),
-                             .samples = samples,
-                             .dense = true});
+  all.move_to(panel);
+  if (metrics.classes.size() < 2 || metrics.classes.size() > kMostCurvesTogether) return;
+  for (const ClassMetrics& each : metrics.classes) {
+    PointFigure own(sweep, point, "techniques-of-" + each.name,
+                    "Technique shares of class " + each.name, "Commits", Dimension::Share);
+    for (const SpanMetrics& span : metrics.series) {
+      const auto shares = span.class_techniques.find(each.name);
+      if (shares == span.class_techniques.end()) continue;
+      for (const auto& [name, share] : shares->second) own.add(name, span, share);
+    }
+    own.move_to(panel);
   }
-  return figure;
+}
+
+void add_adaptations(const Sweep& sweep, const Point& point, Panel& panel) {
+  PointFigure figure(sweep, point, "trials", "Trials of the adaptive mapping",
+                     "Committed requests a second", Dimension::Plain);
+  const auto mark = [&](const std::string& name, Duration time, double rate) {
+    FigureSeries& marks = figure.curve(name);
+    marks.joined = false;
+    marks.samples.push_back({in_seconds(time), Estimate{rate}});
+  };
+  for (const AdaptationMetrics& trial : first_metrics(point).adaptations) {
+    mark("before", trial.start, trial.rate_before);
+    mark(trial.verdict, trial.start + trial.elapsed, trial.rate);
+  }
+  figure.move_to(panel);
+}
+
+void add_graph(const Sweep& sweep, const Point& point, Panel& panel) {
+  PointFigure events(sweep, point, "graph", "The graph", "Events", Dimension::PerTransaction);
+  std::map<std::string, PointFigure> own;
+  for (const SpanMetrics& span : first_metrics(point).series) {
+    if (span.graph) {
+      events.add("pseudo-commits", span, span.graph->pseudo_commit_ratio);
+      events.add("dependencies", span, span.graph->dependency_ratio.value_or(0));
+      events.add("cycles", span, span.graph->cycle_ratio);
+    }
+    for (const auto& [name, samples] : span.figures) {
+      const std::string title = axis_title(sweep, name);
+      PointFigure& figure =
+          own.try_emplace(name, sweep, point, name, title, title, Dimension::Plain).first->second;
+      figure.add("mean", span, samples.mean);
+      figure.add("largest", span, samples.largest);
+    }
+  }
+  events.move_to(panel);
+  for (auto& [name, figure] : own) figure.move_to(panel);
 }
 
 }  // namespace
 
 PanelGroup plan_time_figures(const Sweep& sweep) {
   std::vector<const Point*> points;
+  std::vector<const Point*> with_series;
   for (const Point& point : sweep.points) {
-    if (!point.failed() && !first_metrics(point).series.empty()) points.push_back(&point);
+    if (point.failed()) continue;
+    const Metrics& metrics = first_metrics(point);
+    if (!metrics.series.empty()) with_series.push_back(&point);
+    if (!metrics.series.empty() || !metrics.adaptations.empty()) points.push_back(&point);
   }
   PanelGroup group{.heading = "Over time, in the first repetition", .one_legend = false};
-  if (points.size() > 1 && points.size() <= kMostCurvesTogether) {
-    group.panels.push_back({"", {throughput_over_time(sweep, points)}, points});
+  if (with_series.size() > 1 && with_series.size() <= kMostCurvesTogether) {
+    group.panels.push_back({"", {throughput_over_time(sweep, with_series)}, with_series});
   }
   if (points.size() > kMostPointsOverTime) {
     points.resize(kMostPointsOverTime);
     group.omission = fmt::format("The first {} points are plotted.", points.size());
   }
   for (const Point* point : points) {
-    Panel panel{point_name(sweep, *point), {throughput_over_time(sweep, {point})}, {point}};
-    const Figure shares = techniques_over_time(sweep, *point);
-    if (!shares.series.empty()) panel.figures.push_back(shares);
-    group.panels.push_back(panel);
+    Panel panel{point_name(sweep, *point), {}, {point}};
+    if (!first_metrics(*point).series.empty())
+      panel.figures.push_back(throughput_over_time(sweep, {point}));
+    add_adaptations(sweep, *point, panel);
+    add_techniques(sweep, *point, panel);
+    add_graph(sweep, *point, panel);
+    if (!panel.figures.empty()) group.panels.push_back(panel);
   }
   return group;
 }

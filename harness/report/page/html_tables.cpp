@@ -103,10 +103,15 @@ std::string counter_sections(const Sweep& sweep) {
     (quantity.dimension == Dimension::Size ? sizes : counts).push_back(quantity);
   }
   const std::string notes = counter_notes(sweep);
-  return detail_section("Counters",
-                        "Of all workers, for each completed transaction, in real time. An idle "
-                        "worker spins briefly, and that counts too.",
-                        sweep, counts) +
+  std::string explanation =
+      "Of all workers, for each completed transaction, in real time. An idle worker spins briefly, "
+      "and that counts too.";
+  if (counts_the_emulator(all_points(sweep))) {
+    explanation +=
+        " <b>Under emulation these measure mostly the emulator</b>: its timers and its switches "
+        "between clients. The protocol time, which real threads give, is the protocol's alone.";
+  }
+  return detail_section("Counters", explanation, sweep, counts) +
          detail_section("Memory", "Of the whole process.", sweep, sizes) +
          (notes.empty() ? ""
                         : "<details><summary><h2>Where the counters came from</h2></summary>\n" +
@@ -144,6 +149,34 @@ std::string hottest_section(const Sweep& sweep) {
                          &Metrics::contended_lines, [](const ContendedLine& line) {
                            return fmt::format("{}: {:.1f}%", line.name, 100 * line.share);
                          });
+}
+
+std::string adaptations_section(const Sweep& sweep) {
+  constexpr std::size_t kShown = 40;
+  std::string rows;
+  for (const Point& point : sweep.points) {
+    const auto& all = point.runs.front()->measurement.metrics.adaptations;
+    for (std::size_t index = 0; index < std::min(all.size(), kShown) && !point.failed(); ++index) {
+      const AdaptationMetrics& trial = all[index];
+      rows += fmt::format(
+          "<tr><td>{}<td class=number>{:.4g}<td class=number>{:.4g}<td>{}<td>{}"
+          "<td class=number>{:.4g}<td class=number>{:.4g}<td>{}</tr>\n",
+          html_text(point_name(sweep, point)), in_seconds(trial.start),
+          in_seconds(trial.start + trial.elapsed),
+          html_text(trial.transaction_class.value_or("all")), html_text(trial.technique),
+          trial.rate_before, trial.rate, html_text(trial.verdict));
+    }
+  }
+  if (rows.empty()) return "";
+  return fmt::format(
+      "<details><summary><h2>Trials of the adaptive mapping</h2></summary>\n<p class=quiet>The "
+      "first "
+      "{} of one repetition. Rates are committed requests a second.</p>\n"
+      "<div class=scroll><table>\n<thead><tr><th>point<th class=number>from<small>s</small>"
+      "<th class=number>to<small>s</small><th>class<th>technique<th class=number>rate before"
+      "<th "
+      "class=number>rate<th>verdict</tr></thead>\n<tbody>\n{}</tbody></table></div></details>\n",
+      kShown, rows);
 }
 
 }  // namespace
@@ -193,7 +226,7 @@ std::string html_tables(const Sweep& sweep) {
                         "lag is that wait. A chain is of transactions that must each commit after "
                         "the next. Searches look for cycles.",
                         sweep, graph_quantities()) +
-         hottest_section(sweep) +
+         hottest_section(sweep) + adaptations_section(sweep) +
          detail_section(
              "Utilisation",
              "Of the emulated CPUs and disks. Lateness is time overslept per time slept.", sweep,

@@ -1,23 +1,14 @@
 // ICCA's mappings from transactions to techniques, and its entry in the registry.
 #include "runtime/base/setting_specs.h"
 #include "runtime/protocols/icca/icca_transaction.h"
-#include "runtime/protocols/icca/tuner.h"
 #include "runtime/protocols/registry.h"
 #include "runtime/transaction/capabilities.h"
 
 namespace locklab {
 namespace {
 
-enum class MappingKind : std::uint8_t {
-  ReadersCertify,
-  Lock,
-  Certify,
-  LockCertify,
-  CertifyLock,
-  Random,
-  RandomSteps,
-  Adaptive
-};
+using icca::MappingKind;
+
 constexpr Choice<MappingKind> kMapping{"icca.mapping",
                                        {{"readers-certify", MappingKind::ReadersCertify},
                                         {"lock", MappingKind::Lock},
@@ -28,65 +19,40 @@ constexpr Choice<MappingKind> kMapping{"icca.mapping",
                                         {"random-steps", MappingKind::RandomSteps},
                                         {"adaptive", MappingKind::Adaptive}}};
 
-using icca::Technique;
-using icca::Techniques;
+std::string mapping_key(const std::string& class_name) {
+  return "class." + class_name + ".icca_mapping";
+}
 
-class FixedMapping final : public icca::Mapping {
- public:
-  FixedMapping(Techniques readers, Techniques writers) : readers_(readers), writers_(writers) {}
-  Techniques choose(const Declaration& declaration) override {
-    return declaration.intent == Intent::ReadOnly ? readers_ : writers_;
+// There is one even if the workload names no classes.
+std::vector<MappingKind> mappings_by_class(const ProtocolContext& context) {
+  const Settings& settings = context.settings;
+  std::vector<MappingKind> kinds(std::max<std::size_t>(context.classes.size(), 1),
+                                 kMapping.in(settings));
+  for (std::size_t index = 0; index < context.classes.size(); ++index) {
+    const std::string key = mapping_key(context.classes[index]);
+    if (settings.has(key)) kinds[index] = kMapping.named(settings.text(key));
   }
+  return kinds;
+}
 
- private:
-  Techniques readers_;
-  Techniques writers_;
-};
-
-class RandomMapping final : public icca::Mapping {
- public:
-  enum class Toss : std::uint8_t { PerAttempt, PerRequest };
-  RandomMapping(Random random, Toss when) : random_(random), when_(when) {}
-
-  Techniques choose(const Declaration& /*any*/) override { return {toss(), toss()}; }
-  Techniques revise(Techniques current) override {
-    return when_ == Toss::PerRequest ? Techniques{toss(), toss()} : current;
-  }
-
- private:
-  Technique toss() { return random_.chance(0.5) ? Technique::Lock : Technique::Certify; }
-
-  Random random_;
-  Toss when_;
-};
-
-std::unique_ptr<icca::Mapping> mapping_of(MappingKind kind, Random random) {
-  using enum Technique;
-  using enum RandomMapping::Toss;
-  const auto fixed = [](Techniques all) { return std::make_unique<FixedMapping>(all, all); };
-  if (kind == MappingKind::Lock) return fixed({Lock, Lock});
-  if (kind == MappingKind::Certify) return fixed({Certify, Certify});
-  if (kind == MappingKind::LockCertify) return fixed({Lock, Certify});
-  if (kind == MappingKind::CertifyLock) return fixed({Certify, Lock});
-  if (kind == MappingKind::Random) return std::make_unique<RandomMapping>(random, PerAttempt);
-  if (kind == MappingKind::RandomSteps) return std::make_unique<RandomMapping>(random, PerRequest);
-  return std::make_unique<FixedMapping>(Techniques{Certify, Certify}, Techniques{Lock, Certify});
+std::uint64_t epoch_commits(const ProtocolContext& context) {
+  return context.settings.has("icca.epoch") ? context.settings.count("icca.epoch")
+                                            : std::max<std::size_t>(400, 4 * context.clients);
 }
 
 class Icca final : public Protocol, public TechniqueReport {
  public:
   explicit Icca(const ProtocolContext& context)
-      : context_(context), transactions_(context.clients) {
-    if (kMapping.in(context.settings) == MappingKind::Adaptive)
-      tuner_ = std::make_unique<icca::Tuner>(context.clients);
+      : context_(context), mappings_(mappings_by_class(context)), transactions_(context.clients) {
+    if (std::ranges::count(mappings_, MappingKind::Adaptive) > 0)
+      tuner_ = std::make_unique<icca::Tuner>(epoch_commits(context));
   }
 
   std::unique_ptr<Transaction> attach(Client& client) override {
     const Random random(context_.seed, Stream::Protocol, raw(client.id()));
     auto transaction = make_transaction<icca::IccaTransaction>(
         context_.database, context_, graph_, client,
-        tuner_ ? icca::adaptive_mapping(*tuner_, client.fiber())
-               : mapping_of(kMapping.in(context_.settings), random));
+        icca::Mapping(mappings_, tuner_.get(), random, client.fiber()));
     transactions_[raw(client.id())] = transaction.get();
     return transaction;
   }
@@ -94,8 +60,10 @@ class Icca final : public Protocol, public TechniqueReport {
     return {"lock", "lock-certify", "certify-lock", "certify"};
   }
   [[nodiscard]] TechniqueId technique_of(ClientId client) const override {
-    const Techniques used = transactions_[raw(client)]->techniques();
-    return static_cast<TechniqueId>(2 * raw(used.read_write) + raw(used.write_write));
+    return icca::id_of(transactions_[raw(client)]->techniques());
+  }
+  [[nodiscard]] std::vector<Adaptation> adaptations() const override {
+    return tuner_ ? tuner_->adaptations() : std::vector<Adaptation>{};
   }
   [[nodiscard]] std::map<std::string, double> statistics() const override {
     return tuner_ ? tuner_->statistics() : Protocol::statistics();
@@ -104,20 +72,27 @@ class Icca final : public Protocol, public TechniqueReport {
 
  private:
   const ProtocolContext& context_;
+  std::vector<MappingKind> mappings_;  // by class
   icca::SerializationGraph graph_{context_.clients};
   std::vector<const icca::IccaTransaction*> transactions_;  // by client
-  std::unique_ptr<icca::Tuner> tuner_;                      // null unless the mapping is adaptive
+  std::unique_ptr<icca::Tuner> tuner_;                      // null unless some class is adaptive
 };
 
 }  // namespace
 
 ProtocolInfo icca_protocol() {
+  SettingSpec of_class = kMapping.spec_without_default("icca.mapping for one class.");
+  of_class.key = mapping_key("*");
   return {
       .name = "icca",
       .summary = "Locking and certification, mixed per transaction over one graph.",
       .settings = {timeout_setting(),
                    kMapping.spec("Which transactions lock and which certify. A pair names "
                                  "the read-write technique, then the write-write one."),
+                   of_class,
+                   count_spec("icca.epoch", {}, 2, 1e12,
+                              "The commits over which the adaptive mapping measures each choice. "
+                              "Default: 400, or four for each client if that is more."),
                    icca::kWaitFor.spec("Whether a locking transaction waits only for others that "
                                        "lock (standard), or for all (strict).")},
       .create = factory_of<Icca>()};

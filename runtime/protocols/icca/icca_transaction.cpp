@@ -18,11 +18,11 @@ bool data_is_busy(const FlagList& list, const Flag& flag) {
 }  // namespace
 
 IccaTransaction::IccaTransaction(const ProtocolContext& context, SerializationGraph& graph,
-                                 Client& client, std::unique_ptr<Mapping> mapping)
+                                 Client& client, const Mapping& mapping)
     : Transaction(client),
       graph_(graph),
       commits_(context.commits),
-      mapping_(std::move(mapping)),
+      mapping_(mapping),
       wait_for_(kWaitFor.in(context.settings)),
       timeout_(timeout_of(context.settings)),
       access_(context, client),
@@ -32,7 +32,7 @@ void IccaTransaction::begin(const Declaration& declaration) {
   self_ = &footprints_.take();
   graph_.enrol(*self_, client_.id());
   graph_.count_arrival(client_);
-  self_->techniques.store(mapping_->choose(declaration), std::memory_order_relaxed);
+  self_->techniques.store(mapping_.choose(declaration), std::memory_order_relaxed);
   self_->arena.reset();
   self_->flags = nullptr;
 }
@@ -70,7 +70,7 @@ Status IccaTransaction::read_gap(const Row& upper) {
 }
 
 void IccaTransaction::revise_techniques() {
-  self_->techniques.store(mapping_->revise(self_->current()), std::memory_order_relaxed);
+  self_->techniques.store(mapping_.revise(self_->current()), std::memory_order_relaxed);
 }
 
 Flag& IccaTransaction::make_flag(const Row& row, FlagKind kind) {
@@ -243,7 +243,7 @@ bool IccaTransaction::certify() {
 }
 
 void IccaTransaction::release() {
-  mapping_->committed();
+  mapping_.committed();
   if (self_->linked()) {
     // Before retain(), after which another client may discard the flags at any moment.
     self_->for_each_flag([this](Flag& flag) {
@@ -255,7 +255,7 @@ void IccaTransaction::release() {
 }
 
 void IccaTransaction::abort() {
-  mapping_->aborted();
+  mapping_.aborted();
   discard(*self_);
 }
 

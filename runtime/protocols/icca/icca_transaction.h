@@ -8,7 +8,6 @@
 // deadlock.
 #pragma once
 
-#include <memory>
 #include <vector>
 
 #include "runtime/access/record_access.h"
@@ -25,7 +24,7 @@ inline constexpr Choice<WaitFor> kWaitFor{
 class IccaTransaction final : public Transaction {
  public:
   IccaTransaction(const ProtocolContext& context, SerializationGraph& graph, Client& client,
-                  std::unique_ptr<Mapping> mapping);
+                  const Mapping& mapping);
 
   void begin(const Declaration& declaration) override;
   Status read(const Row& row, Image out) override;
@@ -60,7 +59,7 @@ class IccaTransaction final : public Transaction {
 
   SerializationGraph& graph_;
   CommitTickets& commits_;
-  std::unique_ptr<Mapping> mapping_;
+  Mapping mapping_;
   WaitFor wait_for_;
   WaitLimit timeout_;
   RecordAccess access_;

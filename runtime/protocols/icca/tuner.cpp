@@ -6,61 +6,22 @@
 namespace locklab::icca {
 namespace {
 
+using Verdict = Adaptation::Verdict;
+
 constexpr std::array<Techniques, 4> kPairs{{{Technique::Certify, Technique::Certify},
                                             {Technique::Lock, Technique::Certify},
                                             {Technique::Lock, Technique::Lock},
                                             {Technique::Certify, Technique::Lock}}};
 
-constexpr std::uint64_t kShortestEpoch = 400;   // commits
-constexpr std::uint64_t kCommitsPerClient = 4;  // in an epoch
+constexpr std::size_t kMostLogged = 1000;
 constexpr double kTolerableWaste = 0.1;  // of all requests; below it locking has too little to gain
 constexpr double kLeastGain = 1.03;
 constexpr double kShift = 1.5;         // a rate that moves by this factor is not noise
 constexpr double kTrialBudget = 0.02;  // of the useful work
 
-class AdaptiveMapping final : public Mapping {
- public:
-  AdaptiveMapping(Tuner& tuner, const Fiber& fiber) : tuner_(tuner), fiber_(fiber) {}
-
-  Techniques choose(const Declaration& declaration) override {
-    class_ = declaration.transaction_class;
-    return tuner_.choice(class_);
-  }
-  Techniques revise(Techniques /*current*/) override {
-    ++requests_;
-    return tuner_.choice(class_);
-  }
-  void committed() override {
-    ++work_.commits;
-    end_attempt(work_.useful);
-  }
-  void aborted() override { end_attempt(work_.wasted); }
-
- private:
-  // Fast transactions are reported in batches, to spare the tuner's latch.
-  static constexpr Duration kBatchTime = std::chrono::microseconds(50);
-
-  void end_attempt(std::uint64_t& account) {
-    account += std::exchange(requests_, 0);
-    work_.classes.set(raw(class_));
-    const Instant now = fiber_.now();
-    if (now - reported_ < kBatchTime) return;
-    reported_ = now;
-    tuner_.report(std::exchange(work_, {}), now);
-  }
-
-  Tuner& tuner_;
-  const Fiber& fiber_;
-  ClassId class_{};
-  std::uint64_t requests_ = 0;
-  Tuner::Work work_;
-  Instant reported_{};
-};
-
 }  // namespace
 
-Tuner::Tuner(std::size_t clients)
-    : epoch_commits_(std::max<std::uint64_t>(kShortestEpoch, kCommitsPerClient * clients)) {
+Tuner::Tuner(std::uint64_t epoch_commits) : epoch_commits_(epoch_commits) {
   certifying_.fill(kPairs.front());
   const LatchGuard guard(latch_);
   kept_ = certifying_;
@@ -84,17 +45,20 @@ void Tuner::report(const Work& work, Instant now) {
   if (stage_ == Stage::Settling && !(trial_ && collapsed)) {
     stage_ = Stage::Measuring;
   } else if (trial_) {
-    end_trial(rate, now - began_);
+    end_trial(*trial_, rate, now);
+    trial_.reset();
   } else {
-    end_baseline(rate);
+    end_baseline(rate, now);
   }
   work_ = {};
   began_ = now;
 }
 
-void Tuner::end_baseline(double rate) {
+void Tuner::end_baseline(double rate, Instant now) {
   if (baseline_ > 0 && (rate > baseline_ * kShift || rate * kShift < baseline_)) {
     // The load has changed, so what was learnt no longer holds.
+    log({.start = began_, .technique = id_of(certifying_.front()), .verdict = Verdict::LoadChanged},
+        rate, now);
     baseline_ = debt_ = 0;
     cursor_ = 0;
     if (std::exchange(kept_, certifying_) != certifying_) publish(kept_);
@@ -109,40 +73,52 @@ void Tuner::end_baseline(double rate) {
   trial_ = next_candidate();
   if (!trial_) return;
   ++trials_;
-  publish(*trial_);
+  trial_->record.start = now;
+  publish(trial_->choices);
 }
 
-void Tuner::end_trial(double rate, Duration length) {
-  if (trial_ && rate > baseline_ * kLeastGain) {
-    kept_ = *trial_;
+void Tuner::end_trial(const Trial& trial, double rate, Instant now) {
+  Adaptation record = trial.record;
+  record.verdict = rate > baseline_ * kLeastGain ? Verdict::Adopted : Verdict::Rejected;
+  log(record, rate, now);
+  if (record.verdict == Verdict::Adopted) {
+    kept_ = trial.choices;
     baseline_ = rate;
     cursor_ = 0;  // certifying comes next, which undoes a win by chance
     ++adoptions_;
   } else {
     // It lost about as much again while the clients settled into it and out of it.
-    debt_ = 2 * std::max(0.0, baseline_ - rate) * in_seconds(length);
+    debt_ = 2 * std::max(0.0, baseline_ - rate) * in_seconds(now - began_);
   }
-  trial_.reset();
   publish(kept_);
 }
 
 // Each pair for all classes at once, since a class that locks alone waits for no other; then each
 // pair for each class that is running.
-std::optional<Tuner::Choices> Tuner::next_candidate() {
+std::optional<Tuner::Trial> Tuner::next_candidate() {
+  if (work_.classes.none()) return std::nullopt;
   constexpr std::size_t kCandidates = kPairs.size() * (1 + kMostClasses);
   for (std::size_t tried = 0; tried < kCandidates; ++tried) {
     const std::size_t number = cursor_++ % kCandidates;
     const Techniques pair = kPairs[number % kPairs.size()];
     const std::size_t scope = number / kPairs.size();
-    Choices choices = kept_;
+    Trial trial{kept_, {.technique = id_of(pair)}};
     if (scope == 0) {
-      choices.fill(pair);
+      trial.choices.fill(pair);
     } else if (work_.classes.count() > 1 && work_.classes.test(scope - 1)) {
-      choices[scope - 1] = pair;
+      trial.choices[scope - 1] = pair;
+      trial.record.transaction_class = static_cast<ClassId>(scope - 1);
     }
-    if (choices != kept_) return choices;
+    if (trial.choices != kept_) return trial;
   }
   return std::nullopt;
+}
+
+void Tuner::log(Adaptation record, double rate, Instant now) {
+  record.end = now;
+  record.rate_before = baseline_;
+  record.rate = rate;
+  if (log_.size() < kMostLogged) log_.push_back(record);
 }
 
 void Tuner::publish(const Choices& choices) {
@@ -157,8 +133,9 @@ std::map<std::string, double> Tuner::statistics() const {
           {"trials_adopted", static_cast<double>(adoptions_)}};
 }
 
-std::unique_ptr<Mapping> adaptive_mapping(Tuner& tuner, const Fiber& fiber) {
-  return std::make_unique<AdaptiveMapping>(tuner, fiber);
+std::vector<Adaptation> Tuner::adaptations() const {
+  const LatchGuard guard(latch_);
+  return log_;
 }
 
 }  // namespace locklab::icca

@@ -10,13 +10,18 @@
 #include <array>
 #include <bitset>
 #include <map>
-#include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
-#include "runtime/protocols/icca/mapping.h"
+#include "runtime/protocols/icca/flags.h"
+#include "runtime/transaction/capabilities.h"
 
 namespace locklab::icca {
+
+inline TechniqueId id_of(Techniques pair) {
+  return static_cast<TechniqueId>(2 * raw(pair.read_write) + raw(pair.write_write));
+}
 
 class Tuner {
  public:
@@ -27,24 +32,32 @@ class Tuner {
     std::uint64_t commits = 0;
     std::uint64_t useful = 0;  // requests of the attempts that committed
     std::uint64_t wasted = 0;  // and of those that aborted
-    Classes classes;
+    Classes classes;           // those among them that follow the tuner
   };
 
-  explicit Tuner(std::size_t clients);
+  explicit Tuner(std::uint64_t epoch_commits);
 
   [[nodiscard]] Techniques choice(ClassId id) const {
     return published_[raw(id)].load(std::memory_order_relaxed);
   }
   void report(const Work& work, Instant now);
   [[nodiscard]] std::map<std::string, double> statistics() const;
+  // The first thousand.
+  [[nodiscard]] std::vector<Adaptation> adaptations() const;
 
  private:
   using Choices = std::array<Techniques, kMostClasses>;
   enum class Stage : std::uint8_t { Settling, Measuring };
 
-  void end_baseline(double rate) LOCKLAB_REQUIRES(latch_);
-  void end_trial(double rate, Duration length) LOCKLAB_REQUIRES(latch_);
-  std::optional<Choices> next_candidate() LOCKLAB_REQUIRES(latch_);
+  struct Trial {
+    Choices choices;
+    Adaptation record;
+  };
+
+  void end_baseline(double rate, Instant now) LOCKLAB_REQUIRES(latch_);
+  void end_trial(const Trial& trial, double rate, Instant now) LOCKLAB_REQUIRES(latch_);
+  std::optional<Trial> next_candidate() LOCKLAB_REQUIRES(latch_);
+  void log(Adaptation record, double rate, Instant now) LOCKLAB_REQUIRES(latch_);
   void publish(const Choices& choices) LOCKLAB_REQUIRES(latch_);
 
   std::array<Atomic<Techniques>, kMostClasses> published_;
@@ -53,7 +66,7 @@ class Tuner {
 
   alignas(kCacheLine) mutable Latch latch_;
   Choices kept_ LOCKLAB_GUARDED_BY(latch_);
-  std::optional<Choices> trial_ LOCKLAB_GUARDED_BY(latch_);
+  std::optional<Trial> trial_ LOCKLAB_GUARDED_BY(latch_);
   Stage stage_ LOCKLAB_GUARDED_BY(latch_) = Stage::Settling;
   Instant began_ LOCKLAB_GUARDED_BY(latch_){};
   Work work_ LOCKLAB_GUARDED_BY(latch_);                 // since the stage began
@@ -63,9 +76,7 @@ class Tuner {
   std::size_t cursor_ LOCKLAB_GUARDED_BY(latch_) = 0;    // among the candidates
   std::uint64_t trials_ LOCKLAB_GUARDED_BY(latch_) = 0;
   std::uint64_t adoptions_ LOCKLAB_GUARDED_BY(latch_) = 0;
+  std::vector<Adaptation> log_ LOCKLAB_GUARDED_BY(latch_);
 };
-
-// Follows the tuner, in mid-transaction too, and reports to it.
-std::unique_ptr<Mapping> adaptive_mapping(Tuner& tuner, const Fiber& fiber);
 
 }  // namespace locklab::icca

@@ -12,7 +12,7 @@ bool CooperativeGroup::admit() {
 void CooperativeGroup::commit(Fiber& caller) {
   const LatchGuard guard(latch_);
   closed_ = true;
-  commit_if_ready(caller);
+  resolve_if_ready(caller);
 }
 
 // The doom ends the waits of members that stand in a lock queue.
@@ -35,7 +35,7 @@ Status CooperativeGroup::await_resolution(Client& client) {
   {
     const LatchGuard guard(latch_);
     ++ready_;
-    commit_if_ready(client.fiber());
+    resolve_if_ready(client.fiber());
   }
   client.wait([this] { return resolution_.load() != Resolution::Pending; });
   return aborted() ? Status::GroupAborted : Status::Ok;
@@ -56,9 +56,10 @@ void CooperativeGroup::announce_end(Client& founder, CommitOrder order) {
   wake_members(founder.fiber());
 }
 
-void CooperativeGroup::commit_if_ready(Fiber& caller) {
-  if (closed_ && ready_ == size() && resolution_.replace(Resolution::Pending, Resolution::Commit))
-    wake_members(caller);
+void CooperativeGroup::resolve_if_ready(Fiber& caller) {
+  if (!closed_ || ready_ != size()) return;
+  const Resolution resolution = withdrawn() == size() ? Resolution::Abort : Resolution::Commit;
+  if (resolution_.replace(Resolution::Pending, resolution)) wake_members(caller);
 }
 
 void CooperativeGroup::wake_members(Fiber& caller) {

@@ -3,9 +3,11 @@
 // ordinary cycle, and the group's changes are kept or undone in the order in which they ran.
 //
 // 1. The resolution is given once: to commit when the group is closed and every member is ready, to
-//    abort on anybody's word before that.
+//    abort on anybody's word before that. A member that has *withdrawn*, by taking back its changes
+//    and releasing its locks, counts as ready.
 // 2. The founder ends the transaction only when every member has retired, and so is idle.
-// 3. The others release their locks and memory only after that.
+// 3. The others release their locks and memory only after that. One that has withdrawn stays as
+//    long, since the graph knows its client as a member.
 #pragma once
 
 #include <vector>
@@ -26,9 +28,12 @@ class CooperativeGroup final : public Group {
   [[nodiscard]] GroupId id() const { return id_; }
   [[nodiscard]] std::uint32_t size() const { return admitted_.load(); }  // places taken
 
-  // For members, in this order. One that aborts may skip await_resolution().
+  [[nodiscard]] std::uint32_t withdrawn() const { return withdrawn_.load(); }
+
+  // For members, in this order. Only one that aborts withdraws, and it may skip await_resolution().
   enum class Rank : std::uint8_t { Founder, Follower };
   Rank join(Client& client, Locker& locker);
+  void withdraw() { withdrawn_.fetch_add(1); }
   Status await_resolution(Client& client);
   // Returns to the founder when it is to end the transaction, and to the others when it has.
   void retire(Client& client, Rank rank);
@@ -42,7 +47,7 @@ class CooperativeGroup final : public Group {
  private:
   enum class Resolution : std::uint8_t { Pending, Commit, Abort };
 
-  void commit_if_ready(Fiber& caller) LOCKLAB_REQUIRES(latch_);
+  void resolve_if_ready(Fiber& caller) LOCKLAB_REQUIRES(latch_);
   void wake_members(Fiber& caller) LOCKLAB_REQUIRES(latch_);
 
   GroupId id_;
@@ -52,6 +57,7 @@ class CooperativeGroup final : public Group {
   LockGroup locks_;  // members join it under the latch
   bool closed_ LOCKLAB_GUARDED_BY(latch_) = false;
   std::uint32_t ready_ LOCKLAB_GUARDED_BY(latch_) = 0;
+  Atomic<std::uint32_t> withdrawn_;
   // Written under the latch.
   Atomic<std::uint32_t> admitted_;
   Atomic<std::uint32_t> retired_;

@@ -9,10 +9,11 @@ namespace locklab {
 
 class Fiber;
 
-// Transactions that see each other's work, and commit or abort as one. Thread-safe.
+// Transactions that see each other's work, and commit as one. Thread-safe.
 //
 // A member's decide() keeps its locks and blocks until the group's fate is known. Its abort()
-// aborts the group, and blocks until every member has aborted. So each needs a client of its own.
+// blocks until the group has ended, and aborts the group too if another member has used its changes
+// or the group is a deadlock's victim. So each needs a client of its own.
 class Group : public std::enable_shared_from_this<Group> {
  public:
   virtual ~Group() = default;

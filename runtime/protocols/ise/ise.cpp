@@ -150,7 +150,8 @@ class IseTransaction final : public Transaction, public Cooperation, public Comm
 
   SerialPlace order() override {
     if (group_) group_->retire(client_, rank_);
-    membership_ = group_ ? Membership{group_->id(), group_->size()} : Membership{};
+    membership_ =
+        group_ ? Membership{group_->id(), group_->size() - group_->withdrawn()} : Membership{};
     if (!concludes()) return group_->order();
     locker_.await_predecessors();
     return order_ = commits_.next(client_);
@@ -162,6 +163,11 @@ class IseTransaction final : public Transaction, public Cooperation, public Comm
   }
 
   void abort() override {
+    // The rest of the group commits without it, and a founder still ends the transaction for them.
+    if (group_ && try_withdraw() && decide() == Status::Ok) {
+      order();
+      return release();
+    }
     locker_.give_up();
     if (group_) {
       group_->abort(client_.fiber());
@@ -224,6 +230,34 @@ class IseTransaction final : public Transaction, public Cooperation, public Comm
     return undo_log().save(locker_.arena(), row, image, &request);
   }
 
+  bool try_withdraw() {
+    if (abandoned() || locker_.fate() != Status::Ok) return false;
+    while (UndoLog::Change* const change = latest_change()) {
+      if (!try_take_back(*change)) return false;
+    }
+    locker_.release_own();
+    group_->withdraw();
+    return true;
+  }
+  UndoLog::Change* latest_change() {
+    const LatchGuard guard(group_->log_latch());
+    return undo_log().latest_of(locker_.latest().owner);
+  }
+  // A member uses a record under its queue's latch, and so either before the check or after the
+  // undo.
+  bool try_take_back(UndoLog::Change& change) {
+    bool used = false;
+    access_.repair(change.row(), [&](Image image) {
+      const LockQueue latched(*change.request->queue);
+      used = party_.group_has_used(*change.request);
+      if (used) return;
+      UndoLog::undo(latched, change, image);
+      const LatchGuard guard(group_->log_latch());
+      undo_log().forget(change);
+    });
+    return !used;
+  }
+
   // Whether it keeps or undoes the changes. A group's founder does so for all the members.
   [[nodiscard]] bool concludes() const {
     return !group_ || rank_ == CooperativeGroup::Rank::Founder;
@@ -252,13 +286,19 @@ class IseTransaction final : public Transaction, public Cooperation, public Comm
   RecordId wanted_;
 };
 
-// Each member would have a log record of its own, so a group could be durable only in part.
-void refuse_logged_groups(const Settings& settings) {
-  if (settings.has("workload.group_size") && settings.count("workload.group_size") > 1 &&
-      settings.time("log.flush_time") != Duration::zero()) {
+void check_groups(const Settings& settings) {
+  if (!settings.has("workload.group_size") || settings.count("workload.group_size") == 1) return;
+  // Each member would have a log record of its own, so a group could be durable only in part.
+  if (settings.time("log.flush_time") != Duration::zero()) {
     throw BadSetting(
         "log.flush_time",
         "cooperative groups cannot be logged; set it to 0s, or workload.group_size to 1");
+  }
+  if (settings.time("resources.commit_delay") != Duration::zero() &&
+      settings.text("resources.commit_delay_holds") != "locks") {
+    throw BadSetting("resources.commit_delay_holds",
+                     "a cooperative group keeps its locks until its members are answered; set it "
+                     "to locks, or workload.group_size to 1");
   }
 }
 
@@ -272,15 +312,13 @@ ProtocolInfo ise_protocol() {
   ProtocolInfo entry = locking_entry(
       "ise", "Locking that each transaction relaxes: by semantics, a group or an error bound.", {});
   // Relaxations are agreed between operations on one object, so tables are not locked.
-  entry.settings = lock_policy_settings(DeadlockPolicy::Detect);
-  // A group is one transaction on several clients, with no single age or count of work.
-  std::erase_if(entry.settings, [](const SettingSpec& spec) { return spec.key == "locks.victim"; });
+  entry.settings = group_lock_settings();
   entry.settings.push_back(kDefaultMethods.spec(
       "The methods of transactions that choose none; random draws a mix for each."));
   entry.criterion = Criterion::AsRelaxed;
   entry.complete = [](Settings& settings) {
     check_detection(settings);
-    refuse_logged_groups(settings);
+    check_groups(settings);
   };
   entry.create = factory_of<IseProtocol>();
   return entry;

@@ -23,6 +23,13 @@ Value size_of_change(const Claim& claim) {
   return std::abs(static_cast<Value>(state[0]) - kAmple);
 }
 
+Compatibility table_entry(const LockRequest& requested, const LockRequest& held) {
+  const Claim* claim = claim_of(requested);
+  return claim == nullptr
+             ? recoverable_writes().between(requested, held)
+             : claim->type->relation(claim->object, claim->operation, claim_of(held)->operation);
+}
+
 }  // namespace
 
 void Party::choose(const Methods& methods, Intent intent, const Group* group) {
@@ -42,14 +49,23 @@ Compatibility Party::between(const LockRequest& requested, const LockRequest& he
   const Party& holder = of(held);
   if (group_ != nullptr && group_ == holder.group_) return Commutes;
   if (requested.mode == kRead && held.mode == kRead) return Commutes;
-  const Claim* claim = claim_of(requested);
-  const Compatibility entry =
-      claim == nullptr
-          ? recoverable_writes().between(requested, held)
-          : claim->type->relation(claim->object, claim->operation, claim_of(held)->operation);
+  const Compatibility entry = table_entry(requested, held);
   if (entry == Commutes && methods_.commutativity && holder.methods_.commutativity) return Commutes;
   const bool both_recover = methods_.recoverability && holder.methods_.recoverability;
   return entry != Conflicts && both_recover ? Recoverable : Conflicts;
+}
+
+// To be recoverable is not enough: members need not be recoverable against each other, so one could
+// pass the change's effect on to the next.
+bool Party::group_has_used(const LockRequest& change) const {
+  for (const LockRequest* later = change.next; later != nullptr; later = later->next) {
+    const Party& other = of(*later);
+    if (&other == this || other.group_ != group_ || later->state != LockState::Completed) continue;
+    const bool overwrote = later->detail == nullptr && later->attachment != nullptr;
+    if (overwrote) return false;
+    if (table_entry(*later, change) != Compatibility::Commutes) return true;
+  }
+  return false;
 }
 
 bool Party::may_overlap(const LockRequest& read, const LockRequest& change) {

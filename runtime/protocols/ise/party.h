@@ -33,6 +33,10 @@ class Party final : public ConflictRule {
     return methods_.import_limit > 0 || methods_.export_limit > 0;
   }
 
+  // Whether another member of its group may have got a result that depends on this change of its
+  // own. REQUIRES: the change's queue is latched.
+  [[nodiscard]] bool group_has_used(const LockRequest& change) const;
+
  private:
   static const Party& of(const LockRequest& request);
   static bool may_overlap(const LockRequest& read, const LockRequest& change);

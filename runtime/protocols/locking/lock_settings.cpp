@@ -51,6 +51,12 @@ std::vector<SettingSpec> lock_policy_settings(DeadlockPolicy deadlocks) {
            .maximum = 1e6}};
 }
 
+std::vector<SettingSpec> group_lock_settings() {
+  std::vector<SettingSpec> settings = lock_policy_settings(DeadlockPolicy::Detect);
+  std::erase_if(settings, [](const SettingSpec& spec) { return spec.key == kVictimChoice.key(); });
+  return settings;
+}
+
 std::vector<SettingSpec> granularity_settings() {
   return {kGranularity.spec("What is locked: records, whole tables, or records under intention "
                             "locks on their tables."),

@@ -12,6 +12,9 @@
 namespace locklab {
 
 std::vector<SettingSpec> lock_policy_settings(DeadlockPolicy deadlocks);
+// For a protocol with LockGroups. A group has no single count of work, and only a member can wake
+// the others, so the victim is always the requester.
+std::vector<SettingSpec> group_lock_settings();
 std::vector<SettingSpec> granularity_settings();
 SettingSpec isolation_setting();
 // Gives "locks.timeout" the default of 2pl-timeout, or throws BadSetting if it is "none".

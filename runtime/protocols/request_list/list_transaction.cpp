@@ -49,7 +49,7 @@ void ListTransaction::begin(const Declaration& /*declaration*/) {
   marks_.begin(self_->tree->timestamp);
 }
 
-void ListTransaction::fork(Subtransactions& child) {
+void ListTransaction::fork(Subtransactions& child, const std::function<bool()>& /*starts_wave*/) {
   auto& other = static_cast<ListTransaction&>(child);
   other.self_ = &self_->tree->add_child(*self_, self_->next_position++, other.client_);
 }

@@ -44,7 +44,7 @@ class ListTransaction final : public Transaction, public Subtransactions {
   void settle() override { trim_below(Timestamp::Never); }
   [[nodiscard]] WaitState wait_state() const override;
 
-  void fork(Subtransactions& child) override;
+  void fork(Subtransactions& child, const std::function<bool()>& starts_wave) override;
   Status commit_to_parent() override;
   bool try_reinstate() override;
   void forgo() override { self_->tree->close_child(*self_); }

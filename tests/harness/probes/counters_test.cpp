@@ -1,3 +1,4 @@
+#include <linux/perf_event.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -5,7 +6,7 @@
 #include <fstream>
 #include <numeric>
 
-#include "harness/probes/perf_event.h"
+#include "harness/probes/event_names.h"
 #include "tests/support/catch.h"
 #include "tests/support/runs.h"
 
@@ -63,7 +64,7 @@ TEST_CASE("without descriptors for perf events, getrusage fills in what it can")
   REQUIRE(setrlimit(RLIMIT_NOFILE, &usual) == 0);
   CHECK(counter_faults(run) == "");
   for (const char* name : {"task_clock", "context_switches", "page_faults"}) {
-    CHECK(counter_named(run, name).note == "getrusage");
+    CHECK(counter_named(run, name).note.starts_with("getrusage"));
   }
   CHECK_FALSE(counter_named(run, "migrations").value);
 }
@@ -79,7 +80,7 @@ TEST_CASE("a user who may not watch the kernel still gets context switches") {
   int paranoia = 0;
   std::ifstream("/proc/sys/kernel/perf_event_paranoid") >> paranoia;
   if (paranoia < 2 || privileged) return;
-  CHECK(counter_named(run, "context_switches").note == "getrusage");
+  CHECK(counter_named(run, "context_switches").note.starts_with("getrusage"));
   CHECK_FALSE(counter_named(run, "migrations").value);
 }
 
@@ -92,6 +93,57 @@ TEST_CASE("counters leave out the warm-up") {
   };
   CHECK(switches(0, 200) > 100);
   CHECK(switches(199, 1) < 100);
+}
+
+TEST_CASE("events are found by perf's names, and by those of other processors") {
+  const auto code_of = [](const std::string& name) {
+    const PerfEventSpec event = event_named(name).value();
+    return std::pair<std::uint32_t, std::uint64_t>(event.type, event.config);
+  };
+  using Code = std::pair<std::uint32_t, std::uint64_t>;
+  CHECK(code_of("minor-faults") == Code(PERF_TYPE_SOFTWARE, PERF_COUNT_SW_PAGE_FAULTS_MIN));
+  CHECK(code_of("alignment-faults") == Code(PERF_TYPE_SOFTWARE, PERF_COUNT_SW_ALIGNMENT_FAULTS));
+  CHECK(code_of("stalled-cycles-backend") ==
+        Code(PERF_TYPE_HARDWARE, PERF_COUNT_HW_STALLED_CYCLES_BACKEND));
+  CHECK(code_of("node-load-misses") == Code(PERF_TYPE_HW_CACHE, 0x10006));
+  CHECK(code_of("r01d3") == Code(PERF_TYPE_RAW, 0x1d3));
+  CHECK_FALSE(event_named("cycles:u").value().counts_kernel);
+  CHECK_THAT(fault_in_event_name("minor-fault").value(), ContainsSubstring("'minor-faults'?"));
+#ifdef __x86_64__
+  CHECK_FALSE(fault_in_event_name("mem_load_l3_miss_retired.remote_dram"));
+  // No machine is both a Core 2 and an Opteron.
+  CHECK_FALSE((event_named("core::instructions_retired") &&
+               event_named("amd64_k8_revb::retired_instructions")));
+#endif
+}
+
+TEST_CASE("a named event is counted beside the usual ones, and agrees with its twin") {
+  const Measurement run = run_once({{"transactions", 200},
+                                    {"resources.commit_delay", 1ms},
+                                    {"counters.events", "cs cycles node-load-misses cs"}});
+  CHECK(std::ranges::count(run.counters, "cs", &Counter::name) == 1);
+  CHECK(std::ranges::count(run.counters, "cycles", &Counter::name) == 1);
+  CHECK_FALSE(counter_named(run, "node-load-misses").note.empty());
+  const Counter& usual = counter_named(run, "context_switches");
+  if (usual.note.starts_with("perf_event_open")) {
+    CHECK(counter_named(run, "cs").value.value() == Approx(usual.value.value()).epsilon(0.1));
+  } else {
+    CHECK_FALSE(counter_named(run, "cs").value);
+  }
+  CHECK_THROWS_WITH(run_once({{"counters.events", "cs nonsense"}}),
+                    ContainsSubstring("unknown event 'nonsense'"));
+}
+
+TEST_CASE("under emulation the counts are marked, and the protocol has a time of its own") {
+  const Measurement emulated = sleepy_run();
+  CHECK(counter_named(emulated, "task_clock").note.ends_with(kMostlyEmulator));
+  CHECK(counter_named(emulated, "protocol_time").value.value() > 0);
+  CHECK_FALSE(
+      counter_named(run_once({{"engine", "virtual"}, {"transactions", 20}}), "protocol_time")
+          .value);
+  const Measurement native = run_once({{"transactions", 20}});
+  CHECK_FALSE(counter_named(native, "task_clock").note.ends_with(kMostlyEmulator));
+  CHECK(std::ranges::count(native.counters, kProtocolTime, &Counter::name) == 0);
 }
 
 }  // namespace

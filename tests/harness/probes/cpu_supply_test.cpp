@@ -67,8 +67,8 @@ TEST_CASE("a hardware event names the unit of its kind of core, where there are 
 TEST_CASE("workers on two kinds of core get a warning") {
   const Topology hybrid("pack:1 core:6 pu:1", {{2, 3, 4, 5}, {0, 1}});
   CHECK(hybrid.core_kinds(hybrid.cpus()) == std::vector<std::string>{"2-5", "0-1"});
-  CHECK(pinning_warnings(hybrid, {0, 1}).empty());
-  CHECK_THAT(pinning_warnings(hybrid, {0, 1, 2}).at(0),
+  CHECK(pinning_warnings(hybrid, {.workers = {0, 1}}).empty());
+  CHECK_THAT(pinning_warnings(hybrid, {.workers = {0, 1, 2}}).at(0),
              ContainsSubstring("2 kinds of core (CPUs 2; 0-1)"));
 }
 

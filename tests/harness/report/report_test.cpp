@@ -13,7 +13,9 @@
 #include "harness/report/figures/figure.h"
 #include "harness/report/figures/gnuplot.h"
 #include "harness/report/figures/plot_script.h"
+#include "harness/report/figures/time_figures.h"
 #include "harness/report/page/html_page.h"
+#include "harness/report/page/html_tables.h"
 #include "harness/report/text/findings.h"
 #include "harness/report/text/summary_csv.h"
 #include "locklab/random.h"
@@ -461,6 +463,30 @@ TEST_CASE("a point that was too short has no figure, and is compared with nothin
   results.insert(results.end(), {sample_result("mvto", 10, 22), sample_result("mvto", 10, 22.2)});
   CHECK_THAT(text_table(results), ContainsSubstring("mvto is the fastest"));
   CHECK_THAT(summary_csv(find_sweep(results)), ContainsSubstring("too short in 2 of its 4 runs"));
+}
+
+TEST_CASE("the trials of an adaptive mapping get a figure and a table, with no series too") {
+  std::vector results{sample_result("icca", 10)};
+  results[0].measurement.metrics.adaptations = {{2s, 1s, "<b>", "lock", 80, 60, "rejected"}};
+  const Sweep sweep = find_sweep(results);
+  const Figure figure = plan_time_figures(sweep).panels.at(0).figures.at(0);
+  CHECK(
+      plot_data(figure) ==
+      "position,mean,margin,series,seconds into the run\n2,80,nan,before,2\n3,60,nan,rejected,3\n");
+  CHECK_THAT(html_tables(sweep), ContainsSubstring("<td>&lt;b&gt;<td>lock"));
+}
+
+TEST_CASE("the events that were asked for are plotted, and named as the emulator's if they are") {
+  std::vector results{with(sample_result("2pl", 10), "counters.events", std::string("cs absent"))};
+  std::vector<Counter>& counters = results[0].measurement.counters;
+  counters = {{"cycles", 9}, {"cs", 2}, {"absent", std::nullopt}};
+  const auto last_label = [&] {
+    return plan_figures(find_sweep(results)).at(0).panels.at(0).figures.back().y_label;
+  };
+  CHECK(last_label() == "cs");
+  counters.push_back({std::string(kProtocolTime), std::nullopt});
+  CHECK(last_label() == "cs, mostly the emulator's");
+  CHECK_THAT(html_tables(find_sweep(results)), ContainsSubstring("mostly the emulator"));
 }
 
 }  // namespace

@@ -18,6 +18,7 @@
 #include "harness/run/run.h"
 #include "harness/sweep/remaining.h"
 #include "harness/sweep/sweep_plan.h"
+#include "harness/sweep/time_scales.h"
 #include "tests/support/catch.h"
 
 namespace locklab {
@@ -344,6 +345,31 @@ TEST_CASE("a sweep reads each file once") {
   std::size_t finished = 0;
   run_sweep(catalog, plan, {}, {.finished = [&](const Run&, const Result&) { ++finished; }});
   CHECK(finished == 2);
+}
+
+TEST_CASE("later runs start at the time scale that an earlier one was slowed to") {
+  const SweepPlan plan = plan_of(
+      "transactions = 50\nrepetitions = 3\nresources.cpu_time = '10us'\nresources.time_scale = "
+      "1e-6",
+      {{"engine", {"threads"}, "--engine"}});
+  int slowdowns = 0;
+  for (const Result& result :
+       results_of(plan, {}, {.slowed = [&](const Run&, double) { ++slowdowns; }}))
+    CHECK(result.measurement.metrics.time_scale.value() == Approx(9e-6));
+  CHECK(slowdowns == 2);
+}
+
+TEST_CASE("a sweep speeds up again only after five runs with time to spare") {
+  TimeScales scales;
+  scales.note_slowed(0.09);
+  CHECK(scales.first_slowdowns(0.01, 6) == 2);
+  CHECK(scales.first_slowdowns(0.01, 1) == 1);
+  CHECK(scales.first_slowdowns(0.1, 2) == 0);
+  for (const double lateness : {0.001, 0.001, 0.02, 0.001, 0.001, 0.001, 0.001})
+    scales.note_kept(0.09, lateness);
+  CHECK(scales.first_slowdowns(0.01, 2) == 2);
+  scales.note_kept(0.09, 0.001);
+  CHECK(scales.first_slowdowns(0.01, 2) == 1);
 }
 
 }  // namespace

@@ -55,6 +55,23 @@ TEST_CASE("a group shares its work, and ends as one") {
         "1:C~1 2:C1 | 2 1 | x=1");
 }
 
+TEST_CASE("a member that aborts releases its own locks, unless another has used its changes") {
+  const auto in_group = [](const std::string& steps) {
+    return under_ise("b1(group=g) b2(group=g) " + steps);
+  };
+  // T3 gets x at once, and y only when the group ends.
+  CHECK(in_group("w1(x=1) w2(y=2) a1 r3(x) c3 c2 commit(g)") == "1:A 2:C 3:C0 | 3 2 | x=0 y=2");
+  CHECK(in_group("w1(x=1) w2(y=2) a2 r3(y) r3(x) c1 commit(g) c3") ==
+        "1:C 2:A 3:C~0,1 | 1 3 | x=1 y=0");
+  CHECK(in_group("w1(x=1) r2(x) w2(x=2) a2 r1(x) c1 commit(g)") == "1:C1 2:A1 | 1 | x=1");
+  CHECK(in_group("w1(x=1) w2(x=2) r2(x) a1 c2 commit(g)") == "1:A 2:C2 | 2 | x=2");
+  CHECK(in_group("deposit1(x,1) deposit2(x,2) a1 balance2(x) c2 commit(g)") ==
+        "1:A1 2:C1,2 | 2 | x=2");
+  CHECK(in_group("deposit1(x,1) balance2(x) a1 c2 commit(g)") == "1:A1 2:A1 | | x=0");
+  CHECK(in_group("w1(x=1) w1(y=1) r2(x) a1 c2 commit(g)") == "1:A 2:A1 | | x=0 y=0");
+  CHECK(in_group("w3(x=3) r1(x) t1 w2(y=2) c2 commit(g) c3") == "1:A~ 2:C 3:C | 2 3 | x=3 y=2");
+}
+
 TEST_CASE("the judge refuses too much error, and half a group") {
   const Schedule query =
       parse_schedule("b1(import=3) b2(export=3) deposit2(x,3) balance1(x) a2 c1");
@@ -67,6 +84,7 @@ TEST_CASE("the judge refuses too much error, and half a group") {
   outcome = outcome_of("ise", group);
   CHECK(equivalent_serial_order(group, outcome));
   outcome.transactions[1].fate = Fate::Aborted;
+  outcome.transactions[1].cause = Status::GroupAborted;
   CHECK_FALSE(equivalent_serial_order(group, outcome));
 }
 

@@ -80,7 +80,7 @@ TEST_CASE("the tuner finds a choice for each class, and drops it when the load c
   using enum icca::Technique;
   const icca::Techniques certifying{Certify, Certify};
   const icca::Techniques locking{Lock, Lock};
-  icca::Tuner tuner(10);
+  icca::Tuner tuner(400);
   Instant now{};
   // The share of reports in which the two classes had these choices, which are the fastest.
   const auto share_of_best = [&](icca::Techniques first, icca::Techniques second, Duration pace) {
