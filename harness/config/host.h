@@ -13,7 +13,7 @@ namespace locklab {
 class Host {
  public:
   Host() = default;  // this machine, as far as this process may use it
-  static Host unknown() { return Host(std::nullopt, std::nullopt); }
+  static Host unknown() { return {std::nullopt, std::nullopt}; }
   // From a file of hwloc's XML, or its synthetic form, as in "pack:2 core:32 pu:2". Throws
   // BadInput.
   static Host described_by(const std::string& text);

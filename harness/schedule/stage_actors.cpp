@@ -164,7 +164,8 @@ void Stage::await_children(Actor& actor) {
 void Stage::abort(Actor& actor) {
   actor.session->abort();
   std::vector<std::size_t> family{actor.playing.value_or(0)};
-  if (schedule_->parents.contains(family.front())) actor.nesting->forgo();
+  if (schedule_->parents.contains(family.front()))
+    static_cast<void>(actor.nesting->forgo(Status::Subtransaction));
   for (const auto& [child, parent] : schedule_->parents) {
     if (std::count(family.begin(), family.end(), parent) == 0) continue;
     family.push_back(child);

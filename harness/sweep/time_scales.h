@@ -5,6 +5,8 @@
 // row have had time to spare, since a machine that was busy once is likely to be so again.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 
 #include "harness/results/measurement.h"
@@ -18,7 +20,8 @@ class TimeScales {
   // How many of its `most` slowdowns a run that asks for this scale takes at once.
   [[nodiscard]] std::size_t first_slowdowns(double asked, std::size_t most) const {
     std::size_t slowdowns = 0;
-    for (; slowdowns < most && asked * kRounding < needed_; asked *= kSlowdown) ++slowdowns;
+    while (slowdowns < most && asked * std::pow(kSlowdown, slowdowns) * kRounding < needed_)
+      ++slowdowns;
     return slowdowns;
   }
 

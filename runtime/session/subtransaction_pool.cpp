@@ -31,9 +31,7 @@ Status SubtransactionPool::run_child(Member& member) {
     if (status == Status::Ok) status = nesting.commit_to_parent();
     if (status == Status::Ok) return status;
     member.session.abort();
-    if (nesting.try_reinstate()) continue;
-    nesting.forgo();
-    return nesting.cause_for_parent(status);
+    if (!nesting.try_reinstate()) return nesting.forgo(status);
   }
 }
 

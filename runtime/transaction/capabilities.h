@@ -31,10 +31,8 @@ class Subtransactions {
   virtual Status commit_to_parent() = 0;
   // After a child's abort(), begins it again, unless that cannot help.
   virtual bool try_reinstate() = 0;
-  // Ends an aborted child for good.
-  virtual void forgo() = 0;
-  // Why the parent of a child that failed for this cause, and was forgone, must abort.
-  [[nodiscard]] virtual Status cause_for_parent(Status cause) const { return cause; }
+  // Ends for good a child that has aborted for this cause. Returns the cause to give its parent.
+  virtual Status forgo(Status cause) = 0;
 };
 
 // For a Protocol with fibers of its own, such as the sites of a distributed one.

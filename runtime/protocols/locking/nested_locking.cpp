@@ -83,8 +83,9 @@ class NestedTransaction final : public LockingTransaction, public Subtransaction
   }
 
   bool try_reinstate() override { return tree_->failure.load() == Status::Ok; }
-  void forgo() override { end_child(); }
-  [[nodiscard]] Status cause_for_parent(Status /*own*/) const override {
+  // A child is retried for as long as its tree lives, so the tree's cause is the one that counts.
+  Status forgo(Status /*cause*/) override {
+    end_child();
     return tree_->failure.load();
   }
 

@@ -47,7 +47,10 @@ class ListTransaction final : public Transaction, public Subtransactions {
   void fork(Subtransactions& child, const std::function<bool()>& starts_wave) override;
   Status commit_to_parent() override;
   bool try_reinstate() override;
-  void forgo() override { self_->tree->close_child(*self_); }
+  Status forgo(Status cause) override {
+    self_->tree->close_child(*self_);
+    return cause;
+  }
 
  private:
   Request& make_request(const Row& row, RequestState state, Request* earlier);
