@@ -176,10 +176,10 @@ std::vector<Quantity> level_quantities(const Sweep& sweep) {
   for (const std::string_view level : kLockLevelNames) {
     const std::vector<Quantity> own =
         entry_quantities("levels.", std::string(level), &Metrics::levels);
-    const auto blocks = [&](const Point& point) {
-      return estimate(sweep, point, own.front()).value_or(Estimate{}).mean > 0;
+    const auto occurs = [&](const Quantity& quantity) {
+      return is_ever_positive(sweep, all_points(sweep), quantity);
     };
-    if (std::ranges::any_of(sweep.points, blocks))
+    if (std::ranges::any_of(own, occurs))
       quantities.insert(quantities.end(), own.begin(), own.end());
   }
   return quantities;

@@ -36,7 +36,7 @@ std::vector<Quantity> extra_quantities(const Sweep& sweep);
 // Seconds for each completed transaction, by what they were spent on.
 std::vector<Quantity> time_quantities();
 std::vector<Quantity> graph_quantities();
-// Blocks, waiting and deadlocks, at each level at which some point has a block.
+// Blocks, waiting and deadlocks, at each level at which some point has any.
 std::vector<Quantity> level_quantities(const Sweep& sweep);
 // The counts for each completed transaction, and then the sizes.
 std::vector<Quantity> counter_quantities(const Sweep& sweep);

@@ -43,7 +43,7 @@ class IccaTransaction final : public Transaction {
   using Node = SerializationGraph::Node;
 
   void revise_techniques();
-  Flag& make_flag(const Row& row, FlagKind kind);
+  [[gnu::always_inline]] inline Flag& make_flag(const Row& row, FlagKind kind);
   [[nodiscard]] Flag* own_flag(const FlagList& list, const Flag& request) const;
   Status read_gap(const Row& upper);
   Status set(Flag*& flag);
@@ -53,7 +53,7 @@ class IccaTransaction final : public Transaction {
   bool certify();
   void finish_install(Flag& commit);
   void await_data(Flag& flag);
-  void mark(Flag& flag, FlagState state);
+  [[gnu::always_inline]] inline void mark(Flag& flag, FlagState state);
   void wake_sleepers(const FlagList& list);
   void discard(Footprint& footprint);
 
