@@ -14,13 +14,16 @@ constexpr double kAlwaysBusy = 0.9;
 
 }  // namespace
 
-std::optional<Bottleneck> bottleneck_of(const Metrics& metrics, const RunPlan& plan) {
+std::optional<Bottleneck> bottleneck_of(const Metrics& metrics, const RunPlan& plan,
+                                        Nesting nesting) {
   if (!metrics.time || !metrics.has_rates()) return std::nullopt;
   const double cpus = metrics.cpu_utilisation.value_or(0);
   const double disks = metrics.disk_utilisation.value_or(0);
   if (std::max(cpus, disks) >= kSaturated)
     return cpus >= disks ? Bottleneck::Cpu : Bottleneck::Disk;
 
+  // The waits of parallel subtransactions are hidden in their root's useful time.
+  if (nesting == Nesting::Parallel && metrics.blocking_ratio > 0) return std::nullopt;
   const TimeProfile& time = *metrics.time;
   const double all = time.useful + time.protocol + time.waiting + time.wasted + time.queued;
   // Clients that wait for a turn on their thread want a real CPU.

@@ -7,6 +7,7 @@
 namespace locklab {
 
 // Absent without a profile or a throughput.
-std::optional<Bottleneck> bottleneck_of(const Metrics& metrics, const RunPlan& plan);
+std::optional<Bottleneck> bottleneck_of(const Metrics& metrics, const RunPlan& plan,
+                                        Nesting nesting);
 
 }  // namespace locklab

@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "harness/results/metric_table.h"
-#include "harness/run/bottleneck.h"
 
 namespace locklab {
 namespace {
@@ -47,7 +46,6 @@ void Profiler::describe(Metrics& metrics) const {
   }
   samples.describe(metrics);
   metrics.hottest = hottest(weight);
-  metrics.bottleneck = bottleneck_of(metrics, plan_);
 }
 
 double Profiler::seconds_in_protocol() const {

@@ -15,6 +15,7 @@
 #include "harness/probes/worker_counters.h"
 #include "harness/run/arrivals.h"
 #include "harness/run/audit.h"
+#include "harness/run/bottleneck.h"
 #include "harness/run/diagnosis.h"
 #include "harness/run/driver.h"
 #include "harness/run/loader.h"
@@ -176,6 +177,8 @@ void Execution::run_clients(const Database& database, Machine& machine, MemoryGa
     measurement.metrics.adaptations = names.describe(techniques->adaptations());
   measurement.counters = counters.per_transaction(measurement.metrics.completed);
   if (profiler) profiler->describe(measurement.metrics);
+  measurement.metrics.bottleneck = bottleneck_of(
+      measurement.metrics, plan, pool_size > 0 ? Nesting::Parallel : Nesting::InSequence);
   describe_emulation(plan, profiler.get(), measurement);
   memory.describe(measurement.counters);
   measurement.inputs = workload->inputs();

@@ -54,6 +54,12 @@ TEST_CASE("contending trees under nested locking end as if run in precedence ord
   CHECK(run.metrics.aborts.at("group_aborted") == 0);
 }
 
+TEST_CASE("no bottleneck is guessed where parallel subtransactions have waited") {
+  const Settings crowded{{"workload.records", 100}, {"clients.mpl", 8}};
+  CHECK_FALSE(run_once(on_trees("2pl-nested", crowded)).metrics.bottleneck);
+  CHECK(run_once(on_trees("2pl", crowded)).metrics.bottleneck == Bottleneck::Conflicts);
+}
+
 TEST_CASE("a failed subtransaction is retried alone, where the protocol nests") {
   const Settings failing{{"workload.failure_probability", 0.2},
                          {"workload.write_probability", 0.0}};
