@@ -6,7 +6,7 @@
 
 namespace locklab {
 
-// Absent without a profile or a throughput.
+// Absent without a profile or a throughput, and where the profile cannot tell.
 std::optional<Bottleneck> bottleneck_of(const Metrics& metrics, const RunPlan& plan,
                                         Nesting nesting);
 

@@ -20,7 +20,7 @@ TEST_CASE("a parent inherits the locks of a child that commits, but not of one t
 
 TEST_CASE("a deadlock through an inherited lock ends the whole tree") {
   CHECK(under_nested_locking("w1.1(x=1) c1.1 w2(y=2) r2(x) r1.2(y) c1.2 c1 c2") ==
-        "1:A 1.1:A 1.2:A 2:C~0 | 2 | x=0 y=2");
+        "1:A 1.1:A 2:C~0 1.2:A | 2 | x=0 y=2");
 }
 
 }  // namespace
