@@ -75,8 +75,7 @@ std::string estimate_text(const TimeEstimate& estimate, std::size_t runs) {
 
 void describe_plan(const Catalog& catalog, const SweepPlan& plan, const Host& host,
                    const JobOptions& options) {
-  std::map<std::size_t, std::size_t> runs;  // by point
-  for (const Trial& trial : plan.trials) ++runs[trial.point];
+  const auto runs = plan.runs_by_point();
   const std::optional<Topology> topology = host.topology();
   std::map<ThreadPlaces, std::size_t> points_by_places;
   for (const auto& [index, count] : runs) {

@@ -1,12 +1,12 @@
 #include "harness/schedule/schedule.h"
 
 #include <fmt/format.h>
-#include "runtime/data/declaration.h"
 
 #include <algorithm>
 
 #include "harness/schedule/row_steps.h"
 #include "harness/schedule/terms.h"
+#include "runtime/data/declaration.h"
 #include "runtime/objects/types.h"
 
 namespace locklab {

@@ -139,6 +139,12 @@ std::map<PointId, std::size_t> SweepPlan::index_points() const {
   return index;
 }
 
+std::map<std::size_t, std::size_t> SweepPlan::runs_by_point() const {
+  std::map<std::size_t, std::size_t> runs;
+  for (const Trial& trial : trials) ++runs[trial.point];
+  return runs;
+}
+
 std::size_t most_repetitions(const Settings& point) {
   return point.count(point.has("max_repetitions") ? "max_repetitions" : "repetitions");
 }

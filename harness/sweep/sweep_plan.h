@@ -41,6 +41,8 @@ struct SweepPlan {
   [[nodiscard]] bool asks_for_precision() const;
   // The index of each point.
   [[nodiscard]] std::map<PointId, std::size_t> index_points() const;
+  // The number of trials of each point that has any, by its index.
+  [[nodiscard]] std::map<std::size_t, std::size_t> runs_by_point() const;
 };
 
 // The most trials that a point can get.

@@ -250,10 +250,7 @@ class SweepRunner {
                        .company = company};
     if (control_.timeline && run.purpose == RunPurpose::Measure)
       control.timeline = about_run(control_.timeline);
-    RunOutcome outcome =
-        is_simulated(settings)
-            ? prepare_manycore().run_point(catalog_.extensions.get(), settings, seed, control)
-            : run_point(catalog_, settings, seed, control);
+    RunOutcome outcome = run_on_its_engine(catalog_, settings, seed, control);
     control.progress(1);
     return outcome;
   } catch (const RunInterrupted&) {
@@ -285,6 +282,13 @@ class SweepRunner {
 
 void end_sweep_at_stall(const Run& run, const Stall& stall) {
   throw RunFailed(fmt::format("{}: {}", run.name, describe(stall)));
+}
+
+RunOutcome run_on_its_engine(const Catalog& catalog, const Settings& settings, Seed seed,
+                             const RunControl& control) {
+  return is_simulated(settings)
+             ? prepare_manycore().run_point(catalog.extensions.get(), settings, seed, control)
+             : run_point(catalog, settings, seed, control);
 }
 
 bool records_any_run(const SweepPlan& plan) {

@@ -11,11 +11,10 @@
 #include "harness/results/result.h"
 #include "harness/results/stall.h"
 #include "harness/results/timeline.h"
+#include "harness/run/run_control.h"
 #include "harness/sweep/sweep_plan.h"
 
 namespace locklab {
-
-struct History;
 
 enum class RunPurpose : std::uint8_t { Measure, Companion };
 
@@ -45,6 +44,10 @@ struct SweepControl {
   std::function<void(const Run&, const Stall&)> stalled = end_sweep_at_stall;
   std::function<bool()> interrupted = [] { return false; };
 };
+
+// As run_point(), but a run on simulated cores is made in their module.
+RunOutcome run_on_its_engine(const Catalog& catalog, const Settings& settings, Seed seed,
+                             const RunControl& control);
 
 // Whether run_sweep() ever calls `recorded`.
 bool records_any_run(const SweepPlan& plan);

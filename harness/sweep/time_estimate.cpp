@@ -4,9 +4,8 @@
 #include <map>
 
 #include "harness/config/run_plan.h"
-#include "harness/config/simulated_machine.h"
 #include "harness/run/run.h"
-#include "harness/sweep/manycore_module.h"
+#include "harness/sweep/sweep_runner.h"
 #include "runtime/base/parallel.h"
 
 namespace locklab {
@@ -47,10 +46,7 @@ std::optional<Pilot> fly_pilot(const Catalog& catalog, const Settings& settings,
   const auto time_of = [&](std::size_t transactions) {
     const Settings pilot = pilot_settings(catalog, settings, transactions);
     const RealClock::time_point start = RealClock::now();
-    const RunOutcome outcome =
-        is_simulated(pilot)
-            ? prepare_manycore().run_point(catalog.extensions.get(), pilot, Seed{1}, control)
-            : run_point(catalog, pilot, Seed{1}, control);
+    const RunOutcome outcome = run_on_its_engine(catalog, pilot, Seed{1}, control);
     const auto* const measured = std::get_if<Measurement>(&outcome);
     throughput = measured == nullptr ? kNoRate : measured->metrics.throughput;
     return Seconds(RealClock::now() - start);
@@ -123,8 +119,7 @@ std::optional<Pilot> pilot_for(const SweepPlan& plan, const std::map<std::size_t
 }  // namespace
 
 TimeEstimate estimate_time(const Catalog& catalog, const SweepPlan& plan, std::size_t jobs) {
-  std::map<std::size_t, std::size_t> runs;  // by point
-  for (const Trial& trial : plan.trials) ++runs[trial.point];
+  const auto runs = plan.runs_by_point();
   std::vector<std::size_t> in_doubt;
   for (const auto& [point, count] : runs) {
     if (!is_timed_throughout(RunPlan(plan.points[point].settings))) in_doubt.push_back(point);

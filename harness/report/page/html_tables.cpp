@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <map>
 
 #include "harness/findings/causes.h"
@@ -19,24 +20,28 @@ std::string_view cell_class(const TableColumn& column) {
   return column.kind == TableColumn::Kind::Number ? " class=number" : " class=margin";
 }
 
+std::string cells_html(std::span<const TableColumn> columns, std::size_t row) {
+  std::string html;
+  for (const TableColumn& column : columns)
+    html += fmt::format("<td{}>{}", cell_class(column), html_text(column.cells[row]));
+  return html;
+}
+
 std::string table_row(const Sweep& sweep, const std::vector<TableColumn>& table, std::size_t row) {
   const Point& point = sweep.points[row];
   std::string_view state;
   if (point.status == VerificationStatus::Off || !point.warnings.empty()) state = "warned";
   if (point.failed()) state = "failed";
 
-  std::string html = fmt::format(
+  const std::string start = fmt::format(
       "<tr class='{}{}'><td><span class=swatch style='background:{}'></span>{}</td>", state,
       starts_group(sweep, row) ? " group" : "",
       colour_of(style_of(point.protocol(), sweep.protocols)), html_text(table.front().cells[row]));
-  for (const TableColumn& column : std::span(table).subspan(1)) {
-    html += fmt::format("<td{}>{}", cell_class(column), html_text(column.cells[row]));
-  }
-  return html + "</tr>\n";
+  return start + cells_html(std::span(table).subspan(1), row) + "</tr>\n";
 }
 
-std::string table_section(std::string_view heading, std::string_view explanation,
-                          const Sweep& sweep, const std::vector<TableColumn>& table) {
+std::string section_of_rows(std::string_view heading, std::string_view explanation,
+                            const std::vector<TableColumn>& table, const std::string& rows) {
   std::string html = fmt::format("<details><summary><h2>{}</h2></summary>\n<p class=quiet>{}</p>\n",
                                  html_text(heading), explanation);
   html += "<div class=scroll><table>\n<thead><tr>";
@@ -44,9 +49,15 @@ std::string table_section(std::string_view heading, std::string_view explanation
     html += fmt::format("<th{}>{}<small>{}</small></th>", cell_class(column),
                         html_text(column.title), html_text(column.unit));
   }
-  html += "</tr></thead>\n<tbody>\n";
-  for (std::size_t row = 0; row < sweep.points.size(); ++row) html += table_row(sweep, table, row);
-  return html + "</tbody></table></div></details>\n";
+  return html + "</tr></thead>\n<tbody>\n" + rows + "</tbody></table></div></details>\n";
+}
+
+// A row for each point.
+std::string table_section(std::string_view heading, std::string_view explanation,
+                          const Sweep& sweep, const std::vector<TableColumn>& table) {
+  std::string rows;
+  for (std::size_t row = 0; row < sweep.points.size(); ++row) rows += table_row(sweep, table, row);
+  return section_of_rows(heading, explanation, table, rows);
 }
 
 // Left out if no point measured any of the quantities.
@@ -153,30 +164,34 @@ std::string hottest_section(const Sweep& sweep) {
 
 std::string adaptations_section(const Sweep& sweep) {
   constexpr std::size_t kShown = 40;
+  constexpr auto kNumber = TableColumn::Kind::Number;
+  std::vector<TableColumn> table{
+      {"point"},     {"from", "s", kNumber},       {"to", "s", kNumber},  {"class"},
+      {"technique"}, {"rate before", "", kNumber}, {"rate", "", kNumber}, {"verdict"}};
+  const auto rounded = [](double number) { return fmt::format("{:.4g}", number); };
   std::string rows;
   for (const Point& point : sweep.points) {
-    const auto& all = point.runs.front()->measurement.metrics.adaptations;
-    for (std::size_t index = 0; index < std::min(all.size(), kShown) && !point.failed(); ++index) {
-      const AdaptationMetrics& trial = all[index];
-      rows += fmt::format(
-          "<tr><td>{}<td class=number>{:.4g}<td class=number>{:.4g}<td>{}<td>{}"
-          "<td class=number>{:.4g}<td class=number>{:.4g}<td>{}</tr>\n",
-          html_text(point_name(sweep, point)), in_seconds(trial.start),
-          in_seconds(trial.start + trial.elapsed),
-          html_text(trial.transaction_class.value_or("all")), html_text(trial.technique),
-          trial.rate_before, trial.rate, html_text(trial.verdict));
+    if (point.failed()) continue;
+    const std::span all(point.runs.front()->measurement.metrics.adaptations);
+    for (const AdaptationMetrics& trial : all.first(std::min(all.size(), kShown))) {
+      const std::array cells{point_name(sweep, point),
+                             rounded(in_seconds(trial.start)),
+                             rounded(in_seconds(trial.start + trial.elapsed)),
+                             trial.transaction_class.value_or("all"),
+                             trial.technique,
+                             rounded(trial.rate_before),
+                             rounded(trial.rate),
+                             trial.verdict};
+      for (std::size_t column = 0; column < cells.size(); ++column)
+        table[column].cells.push_back(cells[column]);
+      rows += "<tr>" + cells_html(table, table.front().cells.size() - 1) + "</tr>\n";
     }
   }
   if (rows.empty()) return "";
-  return fmt::format(
-      "<details><summary><h2>Trials of the adaptive mapping</h2></summary>\n<p class=quiet>The "
-      "first "
-      "{} of one repetition. Rates are committed requests a second.</p>\n"
-      "<div class=scroll><table>\n<thead><tr><th>point<th class=number>from<small>s</small>"
-      "<th class=number>to<small>s</small><th>class<th>technique<th class=number>rate before"
-      "<th "
-      "class=number>rate<th>verdict</tr></thead>\n<tbody>\n{}</tbody></table></div></details>\n",
-      kShown, rows);
+  return section_of_rows(
+      "Trials of the adaptive mapping",
+      fmt::format("The first {} of one repetition. Rates are committed requests a second.", kShown),
+      table, rows);
 }
 
 }  // namespace

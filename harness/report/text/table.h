@@ -16,7 +16,7 @@ struct TableColumn {
   std::string title;
   std::string unit;
   Kind kind{};
-  std::vector<std::string> cells;  // one for each point of the sweep
+  std::vector<std::string> cells;  // one for each row, which is usually a point of the sweep
 };
 
 // The protocol, the axes, the quantities that some point has, and the verdict. A mean is followed
